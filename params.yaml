@@ -1,0 +1,33 @@
+# What to run. docs/params.md explains every key.
+markets: [demo]  # de and es are defined below too
+models: [arx]
+hierarchies: [block, spread]
+
+# Files in data/raw/<market>/ are read when there are any; otherwise `source` is asked.
+market:
+  demo: {timezone: Europe/Berlin, resolution: 60, source: simulated, seed: 1}
+  de: {timezone: Europe/Berlin, zone: DE-LU, resolution: 60, source: files}
+  es: {timezone: Europe/Madrid, zone: ES, resolution: 60, source: files}
+
+# Keep the quotes: DVC cannot store an unquoted date.
+backtest:
+  demo: {window: 364, start: "2025-01-01", end: "2025-07-31"}
+  de: {window: 1085, start: "2021-01-01", end: "2025-12-31"}
+  es: {window: 1085, start: "2021-01-01", end: "2025-12-31"}
+
+model:
+  arx: {refit_every: 1}
+
+covariance:
+  estimator: schafer_strimmer  # or ledoit_wolf, variance, identity
+
+reconcile:
+  method: mint  # or bottom_up
+
+battery:
+  efficiencies: [1.0, 0.95, 0.9]
+  cost: 25
+
+# How to compute. Nothing here invalidates a cache.
+run:
+  workers: 0  # 0 is every core

@@ -1,0 +1,1 @@
+"""Day-ahead electricity price forecasts, reconciled across hours, blocks and spreads."""

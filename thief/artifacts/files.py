@@ -1,0 +1,93 @@
+"""Atomic, versioned Parquet and JSON files."""
+
+import json
+import os
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from thief.errors import InputError
+
+FORMAT_VERSION = 1
+_VERSION_KEY = b"thief_format_version"
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a path to write a file or folder at. It becomes `path` only if the block finishes."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f"{path.name}.partial")
+    _remove(partial)
+    try:
+        yield partial
+        if path.is_dir():
+            shutil.rmtree(path)
+        os.replace(partial, path)
+    except OSError as error:
+        if error.errno and not error.filename:
+            error.filename = str(path)
+        raise
+    finally:
+        _remove(partial)
+
+
+def check_version(path: Path, version: int) -> None:
+    if version > FORMAT_VERSION:
+        raise InputError(f"{path}: format version {version} is from a newer release. Upgrade spread-thief.")
+
+
+@contextmanager
+def reading(path: Path, *damage: type[Exception]) -> Iterator[None]:
+    """Report a missing artifact, or one whose reader raises `damage`, with the remedy."""
+    if not path.exists():
+        raise InputError(f"{path}: not found. Run `dvc repro` or `dvc pull` to make it.")
+    try:
+        yield
+    except InputError:
+        raise
+    except damage as error:
+        raise InputError(f"{path}: damaged ({error}). Run `dvc repro --force` to make it again.") from None
+
+
+def write_table(path: Path, frame: pd.DataFrame) -> None:
+    """Write the columns of `frame`, without its index."""
+    table = pa.Table.from_pandas(frame, preserve_index=False)
+    with atomic(path) as partial:
+        pq.write_table(table.replace_schema_metadata({_VERSION_KEY: str(FORMAT_VERSION)}), partial)
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    with reading(path, pa.ArrowException, OSError), pq.ParquetFile(path) as file:
+        table = file.read()
+    check_version(path, int((table.schema.metadata or {}).get(_VERSION_KEY, FORMAT_VERSION)))
+    return table.to_pandas()
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic(path) as partial:
+        partial.write_text(text, encoding="utf-8", newline="\n")
+
+
+def write_json(path: Path, content: Mapping[str, Any]) -> None:
+    versioned = {"format_version": FORMAT_VERSION, **content}
+    write_text(path, json.dumps(versioned, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    with reading(path, ValueError, KeyError):
+        content = json.loads(path.read_text(encoding="utf-8"))
+        check_version(path, content.pop("format_version"))
+    return content

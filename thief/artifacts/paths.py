@@ -1,0 +1,50 @@
+"""Where each artifact lives, relative to the project's folder. dvc.yaml names the same paths."""
+
+from pathlib import Path
+
+DATA = Path("data")
+EVALUATION = DATA / "evaluation"
+REPORTS = Path("reports")
+METRICS = REPORTS / "metrics.json"
+# Outside every stage's outputs, which DVC deletes before a run.
+SCRATCH = Path(".thief")
+
+
+def raw(market: str) -> Path:
+    return DATA / "raw" / market
+
+
+def market_data(market: str) -> Path:
+    return DATA / "market" / market
+
+
+def panel(market: str) -> Path:
+    return DATA / "features" / market / "panel.parquet"
+
+
+def notes(market: str) -> Path:
+    return DATA / "features" / market / "notes.json"
+
+
+def series(market: str, group: str) -> Path:
+    return DATA / "features" / market / "series" / f"{group}.parquet"
+
+
+def forecasts(market: str, model: str, group: str) -> Path:
+    return DATA / "forecasts" / market / model / f"{group}.parquet"
+
+
+def errors(market: str, model: str, group: str) -> Path:
+    return DATA / "errors" / market / model / group
+
+
+def covariances(market: str, model: str, hierarchy: str) -> Path:
+    return DATA / "covariances" / market / model / f"{hierarchy}.npz"
+
+
+def reconciled(market: str, model: str, hierarchy: str) -> Path:
+    return DATA / "reconciled" / market / model / f"{hierarchy}.parquet"
+
+
+def checkpoints(market: str, model: str, group: str) -> Path:
+    return SCRATCH / "checkpoints" / market / model / group

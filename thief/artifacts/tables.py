@@ -1,0 +1,67 @@
+"""The panel, series weights and forecasts as Parquet tables."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from thief.arrays import Array
+from thief.artifacts.files import read_table, write_table
+from thief.hierarchy import Series
+from thief.market.panel import Panel, clock_times
+
+_DAILY = "daily:"
+
+
+def write_panel(path: Path, panel: Panel) -> None:
+    columns = {
+        "time": clock_times(panel.days, panel.periods),
+        "scored": panel.scored.repeat(panel.periods),
+        "price": panel.price.ravel(),
+        **{name: values.ravel() for name, values in panel.curves.items()},
+        **{_DAILY + name: values.repeat(panel.periods) for name, values in panel.daily.items()},
+    }
+    write_table(path, pd.DataFrame(columns))
+
+
+def read_panel(path: Path) -> Panel:
+    frame = read_table(path)
+    days = frame.pop("time").dt.normalize().unique()
+    columns = {name: frame[name].to_numpy().reshape(len(days), -1) for name in frame}
+    price, scored = columns.pop("price"), columns.pop("scored")[:, 0]
+    curves = {name: values for name, values in columns.items() if not name.startswith(_DAILY)}
+    daily = {name.removeprefix(_DAILY): values[:, 0] for name, values in columns.items() if name not in curves}
+    return Panel(days[0].date(), price, curves, daily, scored)
+
+
+def write_series(path: Path, series: Series) -> None:
+    frame = pd.DataFrame(series.weights.T, columns=list(series.names))
+    write_table(path, frame.rename_axis("period").reset_index())
+
+
+def read_series(path: Path) -> Series:
+    frame = read_table(path).set_index("period")
+    return Series(tuple(frame.columns), np.ascontiguousarray(frame.to_numpy(dtype=float).T))
+
+
+def write_forecasts(path: Path, forecasts: pd.DataFrame) -> None:
+    """Write base forecasts: indexed by day, one column a series."""
+    write_table(path, forecasts.rename_axis("date").reset_index())
+
+
+def read_forecasts(*paths: Path) -> pd.DataFrame:
+    """Base forecasts of one or more groups, side by side. A series that two share counts once."""
+    joined = pd.concat([read_table(path).set_index("date") for path in paths], axis=1)
+    return joined.loc[:, ~joined.columns.duplicated()]
+
+
+def write_curve(path: Path, days: Array, curve: Array) -> None:
+    """Write reconciled forecasts, (days, periods), as `time` and `forecast`."""
+    write_table(path, pd.DataFrame({"time": clock_times(days, curve.shape[1]), "forecast": curve.ravel()}))
+
+
+def read_curve(path: Path) -> pd.DataFrame:
+    """Reconciled forecasts: indexed by day, one column a period."""
+    frame = read_table(path)
+    days = pd.DatetimeIndex(frame["time"].dt.normalize().unique(), name="date")
+    return pd.DataFrame(frame["forecast"].to_numpy().reshape(len(days), -1), index=days)

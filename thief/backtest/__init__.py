@@ -1,0 +1,1 @@
+"""The rolling window, its checkpoints and its workers."""

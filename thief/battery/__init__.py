@@ -1,0 +1,1 @@
+"""Trading a battery on a price curve."""

@@ -1,0 +1,1 @@
+"""Accuracy, significance and profit of forecasts."""

@@ -1,0 +1,94 @@
+"""Series as rows of weights over the day's periods, and hierarchies as stacks of them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from thief.arrays import Array
+from thief.errors import choose
+
+HOURS = 24
+BOTTOM = "hours"
+
+
+@dataclass(frozen=True)
+class Series:
+    """Named series. `weights` is (series, periods); for a whole hierarchy it is the summing matrix S."""
+
+    names: tuple[str, ...]
+    weights: Array
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __getitem__(self, rows: slice) -> "Series":
+        return Series(self.names[rows], self.weights[rows])
+
+
+def stack(parts: Sequence[Series]) -> Series:
+    """Join groups in order. A series that two of them share counts once."""
+    rows = {name: row for part in parts for name, row in zip(part.names, part.weights, strict=True)}
+    return Series(tuple(rows), np.array(list(rows.values())).reshape(len(rows), parts[0].weights.shape[1]))
+
+
+def hours(periods: int) -> Series:
+    """The day's own periods: h00 to h23, or t0000, t0015 and so on by starting time."""
+    minutes, remainder = divmod(HOURS * 60, periods)
+    if periods == HOURS:
+        names = [f"h{hour:02}" for hour in range(periods)]
+    elif remainder:
+        names = [f"p{index:02}" for index in range(periods)]
+    else:
+        names = [f"t{start // 60:02}{start % 60:02}" for start in range(0, HOURS * 60, minutes)]
+    return Series(tuple(names), np.eye(periods))
+
+
+def _means(periods: int, length: int) -> Series:
+    count, names = periods // length, hours(periods).names
+    weights = np.kron(np.eye(count), np.full(length, 1 / length))
+    if count == HOURS:
+        return Series(hours(HOURS).names, weights)
+    return Series(tuple(f"mean_{names[i]}_{names[i + length - 1]}" for i in range(0, periods, length)), weights)
+
+
+def blocks(periods: int) -> Series:
+    """Means over each block length that divides the day, longest first."""
+    lengths = [length for length in range(periods, 1, -1) if periods % length == 0]
+    return stack([hours(periods)[:0], *(_means(periods, length) for length in lengths)])
+
+
+def _differences(legs: Series) -> Series:
+    pairs = [(i, i + lag) for lag in range(len(legs) - 1, 0, -1) for i in range(len(legs) - lag)]
+    buy, sell = np.array(pairs, dtype=int).reshape(-1, 2).T
+    names = tuple(f"spread_{legs.names[i]}_{legs.names[j]}" for i, j in pairs)
+    return Series(names, legs.weights[sell] - legs.weights[buy])
+
+
+def spreads(periods: int) -> Series:
+    """Each later period minus each earlier one, widest first."""
+    return _differences(hours(periods))
+
+
+GROUPS: dict[str, Callable[[int], Series]] = {BOTTOM: hours, "blocks": blocks, "spreads": spreads}
+
+# The periods come last, as in the paper.
+HIERARCHIES: dict[str, tuple[str, ...]] = {
+    "block": ("blocks", BOTTOM),
+    "spread": ("spreads", BOTTOM),
+}
+
+
+def groups_of(hierarchy: str) -> tuple[str, ...]:
+    return choose(HIERARCHIES, hierarchy, "hierarchies")
+
+
+def build_hierarchy(hierarchy: str, periods: int = HOURS) -> Series:
+    """The series of a hierarchy. Their `weights` are its summing matrix S, (series, periods)."""
+    return stack([GROUPS[group](periods) for group in groups_of(hierarchy)])
+
+
+def plan_groups(hierarchies: Sequence[str], periods: int) -> dict[str, Series]:
+    """Every group's series, with none in a group that the hierarchies do not use."""
+    used = {group for hierarchy in hierarchies for group in groups_of(hierarchy)}
+    return {name: make(periods) if name in used else hours(periods)[:0] for name, make in GROUPS.items()}

@@ -1,0 +1,1 @@
+"""From raw market data to the daily panel."""

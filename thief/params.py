@@ -1,0 +1,130 @@
+"""The schema of params.yaml.
+
+Names of models, hierarchies, estimators and methods are checked by the stage that uses them, so that
+no stage depends on the code of a later one.
+"""
+
+from datetime import date
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from ruamel.yaml import YAML, YAMLError
+
+from thief.errors import InputError, choose
+from thief.settings import Settings, validate
+
+PARAMS_FILE = Path("params.yaml")
+
+
+def _quoted_date(value: Any) -> date:
+    if isinstance(value, date):
+        raise ValueError(f'put the date in quotes, "{value}": DVC cannot store an unquoted one.')
+    try:
+        return date.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise ValueError(f'{value!r} is not a date. Write it as "YYYY-MM-DD".') from None
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    for value in values:
+        if values.count(value) > 1:
+            raise ValueError(f"{value!r} is listed twice. Remove one.")
+    return values
+
+
+Day = Annotated[date, BeforeValidator(_quoted_date)]
+# Names become folders, shell arguments and DVC keys.
+Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$")]
+Names = Annotated[list[Name], Field(min_length=1), AfterValidator(_distinct)]
+Efficiency = Annotated[float, Field(gt=0, le=1)]
+
+
+class MarketParams(Settings):
+    timezone: str
+    zone: str | None = None
+    resolution: Literal[60, 15] = 60
+    source: str = "files"
+    seed: int = Field(default=1, ge=0)
+    max_gap_days: int = Field(default=7, ge=0)
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_timezone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            nearest = get_close_matches(name, available_timezones(), n=1) or ["Europe/Berlin"]
+            raise ValueError(f"unknown time zone '{name}'. Use a name such as {nearest[0]}.") from None
+        return name
+
+    @property
+    def periods(self) -> int:
+        return 24 * 60 // self.resolution
+
+
+class BacktestParams(Settings):
+    window: int = Field(default=1085, ge=28)
+    start: Day
+    end: Day
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.end < self.start:
+            raise ValueError(f"end ({self.end}) is before start ({self.start}). Change one of them.")
+        return self
+
+
+class CovarianceParams(Settings):
+    estimator: str = "schafer_strimmer"
+
+
+class ReconcileParams(Settings):
+    method: str = "mint"
+
+
+class BatteryParams(Settings):
+    efficiencies: Annotated[list[Efficiency], Field(min_length=1), AfterValidator(_distinct)] = Field(
+        default=[1.0, 0.95, 0.9]
+    )
+    cost: float = Field(default=25, ge=0)
+
+
+class RunParams(Settings):
+    workers: int = Field(default=0, ge=0)
+
+
+class Params(Settings):
+    markets: Names
+    models: Names
+    hierarchies: Names
+    market: dict[Name, MarketParams]
+    backtest: dict[Name, BacktestParams]
+    model: dict[Name, dict[str, Any]] = Field(default_factory=dict)
+    covariance: CovarianceParams = CovarianceParams()
+    reconcile: ReconcileParams = ReconcileParams()
+    battery: BatteryParams = BatteryParams()
+    run: RunParams = RunParams()
+
+    @model_validator(mode="after")
+    def _listed_names_are_defined(self) -> Self:
+        for name in self.markets:
+            choose(self.market, name, "markets (define each under `market:`)")
+            choose(self.backtest, name, "markets (define each under `backtest:`)")
+        for name in self.models:
+            choose(self.model, name, "models (define each under `model:`)")
+        return self
+
+
+def load_params(path: Path = PARAMS_FILE) -> Params:
+    if not path.is_file():
+        raise InputError(f"{path}: not found. Run this inside a project's folder.")
+    try:
+        values = YAML(typ="safe", pure=True).load(path.read_bytes())
+    except (YAMLError, ValueError) as error:
+        mark = getattr(error, "problem_mark", None)
+        place = f", line {mark.line + 1}" if mark else ""
+        raise InputError(f"{path}{place}: not valid YAML: {getattr(error, 'problem', error)}.") from None
+    return validate(Params, values or {}, source=str(path))

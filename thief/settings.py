@@ -1,0 +1,41 @@
+"""Strict settings objects, and one readable message when a value does not fit."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from thief.errors import InputError, suggest
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, values: Any) -> Any:
+        if isinstance(values, Mapping):
+            valid = [field.alias or name for name, field in cls.model_fields.items()]
+            for key in values:
+                if key not in valid:
+                    raise ValueError(f"unknown key '{key}'. {suggest(str(key), valid)}")
+        return values
+
+
+SettingsT = TypeVar("SettingsT", bound=Settings)
+
+
+def validate(kind: type[SettingsT], values: Any, *, source: str, section: str = "") -> SettingsT:
+    """Build `kind` from `values`, which stand under `section` of the file `source`."""
+    try:
+        return kind.model_validate(values)
+    except ValidationError as error:
+        first = error.errors()[0]
+        key = ".".join(str(part) for part in (section, *first["loc"]) if part != "")
+        if first["type"] == "value_error":
+            cause = first["msg"].removeprefix("Value error, ")
+        elif first["type"] == "missing":
+            cause = "this key is required."
+        else:
+            cause = f"{first['msg'].replace('Input should', 'should')}, not {first['input']!r}."
+        raise InputError(": ".join(part for part in (source, key, cause) if part)) from None

@@ -1,5 +1,7 @@
 """The panel, series weights and forecasts as Parquet tables."""
 
+from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -30,7 +32,9 @@ def read_panel(path: Path) -> Panel:
     columns = {name: frame[name].to_numpy().reshape(len(days), -1) for name in frame}
     price, scored = columns.pop("price"), columns.pop("scored")[:, 0]
     curves = {name: values for name, values in columns.items() if not name.startswith(_DAILY)}
-    daily = {name.removeprefix(_DAILY): values[:, 0] for name, values in columns.items() if name not in curves}
+    daily = {
+        name.removeprefix(_DAILY): values[:, 0] for name, values in columns.items() if name not in curves
+    }
     return Panel(days[0].date(), price, curves, daily, scored)
 
 
@@ -53,6 +57,11 @@ def read_forecasts(*paths: Path) -> pd.DataFrame:
     """Base forecasts of one or more groups, side by side. A series that two share counts once."""
     joined = pd.concat([read_table(path).set_index("date") for path in paths], axis=1)
     return joined.loc[:, ~joined.columns.duplicated()]
+
+
+def split_at(forecasts: pd.DataFrame, refit_days: Sequence[date]) -> list[Array]:
+    """The forecasts that each refit made."""
+    return np.split(forecasts.to_numpy(), forecasts.index.searchsorted(pd.DatetimeIndex(refit_days))[1:])
 
 
 def write_curve(path: Path, days: Array, curve: Array) -> None:

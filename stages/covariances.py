@@ -1,0 +1,34 @@
+"""Estimate W for one hierarchy at each refit, from the stored in-sample errors."""
+
+from pathlib import Path
+
+from thief.arrays import Array
+from thief.artifacts import paths
+from thief.artifacts.chunks import chunks_by_day, read_chunk, unpack_errors
+from thief.artifacts.covariances import pack_covariance, write_covariances
+from thief.artifacts.tables import read_series
+from thief.console import progress, run_stage
+from thief.cores import map_threads
+from thief.covariance import ESTIMATORS
+from thief.errors import choose
+from thief.hierarchy import groups_of, stack
+from thief.params import load_params
+
+
+def main(market: str, model: str, hierarchy: str) -> None:
+    params = load_params()
+    estimator = choose(ESTIMATORS, params.covariance.estimator, "params.yaml: covariance.estimator")
+    groups = groups_of(hierarchy)
+    names = stack([read_series(paths.series(market, group)) for group in groups]).names
+    refits = chunks_by_day(paths.errors(market, model, group) for group in groups)
+
+    def estimate(files: list[Path]) -> Array:
+        return pack_covariance(estimator(unpack_errors(map(read_chunk, files), names)))
+
+    estimates = map_threads(estimate, refits.values(), params.run.workers)
+    shown = progress(estimates, f"{market} {model} {hierarchy}", len(refits), "refit")
+    write_covariances(paths.covariances(market, model, hierarchy), names, zip(refits, shown, strict=True))
+
+
+if __name__ == "__main__":
+    run_stage(main)

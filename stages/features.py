@@ -1,0 +1,38 @@
+"""Make a market's daily panel, and the weights that turn it into each series' target and inputs."""
+
+from thief.artifacts import paths
+from thief.artifacts.files import write_json
+from thief.artifacts.market import read_market
+from thief.artifacts.tables import write_panel, write_series
+from thief.console import run_stage, say
+from thief.errors import choose
+from thief.hierarchy import plan_groups
+from thief.market.gaps import build_panel
+from thief.params import load_params
+
+
+def main(market: str) -> None:
+    params = load_params()
+    test = choose(params.backtest, market, "market")
+    data = read_market(paths.market_data(market))
+    panel, notes = build_panel(
+        data,
+        market,
+        start=test.start,
+        end=test.end,
+        window=test.window,
+        max_gap_days=params.market[market].max_gap_days,
+    )
+    groups = plan_groups(params.hierarchies, panel.periods)
+    for note in notes:
+        say(f"{market}: {note}")
+    write_panel(paths.panel(market), panel)
+    for group, series in groups.items():
+        write_series(paths.series(market, group), series)
+    write_json(
+        paths.notes(market), {"simulated": data.simulated, "source": data.source, "notes": data.notes + notes}
+    )
+
+
+if __name__ == "__main__":
+    run_stage(main)

@@ -1,0 +1,58 @@
+"""One W a refit, as the float32 upper triangle, in an .npz archive that is written and read one at a time."""
+
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from thief.arrays import Array
+from thief.artifacts.files import FORMAT_VERSION, atomic, check_version, reading
+
+
+@cache
+def _triangle(size: int) -> tuple[Array, Array]:
+    """Where the triangle's cells lie in the flat matrix, and where the matrix's cells lie in the triangle."""
+    rows, columns = np.triu_indices(size)
+    places = np.empty((size, size), dtype=np.intp)
+    places[rows, columns] = places[columns, rows] = np.arange(len(rows))
+    return rows * size + columns, places
+
+
+def pack_covariance(W: Array) -> Array:
+    return W.take(_triangle(len(W))[0]).astype(np.float32)
+
+
+def unpack_covariance(packed: Array) -> Array:
+    size = int(np.sqrt(2 * len(packed)))
+    return packed.astype(float).take(_triangle(size)[1])
+
+
+def write_covariances(path: Path, names: Sequence[str], refits: Iterable[tuple[date, Array]]) -> None:
+    """Write each refit day's packed W, whose rows are the series `names`."""
+    with atomic(path) as partial, zipfile.ZipFile(partial, "w") as archive:
+
+        def add(name: str, values: Array) -> None:
+            with archive.open(f"{name}.npy", "w") as member:
+                np.save(member, values)
+
+        add("format_version", np.array(FORMAT_VERSION))
+        add("names", np.array(names))
+        for day, packed in refits:
+            add(day.isoformat(), packed)
+
+
+def read_index(path: Path) -> tuple[list[str], list[date]]:
+    """The series' names and the refit days."""
+    with reading(path, zipfile.BadZipFile, ValueError, KeyError, EOFError), np.load(path) as archive:
+        check_version(path, int(archive["format_version"]))
+        return archive["names"].tolist(), [date.fromisoformat(key) for key in archive if key[0].isdigit()]
+
+
+def read_covariances(path: Path, days: Iterable[date]) -> Iterator[Array]:
+    """The packed W of each of these refit days."""
+    with reading(path, zipfile.BadZipFile, ValueError, KeyError, EOFError), np.load(path) as archive:
+        for day in days:
+            yield archive[day.isoformat()]

@@ -1,0 +1,31 @@
+"""A market's data on the fixed local clock, before any gap is filled."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+PRICE = "price"
+LOAD = "load_forecast"
+RENEWABLES = "res_forecast"
+COLUMNS = (PRICE, LOAD, RENEWABLES)
+FUELS = ("api2", "ttf")
+
+
+def no_fuels() -> pd.DataFrame:
+    return pd.DataFrame(index=pd.DatetimeIndex([], name="date", dtype="datetime64[s]"))
+
+
+@dataclass(frozen=True)
+class MarketData:
+    """table: indexed by local time without a zone, every period of whole days; those of `COLUMNS` that were
+        found, NaN where missing.
+    source: where it came from, in words.
+    fuels: indexed by trading day; closing prices of those of `FUELS` that were found, not lagged.
+    notes: sentences for the report on what was done to the data.
+    """
+
+    table: pd.DataFrame
+    source: str
+    fuels: pd.DataFrame = field(default_factory=no_fuels)
+    simulated: bool = False
+    notes: list[str] = field(default_factory=list)

@@ -1,0 +1,50 @@
+"""The paper's variance-stabilising transform, asinh((x − mean) / sd), estimated on the training rows."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from thief.arrays import Array
+from thief.features import Inputs
+
+
+@dataclass(frozen=True)
+class AsinhScale:
+    mean: Array
+    sd: Array
+
+    @classmethod
+    def fit(cls, training: Array) -> "AsinhScale":
+        """Estimate along the last axis."""
+        mean = training.mean(axis=-1, keepdims=True)
+        centred = training - mean
+        sd = np.sqrt(np.vecdot(centred, centred)[..., None] / (training.shape[-1] - 1))
+        # A constant column has rounding noise for a deviation. Leave it unscaled.
+        return cls(mean, np.where(sd > 1e-9 * (1 + np.abs(mean)), sd, 1.0))
+
+    def apply(self, values: Array) -> Array:
+        standard = values - self.mean
+        standard *= 1 / self.sd
+        return np.arcsinh(standard, out=standard)
+
+    def invert(self, scaled: Array) -> Array:
+        values = np.sinh(scaled)
+        values *= self.sd
+        values += self.mean
+        return values
+
+
+def scale_columns(columns: Array, window: int) -> Array:
+    return AsinhScale.fit(columns[..., :window]).apply(columns)
+
+
+def scale_inputs(inputs: Inputs) -> tuple[Inputs, AsinhScale]:
+    """Transform every continuous column. Lags take the target's scale, which is returned too."""
+    target = AsinhScale.fit(inputs.target)
+    scaled = replace(
+        inputs,
+        history=target.apply(inputs.history),
+        own=scale_columns(inputs.own, inputs.window),
+        shared=scale_columns(inputs.shared, inputs.window),
+    )
+    return scaled, target

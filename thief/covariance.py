@@ -62,7 +62,7 @@ def ledoit_wolf(errors: Array) -> Array:
     sample = sample_covariance(errors)
     variances = np.diag(sample)
     inverse_sd = np.sqrt(_reciprocal(variances))
-    varying = np.count_nonzero(inverse_sd)
+    varying = int(np.count_nonzero(inverse_sd))
     correlation = float(inverse_sd @ sample @ inverse_sd - varying) / max(varying * (varying - 1), 1)
     target = correlation * np.sqrt(np.outer(variances, variances))
     np.fill_diagonal(target, variances)

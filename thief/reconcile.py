@@ -28,9 +28,7 @@ def _cholesky(W: Array) -> Array:
             return cholesky(regular.T, lower=True, overwrite_a=True, check_finite=False)
         except LinAlgError:
             continue
-    raise InputError(
-        "W is not positive semi-definite, so it is no covariance matrix. Use a shrinkage estimator."
-    )
+    raise InputError("W is not positive semi-definite, so it is no covariance matrix. Use a shrinkage estimator.")
 
 
 def mint(S: Array, W: Array, forecasts: Array) -> Array:
@@ -38,7 +36,7 @@ def mint(S: Array, W: Array, forecasts: Array) -> Array:
     periods = S.shape[1]
     whitened = solve_triangular(_cholesky(W), np.hstack([S, forecasts.T]), lower=True, check_finite=False)
     # The triangle of [S ŷ] holds R and Qᵀŷ. QR stays accurate when one series outweighs the others by far.
-    triangle = np.linalg.qr(whitened, mode="r")[:periods]
+    triangle = np.asarray(np.linalg.qr(whitened, mode="r"))[:periods]
     return solve_triangular(triangle[:, :periods], triangle[:, periods:], check_finite=False).T
 
 

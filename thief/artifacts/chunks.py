@@ -38,9 +38,7 @@ def unpack_errors(chunks: Iterable[Chunk], names: Sequence[str]) -> Array:
     """The errors of the named series, (series, window), from chunks of one refit."""
     rows = {name: (chunk, row) for chunk in chunks for row, name in enumerate(chunk.names)}
     if missing := [name for name in names if name not in rows]:
-        raise InputError(
-            f"no in-sample errors for series {missing[0]}. Run `dvc repro --force` to make them."
-        )
+        raise InputError(f"no in-sample errors for series {missing[0]}. Run `dvc repro --force` to make them.")
     found = [rows[name] for name in names]
     codes = np.array([chunk.codes[row] for chunk, row in found], dtype=float)
     codes *= np.array([chunk.step[row] for chunk, row in found])[:, None]
@@ -78,6 +76,4 @@ def read_chunk(path: Path) -> Chunk:
     damage = (zipfile.BadZipFile, ValueError, KeyError, EOFError, OSError, RuntimeError)
     with reading(path, *damage), path.open("rb") as file, np.load(file) as archive:
         check_version(path, int(archive["format_version"]))
-        return Chunk(
-            tuple(archive["names"].tolist()), archive["forecasts"], archive["codes"], archive["step"]
-        )
+        return Chunk(tuple(archive["names"].tolist()), archive["forecasts"], archive["codes"], archive["step"])

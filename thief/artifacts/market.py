@@ -10,9 +10,7 @@ def write_market(folder: Path, data: MarketData) -> None:
     with atomic(folder) as partial:
         write_table(partial / "table.parquet", data.table.rename_axis("time").reset_index())
         write_table(partial / "fuels.parquet", data.fuels.rename_axis("date").reset_index())
-        write_json(
-            partial / "source.json", {"source": data.source, "simulated": data.simulated, "notes": data.notes}
-        )
+        write_json(partial / "source.json", {"source": data.source, "simulated": data.simulated, "notes": data.notes})
 
 
 def read_market(folder: Path) -> MarketData:

@@ -32,9 +32,7 @@ def read_panel(path: Path) -> Panel:
     columns = {name: frame[name].to_numpy().reshape(len(days), -1) for name in frame}
     price, scored = columns.pop("price"), columns.pop("scored")[:, 0]
     curves = {name: values for name, values in columns.items() if not name.startswith(_DAILY)}
-    daily = {
-        name.removeprefix(_DAILY): values[:, 0] for name, values in columns.items() if name not in curves
-    }
+    daily = {name.removeprefix(_DAILY): values[:, 0] for name, values in columns.items() if name not in curves}
     return Panel(days[0].date(), price, curves, daily, scored)
 
 

@@ -56,6 +56,4 @@ def run_task(task: Task) -> Chunk:
             f"{model} gave {predictions[index, row]} for series {inputs.names[index]} on "
             f"{task.day + timedelta(int(row) - task.window)}. Check that day's data and the model's settings."
         )
-    return Chunk.pack(
-        inputs.names, predictions[:, task.window :].T, inputs.target - predictions[:, : task.window]
-    )
+    return Chunk.pack(inputs.names, predictions[:, task.window :].T, inputs.target - predictions[:, : task.window])

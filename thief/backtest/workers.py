@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from functools import cache
 from itertools import islice
 from time import perf_counter
 
@@ -24,8 +25,18 @@ Finished = tuple[Task, Chunk, float]
 
 def timed_run(task: Task) -> tuple[Chunk, float]:
     started = perf_counter()
-    with threadpool_limits(1):
-        return run_task(task), perf_counter() - started
+    return run_task(task), perf_counter() - started
+
+
+@cache
+def _use_one_thread(model: type) -> None:
+    """Once a model, as its libraries load with it and finding them takes milliseconds."""
+    threadpool_limits(1)
+
+
+def run_on_worker(task: Task) -> tuple[Chunk, float]:
+    _use_one_thread(type(task.model))
+    return timed_run(task)
 
 
 def _start_worker() -> None:
@@ -46,10 +57,10 @@ def _run_in_pool(tasks: Sequence[Task], workers: int) -> Iterator[Finished]:
     others = set(multiprocessing.active_children())
     with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker) as pool:
         try:
-            running = {pool.submit(timed_run, task): task for task in islice(waiting, 3 * workers)}
+            running = {pool.submit(run_on_worker, task): task for task in islice(waiting, 3 * workers)}
             while running:
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    running |= {pool.submit(timed_run, task): task for task in islice(waiting, 1)}
+                    running |= {pool.submit(run_on_worker, task): task for task in islice(waiting, 1)}
                     yield running.pop(future), *future.result()
         except BrokenProcessPool:
             raise InputError(
@@ -63,10 +74,11 @@ def _run_in_pool(tasks: Sequence[Task], workers: int) -> Iterator[Finished]:
 
 def run_locally(tasks: Sequence[Task], workers: int) -> Iterator[Finished]:
     """Yield each task with its chunk and its seconds, in order of completion."""
-    for done, task in enumerate(tasks, start=1):
-        chunk, seconds = timed_run(task)
-        yield task, chunk, seconds
-        left = len(tasks) - done
-        if min(workers, left) > 1 and seconds * left > _WORTH_A_POOL_SECONDS:
-            yield from _run_in_pool(tasks[done:], min(workers, left))
-            return
+    with threadpool_limits(1):
+        for done, task in enumerate(tasks, start=1):
+            chunk, seconds = timed_run(task)
+            yield task, chunk, seconds
+            left = len(tasks) - done
+            if min(workers, left) > 1 and seconds * left > _WORTH_A_POOL_SECONDS:
+                yield from _run_in_pool(tasks[done:], min(workers, left))
+                return

@@ -9,16 +9,12 @@ HOUR = pd.Timedelta(hours=1)
 def day_grid(first: pd.Timestamp, last: pd.Timestamp, resolution: int) -> pd.DatetimeIndex:
     """Every period of the days from `first` to `last` on the fixed local clock."""
     end = last.normalize() + pd.Timedelta(days=1)
-    return pd.date_range(
-        first.normalize(), end, freq=f"{resolution}min", inclusive="left", name="time", unit="s"
-    )
+    return pd.date_range(first.normalize(), end, freq=f"{resolution}min", inclusive="left", name="time", unit="s")
 
 
 def skipped(grid: pd.DatetimeIndex, timezone: str) -> pd.DatetimeIndex:
     """The local times that the spring change leaves out."""
-    return grid[
-        grid.tz_localize(timezone, ambiguous=np.ones(len(grid), dtype=bool), nonexistent="NaT").isna()
-    ]
+    return grid[grid.tz_localize(timezone, ambiguous=np.ones(len(grid), dtype=bool), nonexistent="NaT").isna()]
 
 
 def to_fixed_clock(values: pd.Series, timezone: str, resolution: int) -> pd.Series:

@@ -70,9 +70,7 @@ def _lag_fuel(market: str, name: str, closes: pd.Series, days: pd.DatetimeIndex)
         )
     stale = days[(latest >= 0) & ((days - closes.index[latest]).days > _STALE_FUEL_DAYS)]
     notes = (
-        [f"{name}: the last close is over {_STALE_FUEL_DAYS} days old on {describe_days(stale)}."]
-        if len(stale)
-        else []
+        [f"{name}: the last close is over {_STALE_FUEL_DAYS} days old on {describe_days(stale)}."] if len(stale) else []
     )
     return np.where(latest >= 0, closes.to_numpy(dtype=float)[latest], np.nan), notes
 
@@ -88,9 +86,7 @@ def _describe(name: str, known: pd.DataFrame) -> list[str]:
         )
     constant = known.index[known.eq(known[0], axis=0).all(axis=1)]
     if len(constant):
-        notes.append(
-            f"{name}: constant all day on {describe_days(constant)}, and used as it is. Check the source."
-        )
+        notes.append(f"{name}: constant all day on {describe_days(constant)}, and used as it is. Check the source.")
     return notes
 
 
@@ -102,9 +98,7 @@ def build_panel(
         raise InputError(f"{market}: no prices. Add a file of day-ahead prices to data/raw/{market}/.")
     days = pd.date_range(start - timedelta(window + LAGS), end)
     known = {str(name): by_day(values) for name, values in data.table.items()}
-    notes = [
-        f"{name}: not in the data, so the models run without it." for name in COLUMNS if name not in known
-    ]
+    notes = [f"{name}: not in the data, so the models run without it." for name in COLUMNS if name not in known]
     curves, daily = {}, {}
     for name, values in known.items():
         _check_history(market, name, values, start, window)

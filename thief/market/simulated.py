@@ -15,9 +15,7 @@ LAST_DAY = pd.Timestamp("2026-01-01")
 def _persistent(rng: np.random.Generator, length: int, memory: float) -> Array:
     """Smooth noise of unit variance that forgets over `memory` steps."""
     kernel = np.exp(-np.arange(int(8 * memory)) / memory)
-    return np.convolve(
-        rng.standard_normal(length + len(kernel) - 1), kernel / np.linalg.norm(kernel), "valid"
-    )
+    return np.convolve(rng.standard_normal(length + len(kernel) - 1), kernel / np.linalg.norm(kernel), "valid")
 
 
 def _bump(hour: Array, centre: float, width: float) -> Array:
@@ -48,9 +46,9 @@ def simulate(seed: int, resolution: int) -> MarketData:
         return _persistent(rng, len(times), memory_hours * per_hour)
 
     hour = (times.hour + (times.minute + resolution / 2) / 60).to_numpy()
-    winter = np.cos(2 * np.pi * (times.dayofyear.to_numpy() - 10) / 365.25)
+    winter = np.cos(2 * np.pi * (times.day_of_year.to_numpy() - 10) / 365.25)
     temperature = 10 - 9 * winter + 3.5 * by_period(96)
-    activity = np.array([1, 1, 1, 1, 0.95, 0.55, 0.4])[times.dayofweek]
+    activity = np.array([1, 1, 1, 1, 0.95, 0.55, 0.4])[times.day_of_week]
     daytime = 15 * _bump(hour, 10.5, 3.2) + 14 * _bump(hour, 18.5, 2.8)
     load = 37 + activity * (6 + daytime) + 0.55 * np.maximum(15 - temperature, 0) + 0.6 * by_period(6)
 
@@ -70,5 +68,5 @@ def simulate(seed: int, resolution: int) -> MarketData:
     price[times >= LAST_DAY] = np.nan
 
     table = pd.DataFrame({PRICE: price, LOAD: 1000 * load, RENEWABLES: 1000 * (wind + solar)}, index=times)
-    fuels = pd.DataFrame({"api2": coal, "ttf": gas}, index=days)[(days.dayofweek < 5) & (days < LAST_DAY)]
+    fuels = pd.DataFrame({"api2": coal, "ttf": gas}, index=days)[(days.day_of_week < 5) & (days < LAST_DAY)]
     return MarketData(table.round(2), f"Simulated market (seed {seed})", fuels.round(2), simulated=True)

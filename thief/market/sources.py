@@ -12,9 +12,7 @@ from thief.params import MarketParams
 def data_files(folder: Path) -> list[Path]:
     """The folder's files, without hidden ones and office programs' lock files."""
     found = (path for path in folder.rglob("*") if path.is_file())
-    return sorted(
-        p for p in found if not any(part.startswith((".", "~$")) for part in p.relative_to(folder).parts)
-    )
+    return sorted(p for p in found if not any(part.startswith((".", "~$")) for part in p.relative_to(folder).parts))
 
 
 def load_market(name: str, market: MarketParams, folder: Path) -> MarketData:

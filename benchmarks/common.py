@@ -1,0 +1,41 @@
+"""One day's work, and a timer that is fair to both sides."""
+
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+from time import process_time
+
+from threadpoolctl import threadpool_limits
+
+from thief.market.gaps import build_panel
+from thief.market.panel import Panel
+from thief.market.sources import load_market
+from thief.params import MarketParams
+
+WINDOW = 1085
+DAY = date(2024, 6, 12)
+
+
+def load_panel(folder: Path | None, start: date = DAY, end: date = DAY, window: int = WINDOW) -> Panel:
+    """From a folder of German data, or without one from the simulated market."""
+    market = MarketParams(timezone="Europe/Berlin", source="files" if folder else "simulated")
+    data = load_market("benchmark", market, folder or Path("data/raw/demo"))
+    print(f"Data: {data.source}")
+    return build_panel(data, "benchmark", start=start, end=end, window=window, max_gap_days=7)[0]
+
+
+def race(ours: Callable[[], object], peer: Callable[[], object], rounds: int = 9) -> tuple[float, float]:
+    """The best processor seconds of each on one core, taking turns."""
+
+    def seconds(work: Callable[[], object]) -> float:
+        started = process_time()
+        work()
+        return process_time() - started
+
+    with threadpool_limits(1):
+        times = [(min(seconds(ours), seconds(ours)), min(seconds(peer), seconds(peer))) for _ in range(rounds)]
+    return min(pair[0] for pair in times), min(pair[1] for pair in times)
+
+
+def show(what: str, peer_name: str, ours: float, peer: float) -> None:
+    print(f"{what}: {1000 * ours:.2f} ms; {peer_name}: {1000 * peer:.2f} ms; {peer / ours:.1f} times faster")

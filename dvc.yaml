@@ -1,0 +1,144 @@
+# Each stage lists the code that it imports; tests/pipeline/test_dependencies.py holds it to that.
+stages:
+  fetch:
+    matrix:
+      market: ${markets}
+    cmd: python -m stages.fetch ${item.market}
+    deps:
+      - data/raw/${item.market}
+      - stages/fetch.py
+      - thief/arrays.py
+      - thief/artifacts/files.py
+      - thief/artifacts/market.py
+      - thief/artifacts/paths.py
+      - thief/console.py
+      - thief/errors.py
+      - thief/market/clock.py
+      - thief/market/data.py
+      - thief/market/simulated.py
+      - thief/market/sources.py
+      - thief/market/tidy.py
+      - thief/params.py
+      - thief/settings.py
+    params:
+      - market.${item.market}
+    outs:
+      - data/market/${item.market}
+
+  features:
+    matrix:
+      market: ${markets}
+    cmd: python -m stages.features ${item.market}
+    deps:
+      - data/market/${item.market}
+      - stages/features.py
+      - thief/arrays.py
+      - thief/artifacts/files.py
+      - thief/artifacts/market.py
+      - thief/artifacts/paths.py
+      - thief/artifacts/tables.py
+      - thief/console.py
+      - thief/errors.py
+      - thief/hierarchy.py
+      - thief/market/data.py
+      - thief/market/gaps.py
+      - thief/market/panel.py
+      - thief/params.py
+      - thief/settings.py
+    params:
+      - hierarchies
+      - market.${item.market}
+      - backtest.${item.market}
+    outs:
+      - data/features/${item.market}
+
+  # A group that no listed hierarchy uses has no series, and its stage fits nothing.
+  base_forecasts:
+    matrix:
+      market: ${markets}
+      model: ${models}
+      series: [hours, blocks, spreads]
+    cmd: python -m stages.base_forecasts ${item.market} ${item.model} ${item.series}
+    deps:
+      - data/features/${item.market}/panel.parquet
+      - data/features/${item.market}/series/${item.series}.parquet
+      - stages/base_forecasts.py
+      - thief/arrays.py
+      - thief/artifacts/chunks.py
+      - thief/artifacts/files.py
+      - thief/artifacts/paths.py
+      - thief/artifacts/tables.py
+      - thief/backtest
+      - thief/console.py
+      - thief/cores.py
+      - thief/errors.py
+      - thief/features.py
+      - thief/hierarchy.py
+      - thief/market/panel.py
+      - thief/models
+      - thief/params.py
+      - thief/settings.py
+    params:
+      - backtest.${item.market}
+      - model.${item.model}
+    outs:
+      - data/errors/${item.market}/${item.model}/${item.series}
+      - data/forecasts/${item.market}/${item.model}/${item.series}.parquet
+
+  covariances:
+    matrix:
+      market: ${markets}
+      model: ${models}
+      hierarchy: ${hierarchies}
+    cmd: python -m stages.covariances ${item.market} ${item.model} ${item.hierarchy}
+    deps:
+      - data/errors/${item.market}/${item.model}
+      - data/features/${item.market}/series
+      - stages/covariances.py
+      - thief/arrays.py
+      - thief/artifacts/chunks.py
+      - thief/artifacts/covariances.py
+      - thief/artifacts/files.py
+      - thief/artifacts/paths.py
+      - thief/artifacts/tables.py
+      - thief/console.py
+      - thief/cores.py
+      - thief/covariance.py
+      - thief/errors.py
+      - thief/hierarchy.py
+      - thief/market/panel.py
+      - thief/params.py
+      - thief/settings.py
+    params:
+      - covariance
+    outs:
+      - data/covariances/${item.market}/${item.model}/${item.hierarchy}.npz
+
+  reconcile:
+    matrix:
+      market: ${markets}
+      model: ${models}
+      hierarchy: ${hierarchies}
+    cmd: python -m stages.reconcile ${item.market} ${item.model} ${item.hierarchy}
+    deps:
+      - data/covariances/${item.market}/${item.model}/${item.hierarchy}.npz
+      - data/features/${item.market}/series
+      - data/forecasts/${item.market}/${item.model}
+      - stages/reconcile.py
+      - thief/arrays.py
+      - thief/artifacts/covariances.py
+      - thief/artifacts/files.py
+      - thief/artifacts/paths.py
+      - thief/artifacts/tables.py
+      - thief/console.py
+      - thief/cores.py
+      - thief/errors.py
+      - thief/hierarchy.py
+      - thief/market/panel.py
+      - thief/params.py
+      - thief/reconcile.py
+      - thief/settings.py
+    params:
+      - reconcile
+    outs:
+      - data/reconciled/${item.market}/${item.model}/${item.hierarchy}.parquet

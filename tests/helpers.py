@@ -1,0 +1,29 @@
+"""Small markets for tests."""
+
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from thief.market.panel import LAGS, Panel
+
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared"
+needs_shared = pytest.mark.skipif(not (SHARED / "data").is_dir(), reason="../shared is not present")
+
+
+def random_panel(window=60, horizon=1, periods=24, seed=0):
+    rng = np.random.default_rng(seed)
+    days = LAGS + window + horizon
+    load, res = rng.normal(50, 8, (2, days, periods))
+    fuels = {"api2": rng.normal(100, 10, days), "ttf": rng.normal(30, 5, days)}
+    price = 40 + 2 * (load - res) + fuels["ttf"][:, None] + 4 * rng.standard_t(4, (days, periods))
+    return Panel(date(2024, 1, 3), price, {"load_forecast": load, "res_forecast": res}, fuels, np.ones(days, bool))
+
+
+def correlated_errors(series=12, observations=80, seed=0):
+    rng = np.random.default_rng(seed)
+    common = rng.standard_t(5, (3, observations))
+    errors = rng.normal(size=(series, 3)) @ common + rng.normal(0.3, 1, (series, observations))
+    return errors * rng.uniform(0.5, 20, (series, 1))

@@ -1,0 +1,37 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.helpers import random_panel
+from thief.features import build_inputs
+from thief.hierarchy import build_hierarchy, hours
+from thief.models.arx import ARX
+
+
+def literal_arx(inputs, index):
+    window, X, y = inputs.window, inputs.continuous(index), inputs.target[index]
+    mean, sd = X[:window].mean(axis=0), X[:window].std(axis=0, ddof=1)
+    mean[:7], sd[:7] = y.mean(), y.std(ddof=1)
+    X = np.hstack([np.arcsinh((X - mean) / sd), inputs.dummies.T])
+    coefficients = np.linalg.lstsq(X[:window], np.arcsinh((y - mean[0]) / sd[0]))[0]
+    return np.sinh(X @ coefficients) * sd[0] + mean[0]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_agrees_with_a_loop_of_least_squares(seed):
+    panel = random_panel(window=60, horizon=1 + seed, periods=6, seed=seed)
+    if seed % 2:
+        panel = replace(panel, curves={}, daily={})
+    inputs = build_inputs(panel, build_hierarchy("spread", 6), 60)
+    expected = [literal_arx(inputs, index) for index in range(len(inputs))]
+    np.testing.assert_allclose(ARX().fit_predict(inputs), expected, atol=1e-5)
+
+
+def test_constant_columns_change_nothing_and_a_constant_series_is_forecast_as_itself():
+    panel = random_panel()
+    panel.price[:, 3] = 41.7
+    padded = replace(panel, daily={**panel.daily, "flat": np.full(len(panel), 0.1)})
+    plain, flat = (ARX().fit_predict(build_inputs(p, hours(24), 60)) for p in (panel, padded))
+    np.testing.assert_allclose(flat, plain, atol=1e-7)
+    np.testing.assert_allclose(flat[3], 41.7)

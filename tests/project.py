@@ -1,0 +1,87 @@
+"""A copy of the project in a temporary folder, driven by the real dvc."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from copy import deepcopy
+from pathlib import Path
+
+from ruamel.yaml import YAML
+
+from tests.helpers import ROOT
+
+TRACKED = [
+    "thief",
+    "stages",
+    "plots",
+    "custom",
+    "dvc.yaml",
+    "params.yaml",
+    ".gitignore",
+    ".dvcignore",
+    ".dvc/config",
+]
+SMALL = {
+    "models": ["arx"],
+    "hierarchies": ["spread"],
+    "backtest.demo": {"window": 60, "start": "2025-03-01", "end": "2025-03-12"},
+}
+
+
+class Project:
+    def __init__(self, folder):
+        self.folder = Path(folder)
+        self.env = {
+            **{key: value for key, value in os.environ.items() if key != "PYTHONPATH"},
+            "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]),
+            "DVC_NO_ANALYTICS": "1",
+            "DVC_SITE_CACHE_DIR": str(self.folder.with_name(self.folder.name + "-site")),
+            **{f"GIT_{role}_NAME": "test" for role in ("AUTHOR", "COMMITTER")},
+            **{f"GIT_{role}_EMAIL": "test@example.org" for role in ("AUTHOR", "COMMITTER")},
+        }
+
+    @classmethod
+    def create(cls, folder, settings=None):
+        project = cls(folder)
+        (project.folder / ".dvc").mkdir(parents=True)
+        for name in [*TRACKED, ".dvc/.gitignore", "data/raw/demo"]:
+            if (ROOT / name).is_dir():
+                shutil.copytree(ROOT / name, project.folder / name)
+            elif (ROOT / name).exists():
+                shutil.copy2(ROOT / name, project.folder / name)
+        project.set(SMALL | (settings or {}))
+        project.run("git", "init", "-q")
+        return project
+
+    def copy(self, folder):
+        return Project(shutil.copytree(self.folder, folder, symlinks=True))
+
+    def set(self, settings):
+        """Change params.yaml, by dotted keys."""
+        yaml = YAML(typ="safe", pure=True)
+        params = yaml.load(self.folder / "params.yaml")
+        for dotted, value in settings.items():
+            *parents, key = dotted.split(".")
+            section = params
+            for parent in parents:
+                section = section.setdefault(parent, {})
+            section[key] = deepcopy(value)
+        yaml.dump(params, self.folder / "params.yaml")
+
+    def run(self, *command, check=True):
+        result = subprocess.run(command, cwd=self.folder, env=self.env, capture_output=True, text=True)
+        assert not check or result.returncode == 0, result.stdout + result.stderr
+        return result
+
+    def stage(self, name, *arguments, check=True):
+        return self.run("python", "-m", f"stages.{name}", *arguments, check=check)
+
+    def repro(self, *arguments):
+        """The stages that were executed."""
+        return set(re.findall(r"Running stage '(.+)'", self.run("dvc", "repro", *arguments).stdout))
+
+    def commit(self):
+        self.run("git", "add", "-A")
+        self.run("git", "commit", "-qm", "Run")

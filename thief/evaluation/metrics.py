@@ -1,0 +1,92 @@
+"""The results as DVC reads them: nested metrics and thinned plot data."""
+
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from thief.evaluation.accuracy import MEASURES, SKILLS
+from thief.evaluation.benchmarks import BASE, BASE_SPREADS, BENCHMARKS
+from thief.evaluation.periods import KEYS, OVERALL
+from thief.evaluation.profit import SINGLE_TRADE
+from thief.evaluation.scoring import Evaluation
+from thief.evaluation.significance import MIN_DAYS
+
+_PLOT_POINTS = 250
+
+
+def efficiency_key(efficiency: float) -> str:
+    """eta_100, eta_095, eta_0925: the digits without the point, to at least two decimals."""
+    return "eta_" + np.format_float_positional(efficiency, min_digits=2).replace(".", "")
+
+
+def overall(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["period"] == OVERALL]
+
+
+def single_trade(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["strategy"] == SINGLE_TRADE]
+
+
+def at_best_efficiency(table: pd.DataFrame) -> pd.DataFrame:
+    """The single trade's rows at the highest efficiency."""
+    rows = single_trade(table)
+    return rows[rows["efficiency"] == rows["efficiency"].max()]
+
+
+def nested_metrics(evaluation: Evaluation, simulated: Collection[str]) -> dict[str, Any]:
+    """market -> model -> method -> measures. Undefined values are left out."""
+    metrics: dict[str, Any] = {}
+
+    def put(row: dict[str, Any], value: float, *path: str) -> None:
+        if np.isnan(value):
+            return
+        model = metrics.setdefault(row["market"], {}).setdefault(row["model"], {})
+        entry = model.setdefault(row["method"], {"simulated": True} if row["market"] in simulated else {})
+        for key in path[:-1]:
+            entry = entry.setdefault(key, {})
+        entry[path[-1]] = round(value, 4) + 0.0  # Adding zero turns -0.0 into 0.0.
+
+    for row in overall(evaluation.accuracy).to_dict("records"):
+        for name in MEASURES + SKILLS:
+            put(row, row[name], name)
+    for row in single_trade(overall(evaluation.profit)).to_dict("records"):
+        for name in ("profit", "roc"):
+            put(row, row[name], name, efficiency_key(row["efficiency"]))
+    return metrics
+
+
+def caveats(evaluation: Evaluation) -> list[str]:
+    """A sentence on each result that is undefined."""
+    profit, accuracy, tests = overall(evaluation.profit), overall(evaluation.accuracy), evaluation.significance
+    idle = profit[profit["roc"].isna()]
+    exact = accuracy[(accuracy["method"] == BASE) & ~accuracy["model"].isin(BENCHMARKS)]
+    exact = exact[exact[SKILLS].isna().any(axis=1)]
+    return [
+        *(
+            f"{market}: ROC at efficiency {efficiency:g} is left out, since even the Oracle earns nothing."
+            for market, efficiency in dict.fromkeys(zip(idle["market"], idle["efficiency"], strict=True))
+        ),
+        *(
+            f"{row.market}: skill scores of {row.model} are left out where its Base error is zero."
+            for row in exact.itertuples()
+        ),
+        *(
+            f"{market}: fewer than {MIN_DAYS} days are scored, too few to test, so every p-value is 1."
+            for market in tests.loc[tests["days"] < MIN_DAYS, "market"].unique()
+        ),
+    ]
+
+
+def plot_data(evaluation: Evaluation, simulated: Collection[str]) -> dict[str, pd.DataFrame]:
+    """The rolling measures in long form, with at most 250 points a line."""
+    plots = {}
+    for measure, table in {"rmse": evaluation.rolling_rmse, "roc": at_best_efficiency(evaluation.rolling_roc)}.items():
+        rows = table[~table["model"].isin(BENCHMARKS) & (table["method"] != BASE_SPREADS)]
+        lines = rows.groupby(KEYS, sort=False)
+        step = np.ceil(lines["date"].transform("size") / _PLOT_POINTS)
+        rows = rows.loc[lines.cumcount(ascending=False) % step == 0, [*KEYS, "date", measure]].dropna()
+        labels = {market: f"{market} (simulated)" for market in simulated}
+        plots[f"rolling_{measure}"] = rows.replace({"market": labels}).round({measure: 3})
+    return plots

@@ -1,0 +1,51 @@
+"""What the figures share: the grid, colours, date axes and PNG output."""
+
+from dataclasses import dataclass
+from io import BytesIO
+from typing import Any
+
+import numpy as np
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+
+from thief.arrays import Array
+
+STYLE: dict[Any, Any] = {
+    **sns.axes_style("whitegrid"),
+    **sns.plotting_context("paper", font_scale=1.1),
+    "font.family": "DejaVu Sans",
+    "grid.color": "#ececec",
+    "axes.titlelocation": "left",
+    "legend.frameon": False,
+    "text.parse_math": False,
+}
+COLOURS = sns.color_palette("colorblind")
+
+
+@dataclass(frozen=True)
+class Picture:
+    title: str
+    caption: str
+    png: bytes
+
+
+def grid(rows: int, columns: int, row_height: float, **options: Any) -> tuple[Figure, Array]:
+    figure = Figure(figsize=(10, rows * row_height + 0.4), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def date_axis(axes: Axes, days: Array) -> None:
+    # A margin of days keeps a very short period from being ticked in hours.
+    margin = np.timedelta64(2, "D")
+    axes.set_xlim(days[0] - margin, days[-1] + margin)
+    locator = AutoDateLocator(minticks=3, maxticks=9)
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+
+
+def picture(figure: Figure, title: str, caption: str) -> Picture:
+    buffer = BytesIO()
+    figure.savefig(buffer, format="png", dpi=130, metadata={"Software": None})
+    return Picture(title, caption, buffer.getvalue())

@@ -1,0 +1,48 @@
+"""Figures of what goes in: the summing matrices and the data."""
+
+import numpy as np
+import seaborn as sns
+
+from thief.hierarchy import build_hierarchy
+from thief.report.canvas import COLOURS, Picture, date_axis, grid, picture
+from thief.report.study import Study, method_label
+
+_AXES = {"price": "Price (EUR/MWh)", "load_forecast": "Load forecast", "res_forecast": "Renewables forecast"}
+
+
+def summing_matrices(study: Study) -> Picture:
+    periods = min(market.panel.periods for market in study.markets.values())
+    figure, cells = grid(1, len(study.params.hierarchies), 4.6)
+    colours = sns.color_palette("RdBu", as_cmap=True)
+    for axes, name in zip(cells.flat, study.params.hierarchies, strict=True):
+        S = build_hierarchy(name, periods).weights
+        # The root keeps the small weights of long blocks visible.
+        axes.imshow(np.sign(S) * np.sqrt(np.abs(S)), cmap=colours, vmin=-1.2, vmax=1.2, aspect="auto")
+        axes.set(title=f"{method_label(name)}\n{len(S):,} series", xlabel="Period of the day")
+        axes.grid(False)
+    cells[0, 0].set_ylabel("Series")
+    caption = (
+        "Each row turns the day's prices into one series. Blue weights are positive, red negative; darker is larger."
+    )
+    return picture(figure, "Summing matrices", caption)
+
+
+def market_data(study: Study) -> Picture:
+    names = list(dict.fromkeys(["price", *(name for m in study.markets.values() for name in m.panel.curves)]))
+    figure, cells = grid(len(names), len(study.markets), 1.9, sharex="col")
+    for column, (key, market) in zip(cells.T, study.markets.items(), strict=True):
+        days, series = market.panel.days, {"price": market.panel.price, **market.panel.curves}
+        column[0].set_title(market.label)
+        date_axis(column[-1], days)
+        for row, (axes, name) in enumerate(zip(column, names, strict=True)):
+            if name not in series:
+                axes.text(0.5, 0.5, "Not supplied", ha="center", transform=axes.transAxes)
+                axes.set_yticks([])
+                continue
+            values, colour = series[name], COLOURS[row % len(COLOURS)]
+            axes.axvspan(days[0], np.datetime64(study.params.backtest[key].start), color="0.5", alpha=0.15, lw=0)
+            axes.fill_between(days, values.min(axis=1), values.max(axis=1), color=colour, alpha=0.35, lw=0)
+            axes.plot(days, values.mean(axis=1), color=colour, lw=0.6)
+    for axes, name in zip(cells[:, 0], names, strict=True):
+        axes.set_ylabel(_AXES.get(name, name))
+    return picture(figure, "Market data", "Daily means and ranges. The grey span is the first training window.")

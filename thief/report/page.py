@@ -1,0 +1,42 @@
+"""The report's files: one self-contained page, and its figures and tables on their own."""
+
+from base64 import b64encode
+from importlib.resources import files
+
+from jinja2 import Environment, StrictUndefined
+from matplotlib import style
+
+from thief.evaluation.metrics import caveats
+from thief.report.canvas import STYLE
+from thief.report.finding import cases, headline
+from thief.report.inputs import market_data, summing_matrices
+from thief.report.rolling import rolling_rmse, rolling_roc
+from thief.report.study import Study, method_label
+from thief.report.tables import build_tables
+from thief.report.trading_day import trading_day
+
+_FIGURES = (rolling_rmse, rolling_roc, trading_day, market_data, summing_matrices)
+
+
+def render_report(study: Study) -> dict[str, bytes]:
+    """Each file's content, by its path in the report's folder."""
+    with style.context(["default", STYLE]):
+        figures = {draw.__name__: draw(study) for draw in _FIGURES}
+    tables, found = build_tables(study), cases(study)
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment.filters["base64"] = lambda content: b64encode(content).decode()
+    page = environment.from_string(files("thief.report").joinpath("page.html").read_text(encoding="utf-8")).render(
+        study=study,
+        featured=method_label(study.featured),
+        headline=headline(study, found),
+        cases=found,
+        caveats=caveats(study.evaluation),
+        tables=tables,
+        figures=figures,
+    )
+    return {
+        **{f"figures/{name}.png": figure.png for name, figure in figures.items()},
+        **{f"tables/{name}.csv": table.csv().encode("utf-8-sig") for name, table in tables.items()},
+        **{f"tables/{name}.tex": table.latex().encode() for name, table in tables.items()},
+        "index.html": page.encode(),
+    }

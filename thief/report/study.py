@@ -1,0 +1,49 @@
+"""Everything that a report is drawn from, and the names it shows."""
+
+from dataclasses import dataclass
+
+from thief.evaluation.benchmarks import BASE, BASE_SPREADS, BENCHMARKS
+from thief.evaluation.scoring import Evaluation, Outcomes
+from thief.market.panel import Panel
+from thief.params import Params
+
+_MODELS = {"arx": "ARX", "narx": "NARX", "tabpfn": "TabPFN", "naive": "Naive", "oracle": "Oracle"}
+_METHODS = {BASE: "Base", BASE_SPREADS: "Base (spreads)"}
+
+
+@dataclass(frozen=True)
+class Market:
+    panel: Panel
+    outcomes: Outcomes
+    simulated: bool
+    source: str
+    notes: list[str]
+
+    @property
+    def label(self) -> str:
+        name = self.outcomes.market
+        return (name.upper() if len(name) == 2 else name) + (" (simulated)" if self.simulated else "")
+
+
+@dataclass(frozen=True)
+class Study:
+    params: Params
+    markets: dict[str, Market]
+    evaluation: Evaluation
+
+    @property
+    def featured(self) -> str:
+        """The hierarchy that the finding is about. It is not picked by its score, which would bias the tests."""
+        return "spread" if "spread" in self.params.hierarchies else self.params.hierarchies[-1]
+
+
+def model_label(model: str) -> str:
+    return _MODELS.get(model, model)
+
+
+def method_label(method: str) -> str:
+    return _METHODS.get(method, f"{method.replace('_', ' ').capitalize()} THieF")
+
+
+def forecast_label(model: str, method: str) -> str:
+    return model_label(model) if model in BENCHMARKS else f"{model_label(model)} {method_label(method)}"

@@ -1,0 +1,38 @@
+"""The figure of the day on which reconciliation changed the profit most, for better or worse."""
+
+import numpy as np
+
+from thief.evaluation.benchmarks import BASE, ORACLE
+from thief.evaluation.metrics import at_best_efficiency
+from thief.report.canvas import COLOURS, Picture, grid, picture
+from thief.report.study import Study, forecast_label
+
+
+def trading_day(study: Study) -> Picture:
+    trades = at_best_efficiency(study.evaluation.trades)
+    figure, cells = grid(len(study.markets), 1, 3)
+    for axes, (name, market) in zip(cells.flat, study.markets.items(), strict=True):
+        rows, outcomes = trades[trades["market"] == name], market.outcomes
+        profit = rows.pivot(index=["model", "date"], columns="method", values="profit")
+        model, day = (profit[study.featured] - profit[BASE]).abs().idxmax()
+        index = np.searchsorted(outcomes.days, np.datetime64(day, "D"))
+        decisions = rows[rows["date"] == day].set_index(["model", "method"])
+        clock = np.linspace(0, 24, outcomes.prices.shape[1], endpoint=False)
+        curves = {(ORACLE, BASE): outcomes.prices, **outcomes.curves}
+        shown = {(ORACLE, BASE): "0.2", (model, BASE): COLOURS[3], (model, study.featured): COLOURS[0]}
+        for key, colour in shown.items():
+            curve, trade, actual = curves[key][index], decisions.loc[key], key[0] == ORACLE
+            result = f"{trade['profit']:,.0f} EUR" if trade["active"] else "no trade"
+            label = f"{'Actual price, ' if actual else ''}{forecast_label(*key)}\n{result}"
+            axes.plot(clock, curve, color=colour, ls="--" if actual else "-", label=label)
+            if trade["active"]:
+                for period, marker in [(trade["buy"], "^"), (trade["sell"], "v")]:
+                    axes.plot(clock[period], curve[period], marker, color=colour, ms=10, mec="white", zorder=3)
+        axes.set(title=f"{market.label}, {day:%A %Y-%m-%d}", ylabel="EUR/MWh", xticks=range(0, 24, 3))
+        axes.xaxis.set_major_formatter("{x:02.0f}:00")
+        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), labelspacing=1)
+    caption = (
+        "The day on which reconciliation changed the profit most, in either direction, so not a typical one. "
+        f"The battery charges at ▲ and discharges at ▼, with η = {trades['efficiency'].max():g}."
+    )
+    return picture(figure, "The trading day that mattered most", caption)

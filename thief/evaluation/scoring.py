@@ -52,7 +52,7 @@ class Outcomes:
                 f"series {names[column]} ({len(bad)} in all). Make them again, or end the test period before that day."
             )
 
-    def rows(self, model: str, method: str, **columns: object) -> pd.DataFrame:
+    def rows(self, model: str, method: str, /, **columns: object) -> pd.DataFrame:
         """One row a day."""
         dates = self.days.astype("datetime64[ms]")
         return pd.DataFrame({"market": self.market, "model": model, "method": method, "date": dates, **columns})

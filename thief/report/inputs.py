@@ -7,7 +7,7 @@ from thief.hierarchy import build_hierarchy
 from thief.report.canvas import COLOURS, Picture, date_axis, grid, picture
 from thief.report.study import Study, method_label
 
-_AXES = {"price": "Price (EUR/MWh)", "load_forecast": "Load forecast", "res_forecast": "Renewables forecast"}
+_AXES = {"price": "Price (EUR/MWh)", "load_forecast": "Load (MW)", "res_forecast": "Renewables (MW)"}
 
 
 def summing_matrices(study: Study) -> Picture:
@@ -45,4 +45,5 @@ def market_data(study: Study) -> Picture:
             axes.plot(days, values.mean(axis=1), color=colour, lw=0.6)
     for axes, name in zip(cells[:, 0], names, strict=True):
         axes.set_ylabel(_AXES.get(name, name))
-    return picture(figure, "Market data", "Daily means and ranges. The grey span is the first training window.")
+    caption = "Daily means and ranges; load and renewables are day-ahead forecasts. The grey span trains the first fit."
+    return picture(figure, "Market data", caption)

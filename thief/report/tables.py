@@ -97,8 +97,8 @@ def _accuracy(study: Study) -> Table:
 def _profit(study: Study) -> Table:
     rows = _wide(single_trade(overall(study.evaluation.profit)), KEYS, "efficiency", ["profit", "roc"])
     battery = study.params.battery
-    profits = {f"profit {eta}": f"Profit, η = {eta:.10g}" for eta in battery.efficiencies}
-    rocs = {f"roc {eta}": f"ROC (%), η = {eta:.10g}" for eta in battery.efficiencies}
+    profits = {f"profit {eta}": f"Profit, η={eta:.10g}" for eta in battery.efficiencies}
+    rocs = {f"roc {eta}": f"ROC (%), η={eta:.10g}" for eta in battery.efficiencies}
     return Table(
         "Battery profit",
         f"Total EUR from at most one 1 MWh cycle a day, at a cost of {battery.cost:g} EUR a cycle and an efficiency "

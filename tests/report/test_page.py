@@ -1,0 +1,74 @@
+import json
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from stages import evaluate, report
+from thief.artifacts import paths
+from thief.artifacts.files import write_json
+from thief.artifacts.tables import write_curve, write_forecasts, write_panel
+from thief.hierarchy import hours
+from thief.market.panel import Panel
+from thief.report.tables import Table
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Run both stages on forecasts whose reconciled errors are `factor` times Base's. One test day is unscored."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(days, factor, periods=24, models=("arx",), cost=25, note="Filled."):
+        prices, noise = np.random.default_rng(0).normal(0, 30, (2, 15 + days, periods))
+        panel = Panel(date(2024, 12, 1), prices, {}, {}, np.arange(len(prices)) != 14)
+        noise[14] = np.nan
+        write_panel(paths.panel("toy"), panel)
+        write_json(paths.notes("toy"), {"simulated": True, "source": "Noise", "notes": [note]})
+        for model in models:
+            base = pd.DataFrame(prices + noise, pd.DatetimeIndex(panel.days), hours(periods).names)
+            write_forecasts(paths.forecasts("toy", model, "hours"), base)
+            write_forecasts(paths.forecasts("toy", model, "spreads"), base[[]])
+            write_curve(paths.reconciled("toy", model, "block"), panel.days, prices + factor * noise)
+        params = {
+            "markets": ["toy"],
+            "models": models,
+            "hierarchies": ["block"],
+            "market": {"toy": {"timezone": "UTC"}},
+            "backtest": {"toy": {"start": "2024-12-15", "end": str(panel.last_day)}},
+            "model": {model: {} for model in models},
+            "battery": {"cost": cost},
+        }
+        Path("params.yaml").write_text(json.dumps(params))
+        evaluate.main()
+        report.main()
+        return (paths.REPORTS / "index.html").read_text(encoding="utf-8")
+
+    return run
+
+
+def test_a_loss_is_called_a_loss_and_notes_stay_text(run):
+    page = run(40, factor=3, models=("arx", "narx"), note="<script>alert(1)</script>")
+    assert "<h1>Block THieF raises RMSE and lowers battery profit on simulated data</h1>" in page
+    assert "RMSE rises 200.0%" in page
+    assert "The loss in accuracy is significant" in page
+    assert "Days scored: 40 of 41" in page
+    assert "<script>" not in page
+    assert "&lt;script&gt;" in page
+    assert page.count("data:image/png") == 5
+    assert list(json.loads(paths.METRICS.read_text())["toy"]["arx"]) == ["base", "block"]
+
+
+def test_one_day_of_identical_quarter_hours_without_a_trade(run, capsys):
+    page = run(1, factor=1, periods=96, cost=1e6)
+    assert "leaves RMSE unchanged and leaves battery profit unchanged" in page
+    assert "too few days" in page
+    assert ">nan<" not in page
+    assert "Oracle earns nothing" in capsys.readouterr().err
+
+
+def test_labels_stay_text_in_latex_and_spreadsheets():
+    table = Table("", "", pd.DataFrame({"Name": ["=a_b&\\x"], "SS (%)": [-1.0]}), {"SS (%)": ".1f"})
+    assert r"=a\_b\&\textbackslash{}x & $-$1.0 \\" in table.latex()
+    assert table.csv().splitlines()[1] == "'=a_b&\\x,-1"

@@ -19,6 +19,7 @@ class Case:
 
     title: str
     rmse_change: float
+    mae_change: float
     profit_change: float
     sentences: list[str]
 
@@ -36,12 +37,13 @@ def _evidence(study: Study, market: str, model: str) -> str:
     tests = tests[(tests["market"] == market) & (tests["model"] == model) & (tests["rival_model"] == model)]
     if tests["days"].min() < MIN_DAYS:
         return "There are too few days to test the difference."
+    found = []
     for word, winner, loser in [("gain", study.featured, BASE), ("loss", BASE, study.featured)]:
         p = tests.loc[(tests["method"] == winner) & (tests["rival_method"] == loser), ["p_cpa", "p_dm"]].to_numpy()
         if passed := (p < _LEVEL).sum():
             count = f"all {p.size}" if passed == p.size else f"only {passed} of the {p.size}"
-            return f"The {word} in accuracy is significant at {_LEVEL:.0%} in {count} tests."
-    return f"No test finds a difference in accuracy at {_LEVEL:.0%}."
+            found.append(f"The {word} in accuracy is significant at {_LEVEL:.0%} in {count} tests.")
+    return " ".join(found) or f"No test finds a difference in accuracy at {_LEVEL:.0%}."
 
 
 def cases(study: Study) -> list[Case]:
@@ -59,7 +61,7 @@ def cases(study: Study) -> list[Case]:
                 f"{_moves('Battery profit', earned[0], earned[1], 0)} EUR at η = {best['efficiency']:g}. "
                 f"Perfect foresight earns {best['oracle']:,.0f}.",
             ]
-            changes = np.diff(rmse.round(2)).item(), np.diff(earned.round()).item()
+            changes = [np.diff(values).item() for values in (rmse.round(2), mae.round(2), earned.round())]
             found.append(Case(f"{market.label}, {model_label(model)}", *changes, sentences))
     return found
 
@@ -77,6 +79,8 @@ def _verdict(measure: str, changes: list[float]) -> str:
 
 def headline(study: Study, found: list[Case]) -> str:
     error = _verdict("RMSE", [case.rmse_change for case in found])
+    if any(case.rmse_change * case.mae_change < 0 for case in found):
+        error += ", " + _verdict("MAE", [case.mae_change for case in found])
     profit = _verdict("battery profit", [case.profit_change for case in found])
     data = " on simulated data" if all(market.simulated for market in study.markets.values()) else ""
     return f"{method_label(study.featured)} {error} and {profit}{data}"

@@ -61,7 +61,7 @@ def cases(study: Study) -> list[Case]:
                 f"{_moves('Battery profit', earned[0], earned[1], 0)} EUR at η = {best['efficiency']:g}. "
                 f"Perfect foresight earns {best['oracle']:,.0f}.",
             ]
-            changes = [np.diff(values).item() for values in (rmse.round(2), mae.round(2), earned.round())]
+            changes = np.diff(rmse.round(2)).item(), np.diff(mae.round(2)).item(), np.diff(earned.round()).item()
             found.append(Case(f"{market.label}, {model_label(model)}", *changes, sentences))
     return found
 

@@ -1,10 +1,21 @@
 # Each stage lists the code that it imports; tests/pipeline/test_dependencies.py holds it to that.
 stages:
+  # DVC starts no stage whose dependency is missing, and a new market has no raw folder yet.
+  folder:
+    matrix:
+      market: ${markets}
+    cmd: python -m stages.folder ${item.market}
+    deps:
+      - stages/folder.py
+    outs:
+      - data/folders/${item.market}
+
   fetch:
     matrix:
       market: ${markets}
     cmd: python -m stages.fetch ${item.market}
     deps:
+      - data/folders/${item.market}
       - data/raw/${item.market}
       - stages/fetch.py
       - thief/arrays.py
@@ -142,3 +153,85 @@ stages:
       - reconcile
     outs:
       - data/reconciled/${item.market}/${item.model}/${item.hierarchy}.parquet
+
+  evaluate:
+    cmd: python -m stages.evaluate
+    deps:
+      - data/features
+      - data/forecasts
+      - data/reconciled
+      - stages/evaluate.py
+      - thief/arrays.py
+      - thief/artifacts/evaluation.py
+      - thief/artifacts/files.py
+      - thief/artifacts/paths.py
+      - thief/artifacts/tables.py
+      - thief/battery/trade.py
+      - thief/console.py
+      - thief/errors.py
+      - thief/evaluation/accuracy.py
+      - thief/evaluation/benchmarks.py
+      - thief/evaluation/metrics.py
+      - thief/evaluation/periods.py
+      - thief/evaluation/profit.py
+      - thief/evaluation/scoring.py
+      - thief/evaluation/significance.py
+      - thief/hierarchy.py
+      - thief/market/panel.py
+      - thief/params.py
+      - thief/settings.py
+    params: [markets, models, hierarchies, backtest, battery]
+    outs:
+      - data/evaluation
+      - reports/plots
+    metrics:
+      - reports/metrics.json:
+          cache: false
+
+  report:
+    cmd: python -m stages.report
+    deps:
+      - data/evaluation
+      - data/features
+      - data/forecasts
+      - data/reconciled
+      - stages/report.py
+      - thief/arrays.py
+      - thief/artifacts/evaluation.py
+      - thief/artifacts/files.py
+      - thief/artifacts/paths.py
+      - thief/artifacts/tables.py
+      - thief/battery/trade.py
+      - thief/console.py
+      - thief/errors.py
+      - thief/evaluation/accuracy.py
+      - thief/evaluation/benchmarks.py
+      - thief/evaluation/metrics.py
+      - thief/evaluation/periods.py
+      - thief/evaluation/profit.py
+      - thief/evaluation/scoring.py
+      - thief/evaluation/significance.py
+      - thief/hierarchy.py
+      - thief/market/panel.py
+      - thief/params.py
+      - thief/report
+      - thief/settings.py
+    params: [markets, models, hierarchies, backtest, battery]
+    outs:
+      - reports/figures
+      - reports/index.html
+      - reports/tables
+
+plots:
+  - reports/plots/rolling_rmse.csv:
+      template: plots/rolling.json
+      x: date
+      y: rmse
+      title: Rolling RMSE
+      y_label: RMSE (EUR/MWh)
+  - reports/plots/rolling_roc.csv:
+      template: plots/rolling.json
+      x: date
+      y: roc
+      title: Rolling relative opportunity cost
+      y_label: ROC (%)

@@ -29,9 +29,7 @@ def main(market: str) -> None:
     write_panel(paths.panel(market), panel)
     for group, series in groups.items():
         write_series(paths.series(market, group), series)
-    write_json(
-        paths.notes(market), {"simulated": data.simulated, "source": data.source, "notes": data.notes + notes}
-    )
+    write_json(paths.notes(market), {"simulated": data.simulated, "source": data.source, "notes": data.notes + notes})
 
 
 if __name__ == "__main__":

@@ -10,12 +10,7 @@ from thief.params import load_params
 
 def main(market: str) -> None:
     settings = choose(load_params().market, market, "market")
-    folder = paths.raw(market)
-    if not folder.exists():
-        # DVC needs the folder to exist, also in a clone, and git keeps no empty one.
-        folder.mkdir(parents=True)
-        (folder / ".gitkeep").touch()
-    data = load_market(market, settings, folder)
+    data = load_market(market, settings, paths.raw(market))
     write_market(paths.market_data(market), data)
     say(f"{market}: {data.source}")
 

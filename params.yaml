@@ -1,6 +1,6 @@
 # What to run. docs/params.md explains every key.
 markets: [demo]  # de and es are defined below too
-models: [arx]
+models: [arx, narx]
 hierarchies: [block, spread]
 
 # Files in data/raw/<market>/ are read when there are any; otherwise `source` is asked.
@@ -17,6 +17,7 @@ backtest:
 
 model:
   arx: {refit_every: 1}
+  narx: {refit_every: 7}  # 1 is the paper
 
 covariance:
   estimator: schafer_strimmer  # or ledoit_wolf, variance, identity
@@ -31,3 +32,5 @@ battery:
 # How to compute. Nothing here invalidates a cache.
 run:
   workers: 0  # 0 is every core
+  device: cpu  # or cuda, for TabPFN and NARX's torch back end
+  scheduler: null  # a Dask scheduler, such as tcp://127.0.0.1:8786

@@ -94,6 +94,8 @@ class BatteryParams(Settings):
 
 class RunParams(Settings):
     workers: int = Field(default=0, ge=0)
+    device: str = "cpu"
+    scheduler: str | None = None
 
 
 class Params(Settings):

@@ -1,4 +1,4 @@
-"""The rolling window, cut into tasks that each hold all the data they need and none that is later."""
+"""The rolling window, cut into tasks that each hold all the data they need."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -10,7 +10,7 @@ from thief.errors import InputError
 from thief.features import build_inputs
 from thief.hierarchy import Series
 from thief.market.panel import LAGS, Panel
-from thief.models import Model
+from thief.models.base import Model
 
 
 @dataclass(frozen=True)
@@ -33,13 +33,16 @@ class Task:
 
 
 def plan_tasks(model: Model, panel: Panel, series: Series, window: int) -> list[Task]:
-    """One task a refit, for every day of the panel after its first window."""
+    """The refits for every day of the panel after its first window, the first of them on the first such day."""
+    size = model.series_per_task or max(len(series), 1)
+    batches = {first: series[first : first + size] for first in range(0, len(series), size)}
     tasks = []
     for offset in range(0, len(panel) - LAGS - window, model.refit_every):
         first = panel.first_day + timedelta(offset)
         last = min(first + timedelta(LAGS + window + model.refit_every - 1), panel.last_day)
-        tasks.append(Task(model, panel.between(first, last), series, 0, window))
-    return tasks if len(series) else []
+        days = panel.between(first, last)
+        tasks += [Task(model, days, batch, number, window) for number, batch in batches.items()]
+    return tasks
 
 
 def run_task(task: Task) -> Chunk:

@@ -13,6 +13,7 @@ __all__ = ["Model", "load_model"]
 # By name, so that a model's libraries load only when it runs.
 MODELS = {
     "arx": "thief.models.arx:ARX",
+    "narx": "thief.models.narx.model:NARX",
 }
 
 

@@ -45,7 +45,7 @@ def member_forecasts(inputs: Inputs, members: list[int], last_weights: Array | N
 def backtest(panel: Panel, due: Callable[[int, int], bool], warm: bool) -> Array:
     """(days, hours, members), unguarded."""
     days = (END - START).days + 1
-    forecasts, weights = np.zeros((days, 24, MEMBERS)), {}
+    forecasts, weights = np.zeros((days, 24, MEMBERS)), dict[tuple[int, int], Array]()
     for day in range(days):
         members = [member for member in range(MEMBERS) if day == 0 or due(day, member)]
         today = START + timedelta(day)
@@ -64,7 +64,9 @@ def guarded(panel: Panel, forecasts: Array) -> Array:
     for day, members in enumerate(forecasts):
         training = panel.price[LAGS + day : LAGS + day + WINDOW].T
         for hour, scale in enumerate(map(AsinhScale.fit, training)):
-            result[day, hour] = scale.invert(guard(scale.apply(members[hour, :, None]), scale.apply(training[hour]))).mean()
+            result[day, hour] = scale.invert(
+                guard(scale.apply(members[hour, :, None]), scale.apply(training[hour]))
+            ).mean()
     return result
 
 

@@ -17,7 +17,8 @@ def main(market: str, model: str, series: str) -> None:
         read_series(paths.series(market, series)),
         params.backtest[market].window,
         errors_folder=paths.errors(market, model, series),
-        workers=params.run.workers,
+        checkpoint_folder=paths.checkpoints(market, model, series),
+        run=params.run,
         label=f"{market} {model} {series}",
     )
     write_forecasts(paths.forecasts(market, model, series), forecasts)

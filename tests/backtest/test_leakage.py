@@ -19,7 +19,7 @@ DAY, WINDOW = date(2024, 5, 16), 60
 DATA = simulate(0, 60)
 DATA.table.loc[str(DAY) + " 03:00", "res_forecast"] = np.nan
 SERIES = build_hierarchy("block")
-MODELS = [("arx", {}), ("arx", {"refit_every": 5})]
+MODELS = [("arx", {}), ("arx", {"refit_every": 5}), ("narx", {"members": 2})]
 # Days from the forecast day to the first that is not known.
 UNKNOWN_FROM = {"price": 0, "load_forecast": 1, "res_forecast": 1, "api2": -1, "ttf": -1}
 

@@ -1,4 +1,4 @@
-"""Running tasks on this machine's cores."""
+"""Running tasks on this machine's cores, one thread each."""
 
 import multiprocessing
 import os
@@ -7,9 +7,9 @@ import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from functools import cache
 from itertools import islice
 from time import perf_counter
+from typing import NamedTuple
 
 from threadpoolctl import threadpool_limits
 
@@ -18,25 +18,29 @@ from thief.backtest.tasks import Task, run_task
 from thief.errors import InputError
 
 # Work shorter than this is done before new processes would have started.
-_WORTH_A_POOL_SECONDS = 2.0
+_WORTH_A_POOL_SECONDS = 3.0
+_thread = threading.local()
 
-Finished = tuple[Task, Chunk, float]
+
+class Finished(NamedTuple):
+    task: Task
+    chunk: Chunk
+    seconds: float
+    workers: int
 
 
-def timed_run(task: Task) -> tuple[Chunk, float]:
+def _timed_run(task: Task) -> tuple[Chunk, float]:
     started = perf_counter()
     return run_task(task), perf_counter() - started
 
 
-@cache
-def _use_one_thread(model: type) -> None:
-    """Once a model, as its libraries load with it and finding them takes milliseconds."""
-    threadpool_limits(1)
-
-
 def run_on_worker(task: Task) -> tuple[Chunk, float]:
-    _use_one_thread(type(task.model))
-    return timed_run(task)
+    if getattr(_thread, "prepared", None) != task.model:
+        task.model.prepare()
+        # After prepare, which loads the model's libraries.
+        threadpool_limits(1)
+        _thread.prepared = task.model
+    return _timed_run(task)
 
 
 def _start_worker() -> None:
@@ -44,10 +48,9 @@ def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def exit_with_parent() -> None:
-        parent = multiprocessing.parent_process()
-        assert parent is not None
-        parent.join()
-        os._exit(1)
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
 
     threading.Thread(target=exit_with_parent, daemon=True).start()
 
@@ -55,29 +58,31 @@ def _start_worker() -> None:
 def _run_in_pool(tasks: Sequence[Task], workers: int) -> Iterator[Finished]:
     waiting = iter(tasks)
     others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker) as pool:
-        try:
-            running = {pool.submit(run_on_worker, task): task for task in islice(waiting, 3 * workers)}
-            while running:
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    running |= {pool.submit(run_on_worker, task): task for task in islice(waiting, 1)}
-                    yield running.pop(future), *future.result()
-        except BrokenProcessPool:
-            raise InputError(
-                "a worker was killed, perhaps for lack of memory. Lower run.workers and run again."
-            ) from None
-        except BaseException:
-            for process in set(multiprocessing.active_children()) - others:
-                process.terminate()
-            raise
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
+    try:
+        running = {pool.submit(run_on_worker, task): task for task in islice(waiting, 3 * workers)}
+        while running:
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                running |= {pool.submit(run_on_worker, task): task for task in islice(waiting, 1)}
+                yield Finished(running.pop(future), *future.result(), workers)
+    except BrokenProcessPool:
+        raise InputError("a worker was killed, perhaps for lack of memory. Lower run.workers and run again.") from None
+    except BaseException:
+        # A fit can take minutes, and Ctrl-C should not wait for it.
+        for process in set(multiprocessing.active_children()) - others:
+            process.terminate()
+        raise
+    finally:
+        pool.shutdown()
 
 
 def run_locally(tasks: Sequence[Task], workers: int) -> Iterator[Finished]:
-    """Yield each task with its chunk and its seconds, in order of completion."""
+    """Yield the tasks' results in order of completion."""
+    tasks[0].model.prepare()
     with threadpool_limits(1):
         for done, task in enumerate(tasks, start=1):
-            chunk, seconds = timed_run(task)
-            yield task, chunk, seconds
+            chunk, seconds = _timed_run(task)
+            yield Finished(task, chunk, seconds, workers)
             left = len(tasks) - done
             if min(workers, left) > 1 and seconds * left > _WORTH_A_POOL_SECONDS:
                 yield from _run_in_pool(tasks[done:], min(workers, left))

@@ -5,16 +5,19 @@ Nothing here checks bounds: callers pad their flat arrays to whole vectors.
 """
 
 import operator
+import os
 from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import config, types
+from numba import extending, types
 from numba.core.codegen import get_host_cpu_features
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
-_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
-LANES = 16 if "+avx512f" in _FEATURES else 8
+# Untyped, since callers leave out each intrinsic's first argument, which Numba supplies.
+intrinsic: Any = extending.intrinsic
+
+LANES = 16 if "+avx512f" in os.environ.get("NUMBA_CPU_FEATURES", get_host_cpu_features()) else 8
 _IR_VECTOR = ir.VectorType(ir.FloatType(), LANES)
 
 
@@ -43,7 +46,7 @@ def _repeat(builder: Any, scalar: Any) -> Any:
 
 
 @intrinsic
-def _load(typing: Any, array: Any, offset: Any) -> Any:
+def load(typing: Any, array: Any, offset: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address = _address(context, builder, signature, arguments)
         return builder.load(builder.bitcast(address, _IR_VECTOR.as_pointer()), align=4)
@@ -52,7 +55,7 @@ def _load(typing: Any, array: Any, offset: Any) -> Any:
 
 
 @intrinsic
-def _store(typing: Any, array: Any, offset: Any, vector: Any) -> Any:
+def store(typing: Any, array: Any, offset: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address = _address(context, builder, signature, arguments)
         builder.store(arguments[2], builder.bitcast(address, _IR_VECTOR.as_pointer()), align=4)
@@ -62,7 +65,7 @@ def _store(typing: Any, array: Any, offset: Any, vector: Any) -> Any:
 
 
 @intrinsic
-def _broadcast(typing: Any, array: Any, offset: Any) -> Any:
+def broadcast(typing: Any, array: Any, offset: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return _repeat(builder, builder.load(_address(context, builder, signature, arguments)))
 
@@ -70,12 +73,12 @@ def _broadcast(typing: Any, array: Any, offset: Any) -> Any:
 
 
 @intrinsic
-def _splat(typing: Any, scalar: Any) -> Any:
+def splat(typing: Any, scalar: Any) -> Any:
     return _VECTOR(types.float32), lambda context, builder, signature, arguments: _repeat(builder, arguments[0])
 
 
 @intrinsic
-def _total(typing: Any, vector: Any) -> Any:
+def total(typing: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         sums = [builder.extract_element(arguments[0], ir.IntType(32)(lane)) for lane in range(LANES)]
         while len(sums) > 1:
@@ -105,11 +108,5 @@ _define_operator(operator.sub, "fsub")
 _define_operator(operator.mul, "fmul")
 _define_operator(operator.truediv, "fdiv")
 
-# Callers leave out each intrinsic's first argument, which Numba supplies.
-load: Callable[[Any, int], Any] = _load
-store: Callable[[Any, int, Any], None] = _store
-broadcast: Callable[[Any, int], Any] = _broadcast
-splat: Callable[[float], Any] = _splat
-total: Callable[[Any], float] = _total
 minimum = _elementwise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), b, a))
 maximum = _elementwise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), b, a))

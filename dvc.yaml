@@ -71,6 +71,7 @@ stages:
       series: [hours, blocks, spreads]
     cmd: python -m stages.base_forecasts ${item.market} ${item.model} ${item.series}
     deps:
+      - custom
       - data/features/${item.market}/panel.parquet
       - data/features/${item.market}/series/${item.series}.parquet
       - stages/base_forecasts.py

@@ -18,6 +18,9 @@ backtest:
 model:
   arx: {refit_every: 1}
   narx: {refit_every: 7}  # 1 is the paper
+  tabpfn: {checkpoint: null, errors: in_sample}  # needs the extra and the weights: docs/models.md
+  ridge: {class: sklearn.linear_model.Ridge, args: {alpha: 1.0}}
+  boosting: {class: sklearn.ensemble.HistGradientBoostingRegressor, args: {max_iter: 50}, refit_every: 28}
 
 covariance:
   estimator: schafer_strimmer  # or ledoit_wolf, variance, identity

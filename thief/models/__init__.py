@@ -1,11 +1,13 @@
 """Forecasting models. A new one is a file here and a line in `MODELS`."""
 
 from collections.abc import Mapping
+from inspect import isabstract
 from pkgutil import resolve_name
 from typing import Any
 
-from thief.errors import choose
+from thief.errors import InputError, choose
 from thief.models.base import Model
+from thief.models.classes import find_class
 from thief.settings import validate
 
 __all__ = ["Model", "load_model"]
@@ -14,11 +16,35 @@ __all__ = ["Model", "load_model"]
 MODELS = {
     "arx": "thief.models.arx:ARX",
     "narx": "thief.models.narx.model:NARX",
+    "regressor": "thief.models.regressor:Regressor",
+    "tabpfn": "thief.models.tabpfn:TabPFN",
 }
 
 
 def load_model(name: str, settings: Mapping[str, Any]) -> Model:
-    """The model under `model.<name>` in params.yaml. Its `kind` defaults to its name."""
-    values = dict(settings)
-    kind = choose(MODELS, str(values.pop("kind", name)), f"params.yaml: model.{name}.kind")
-    return validate(resolve_name(kind), values, source="params.yaml", section=f"model.{name}")
+    """The model under `model.<name>` in params.yaml: its `class`, else its `kind`, which defaults to its name."""
+    values, section = dict(settings), f"model.{name}"
+    kind = str(values.pop("kind", "regressor" if "class" in values else name))
+    model = resolve_name(choose(MODELS, kind, f"params.yaml: {section}.kind"))
+    if kind == "regressor" and "class" in values:
+        try:
+            named = find_class(values["class"])
+        except ValueError as error:
+            raise InputError(f"params.yaml: {section}.class: {error}") from None
+        if issubclass(named, Model):
+            model, values = named, _own_settings(named, values, section)
+    return validate(model, values, source="params.yaml", section=section)
+
+
+def _own_settings(model: type[Model], values: Mapping[str, Any], section: str) -> dict[str, Any]:
+    """They may stand beside `class` or under `args`."""
+    if isabstract(model):
+        raise InputError(f"params.yaml: {section}.class: {model.__name__} has no fit_predict method. Write one.")
+    beside = {key: value for key, value in values.items() if key not in ("class", "args")}
+    args = values.get("args") or {}
+    if not isinstance(args, Mapping):
+        raise InputError(f"params.yaml: {section}.args: should be names and values, not {args!r}.")
+    for key in args:
+        if key in beside:
+            raise InputError(f"params.yaml: {section}: '{key}' is set both beside class and in args. Remove one.")
+    return {**beside, **args}

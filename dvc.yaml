@@ -28,7 +28,7 @@ stages:
       - thief/market/data.py
       - thief/market/simulated.py
       - thief/market/sources.py
-      - thief/market/tidy.py
+      - thief/market/files
       - thief/params.py
       - thief/settings.py
     params:

@@ -49,10 +49,16 @@ class MarketParams(Settings):
     source: str = "files"
     seed: int = Field(default=1, ge=0)
     max_gap_days: int = Field(default=7, ge=0)
+    columns: dict[str, str] = Field(default_factory=dict)
+    date_order: Literal["dmy", "mdy"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    file_timezone: str | None = None
 
-    @field_validator("timezone")
+    @field_validator("timezone", "file_timezone")
     @classmethod
-    def _known_timezone(cls, name: str) -> str:
+    def _known_timezone(cls, name: str | None) -> str | None:
+        if name is None:
+            return None
         try:
             ZoneInfo(name)
         except (KeyError, ValueError, OSError):

@@ -5,7 +5,7 @@ from pathlib import Path
 from thief.errors import InputError, choose
 from thief.market.data import MarketData
 from thief.market.simulated import simulate
-from thief.market.tidy import read_files
+from thief.market.files import read_files
 from thief.params import MarketParams
 
 
@@ -18,7 +18,7 @@ def data_files(folder: Path) -> list[Path]:
 def load_market(name: str, market: MarketParams, folder: Path) -> MarketData:
     choose(dict.fromkeys(["files", "simulated"]), market.source, f"params.yaml: market.{name}.source")
     if paths := data_files(folder):
-        return read_files(paths, market.timezone, market.resolution)
+        return read_files(paths, market)
     if market.source == "simulated":
         return simulate(market.seed, market.resolution)
     raise InputError(f"{folder}: no data files. Put the market's files there, as docs/data.md describes.")

@@ -9,6 +9,7 @@ import pandas as pd
 from thief.errors import InputError
 from thief.market.clock import day_grid, to_fixed_clock
 from thief.market.data import COLUMNS, FUELS, MarketData, no_fuels
+from thief.params import MarketParams
 
 
 def _read(path: Path) -> pd.DataFrame:
@@ -32,7 +33,8 @@ def _read(path: Path) -> pd.DataFrame:
     return values.set_axis(pd.DatetimeIndex(times))
 
 
-def read_files(paths: Sequence[Path], timezone: str, resolution: int) -> MarketData:
+def read_files(paths: Sequence[Path], market: MarketParams) -> MarketData:
+    timezone, resolution = market.timezone, market.resolution
     parts: dict[str, list[pd.Series]] = {}
     for path in paths:
         for name, values in _read(path).items():

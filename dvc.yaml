@@ -26,13 +26,16 @@ stages:
       - thief/errors.py
       - thief/market/clock.py
       - thief/market/data.py
+      - thief/market/files
+      - thief/market/panel.py
+      - thief/market/providers
       - thief/market/simulated.py
       - thief/market/sources.py
-      - thief/market/files
       - thief/params.py
       - thief/settings.py
     params:
       - market.${item.market}
+      - backtest.${item.market}
     outs:
       - data/market/${item.market}
 

@@ -6,8 +6,8 @@ hierarchies: [block, spread]
 # Files in data/raw/<market>/ are read when there are any; otherwise `source` is asked.
 market:
   demo: {timezone: Europe/Berlin, resolution: 60, source: simulated, seed: 1}
-  de: {timezone: Europe/Berlin, zone: DE-LU, resolution: 60, source: files}
-  es: {timezone: Europe/Madrid, zone: ES, resolution: 60, source: files}
+  de: {timezone: Europe/Berlin, zone: DE-LU, resolution: 60, source: smard}
+  es: {timezone: Europe/Madrid, zone: ES, resolution: 60, source: {price: omie, forecasts: entsoe}}  # needs ENTSOE_API_KEY
 
 # Keep the quotes: DVC cannot store an unquoted date.
 backtest:

@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from thief.market.gaps import build_panel
 from thief.market.panel import Panel
-from thief.market.sources import load_market
+from thief.market.sources import first_day_needed, load_market
 from thief.params import MarketParams
 
 WINDOW = 1085
@@ -19,7 +19,8 @@ DAY = date(2024, 6, 12)
 def load_panel(folder: Path | None, start: date = DAY, end: date = DAY, window: int = WINDOW) -> Panel:
     """From a folder of German data, or without one from the simulated market."""
     market = MarketParams(timezone="Europe/Berlin", source="files" if folder else "simulated")
-    data = load_market("benchmark", market, folder or Path("data/raw/demo"))
+    first = first_day_needed(market, start, window)
+    data = load_market("benchmark", market, folder or Path("data/raw/demo"), first, end)
     print(f"Data: {data.source}")
     return build_panel(data, "benchmark", start=start, end=end, window=window, max_gap_days=7)[0]
 

@@ -42,11 +42,21 @@ Names = Annotated[list[Name], Field(min_length=1), AfterValidator(_distinct)]
 Efficiency = Annotated[float, Field(gt=0, le=1)]
 
 
+class SourceParams(Settings):
+    price: str = "files"
+    forecasts: str = "files"
+
+
+def _name_or_mapping(value: Any) -> Any:
+    # Left to the union, a fault in a mapping would be reported as "should be a string".
+    return validate(SourceParams, value, source="") if isinstance(value, dict) else value
+
+
 class MarketParams(Settings):
     timezone: str
     zone: str | None = None
     resolution: Literal[60, 15] = 60
-    source: str = "files"
+    source: Annotated[str | SourceParams, BeforeValidator(_name_or_mapping)] = "files"
     seed: int = Field(default=1, ge=0)
     max_gap_days: int = Field(default=7, ge=0)
     columns: dict[str, str] = Field(default_factory=dict)

@@ -1,0 +1,12 @@
+"""No test, and no process that one starts, can reach a provider or see a real token."""
+
+import os
+import socket
+
+# Bound and never listening: connections are refused, and nothing else can take the port.
+_closed = socket.socket()
+_closed.bind(("127.0.0.1", 0))
+for _provider in ("SMARD", "ENTSOE", "OMIE"):
+    os.environ[f"{_provider}_ENDPOINT_URL"] = f"http://127.0.0.1:{_closed.getsockname()[1]}"
+os.environ.pop("ENTSOE_API_KEY", None)
+os.environ["no_proxy"] = "127.0.0.1,localhost"

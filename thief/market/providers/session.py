@@ -1,0 +1,94 @@
+"""HTTP with timeouts, a polite rate and bounded retries. Its errors never quote a URL, which may hold a token."""
+
+import re
+from collections.abc import Callable, Mapping
+from email.utils import parsedate_to_datetime
+from time import monotonic, sleep, time
+from typing import Any, TypeVar
+
+import requests
+
+from thief.console import say
+from thief.market.providers.base import DownloadError
+
+T = TypeVar("T")
+
+TIMEOUTS = (4, 60)  # seconds to connect, and between bytes
+ATTEMPTS = 5
+# A host that has never answered is most likely out of reach.
+ATTEMPTS_UNREACHED = 2
+LONGEST_WAIT = 660  # ENTSO-E bans for ten minutes
+_PASSING = {408, 429, 500, 502, 503, 504}
+_PAGE = re.compile(rb"<!doctype|<html", re.IGNORECASE)
+
+
+def _retry_after(header: str) -> float:
+    if header.strip().isdecimal():
+        return float(header)
+    try:
+        return parsedate_to_datetime(header).timestamp() - time()
+    except ValueError:
+        return 0
+
+
+class Session:
+    def __init__(self, title: str, pause: float) -> None:
+        """pause: the least seconds between the starts of two requests."""
+        self.title, self.pause = title, pause
+        self._http = requests.Session()
+        self._http.headers["User-Agent"] = "spread-thief"
+        self._next_start = 0.0
+        self._reached = False
+
+    def _send(self, url: str, params: Mapping[str, Any] | None) -> requests.Response:
+        sleep(max(0, self._next_start - monotonic()))
+        self._next_start = monotonic() + self.pause
+        response = self._http.get(url, params=params, timeout=TIMEOUTS)
+        self._reached = True
+        return response
+
+    def get(
+        self,
+        url: str,
+        parse: Callable[[bytes], T],
+        params: Mapping[str, Any] | None = None,
+        refusal: Callable[[requests.Response], bool] = lambda response: response.status_code == 404,
+    ) -> T | None:
+        """The parsed answer, or None where `refusal` takes an error status to mean "no such data".
+
+        `parse` raises ValueError at a broken answer, which is then asked for again.
+        """
+        for attempt in range(1, ATTEMPTS + 1):
+            wait, limit = 2.0 ** (attempt - 1), ATTEMPTS
+            try:
+                response = self._send(url, params)
+            except requests.exceptions.ChunkedEncodingError:
+                fault = "cut the connection"
+            except requests.exceptions.SSLError:
+                fault, limit = "has a certificate that cannot be verified (see REQUESTS_CA_BUNDLE)", ATTEMPTS_UNREACHED
+            except requests.RequestException as error:
+                fault = "timed out" if isinstance(error, requests.Timeout) else "cannot be reached"
+                limit = ATTEMPTS if self._reached else ATTEMPTS_UNREACHED
+            else:
+                fault = f"answered HTTP {response.status_code}"
+                if response.status_code in _PASSING:
+                    wait = max(wait, _retry_after(response.headers.get("Retry-After", "")))
+                elif not response.ok:
+                    if refusal(response):
+                        return None
+                    raise DownloadError(f"{self.title} {fault}. Check its address and any proxy.")
+                elif _PAGE.search(response.content[:500]):
+                    fault = "sent a web page instead of data"
+                else:
+                    try:
+                        return parse(response.content)
+                    except ValueError:
+                        fault = "sent data that cannot be read"
+            if wait > LONGEST_WAIT:
+                fault += f" and asks for a wait of {wait / 60:.0f} minutes"
+                break
+            if attempt >= limit:
+                break
+            say(f"{self.title} {fault}; trying again in {wait:.0f} s")
+            sleep(wait)
+        raise DownloadError(f"{self.title} {fault}. Check the network or run again later: finished downloads are kept.")

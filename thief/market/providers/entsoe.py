@@ -85,7 +85,9 @@ class Entsoe(SeriesProvider):
             self._queries.query_wind_and_solar_forecast(country, start, end)
         elif self.zone in SPLIT_ZONES and chunk.first < ZONE_SPLIT:
             self._queries.query_day_ahead_prices(Area.DE_AT_LU, start, end)
+        elif self.zone in SPLIT_ZONES:
+            self._queries.query_day_ahead_prices(area, start, end, sequence=1)
         else:
-            self._queries.query_day_ahead_prices(area, start, end, sequence=1 if self.zone in SPLIT_ZONES else None)
+            self._queries.query_day_ahead_prices(area, start, end)
         params = self._queries.params | {"securityToken": _token()}
         return self._session.get(self._url, lambda content: read_curves(content, column), params, _refusal) or {}

@@ -27,6 +27,7 @@ stages:
       - thief/market/clock.py
       - thief/market/data.py
       - thief/market/files
+      - thief/market/gaps.py
       - thief/market/panel.py
       - thief/market/providers
       - thief/market/simulated.py

@@ -1,9 +1,26 @@
 """From real time, with its 23- and 25-hour days, to a fixed number of local periods a day."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
-HOUR = pd.Timedelta(hours=1)
+from thief.arrays import Array
+
+QUARTER_SECONDS = 900
+
+
+class Quarters(NamedTuple):
+    """The known quarter-hours of one quantity on the fixed local clock.
+
+    slots: (n,) quarter-hours since 1970-01-01 00:00, ascending.
+    values: (n,) never NaN.
+    minutes: (n,) the length of the period that each value was given for: 15, 30 or 60.
+    """
+
+    slots: Array
+    values: Array
+    minutes: Array
 
 
 def day_grid(first: pd.Timestamp, last: pd.Timestamp, resolution: int) -> pd.DatetimeIndex:
@@ -17,8 +34,64 @@ def skipped(grid: pd.DatetimeIndex, timezone: str) -> pd.DatetimeIndex:
     return grid[grid.tz_localize(timezone, ambiguous=np.ones(len(grid), dtype=bool), nonexistent="NaT").isna()]
 
 
+def doubled(local: Array, timezone: str) -> Array:
+    """Which of these local times, in seconds, the autumn change passes twice."""
+    hours, which = np.unique(local // 3600, return_inverse=True)
+    starts = pd.DatetimeIndex((hours * 3600).astype("datetime64[s]"))
+    return starts.tz_localize(timezone, ambiguous="NaT", nonexistent="shift_forward").isna()[which]
+
+
+def seconds(times: pd.DatetimeIndex) -> Array:
+    """Since 1970: in UTC where the times have a zone, and otherwise on their own clock."""
+    return times.values.astype("datetime64[s]").astype(np.int64)
+
+
+def _period_minutes(hour: Array, quarter: Array) -> Array:
+    """Resolution comes from the data, hour by hour: markets changed it on different dates, not all at local midnight.
+
+    An hour with one value is hourly only beside another such hour. Among quarter-hours it lacks three of them.
+    """
+    _, which = np.unique(hour, return_inverse=True)
+    present = np.zeros(which.max(initial=-1) + 1, dtype=np.int64)
+    np.bitwise_or.at(present, which, 1 << quarter)
+    alike = present[1:] == present[:-1]
+    usual = np.append(alike, False) | np.append(False, alike) | (len(present) == 1)
+    return np.where(usual & (present == 0b0001), 60, np.where(usual & (present == 0b0101), 30, 15))[which]
+
+
+def to_quarters(times: pd.DatetimeIndex, values: Array, timezone: str) -> Quarters:
+    """Spread values over their quarter-hours. The doubled hour is averaged, and unknown if either pass is."""
+    stated = seconds(times)
+    local = seconds(times.tz_convert(timezone).tz_localize(None)) if times.tz else stated
+    known = ~np.isnan(values)
+    if not times.tz and not known.all():
+        known &= ~np.isin(local, local[~known][doubled(local[~known], timezone)])
+    stated, local, values = stated[known], local[known], values[known]
+    minutes = _period_minutes(stated - local % 3600, local % 3600 // QUARTER_SECONDS)
+    spans = minutes // 15
+    within = np.arange(spans.sum()) - (spans.cumsum() - spans).repeat(spans)
+    slots, first, which, passes = np.unique(
+        (local // QUARTER_SECONDS).repeat(spans) + within, return_index=True, return_inverse=True, return_counts=True
+    )
+    means = np.bincount(which, values.repeat(spans), len(slots)) / passes
+    whole = (passes > 1) | ~doubled(slots * QUARTER_SECONDS, timezone) if times.tz else passes > 0
+    return Quarters(slots[whole], means[whole], minutes.repeat(spans)[first][whole])
+
+
+def on_grid(quarters: Quarters, grid: pd.DatetimeIndex, timezone: str, resolution: int) -> pd.Series:
+    """Lay known quarters on a `day_grid` of 15 minutes, fill the skipped spring hour, and average to `resolution`."""
+    cells = np.full(len(grid), np.nan)
+    cells[quarters.slots - seconds(grid[:1])[0] // QUARTER_SECONDS] = quarters.values
+    spring = np.flatnonzero(grid[::4].isin(skipped(grid[::4], timezone)).repeat(4) & np.isnan(cells))
+    padded = np.pad(cells, 4, constant_values=np.nan)
+    cells[spring] = (padded[spring] + padded[spring + 8]) / 2
+    if resolution == 15:
+        return pd.Series(cells, index=grid)
+    return pd.Series(cells.reshape(-1, 4).mean(axis=1), index=grid[::4])
+
+
 def to_fixed_clock(values: pd.Series, timezone: str, resolution: int) -> pd.Series:
-    """Put one quantity, indexed by the start of its hours or quarter-hours, on the fixed local clock.
+    """Put one quantity, indexed by the start of its hours, half-hours or quarter-hours, on the fixed local clock.
 
     The index is real time, or without a zone the local clock. An hour is the mean of its quarters, and the
     quarters of an hourly value repeat it. The doubled autumn hour is averaged, and the skipped spring hour
@@ -26,17 +99,5 @@ def to_fixed_clock(values: pd.Series, timezone: str, resolution: int) -> pd.Seri
     """
     times = pd.DatetimeIndex(values.index)
     local = times.tz_convert(timezone).tz_localize(None) if times.tz else times
-    quarters = values.groupby(local.as_unit("s")).mean()
-    starts = pd.DatetimeIndex(quarters.index)
-    grid = day_grid(starts[0], starts[-1], 15)
-    cells = quarters.reindex(grid).to_numpy(copy=True).reshape(-1, 24, 4)
-    # Resolution comes from each day's own data, as markets changed it on different dates.
-    hourly = np.isnan(cells[:, :, 1:]).all(axis=(1, 2))
-    cells[hourly] = cells[hourly][:, :, :1]
-    quarters = pd.Series(cells.ravel(), index=grid)
-    spring = skipped(grid, timezone)
-    neighbours = (quarters.reindex(spring - HOUR).to_numpy() + quarters.reindex(spring + HOUR).to_numpy()) / 2
-    quarters = quarters.fillna(pd.Series(neighbours, index=spring))
-    if resolution == 15:
-        return quarters
-    return pd.Series(quarters.to_numpy().reshape(-1, 4).mean(axis=1), index=grid[::4])
+    quarters = to_quarters(times, values.to_numpy(dtype=float), timezone)
+    return on_grid(quarters, day_grid(local.min(), local.max(), 15), timezone, resolution)

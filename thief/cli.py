@@ -1,0 +1,19 @@
+"""The `thief` command. Each subcommand is a file in `thief.commands`."""
+
+import typer
+
+from thief.commands.ingest import ingest
+from thief.console import plain_failures
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(ingest)
+
+
+@app.callback()
+def thief() -> None:
+    """Day-ahead electricity price forecasts for battery trading."""
+
+
+def main() -> None:
+    with plain_failures():
+        app()

@@ -1,0 +1,1 @@
+"""One file a subcommand. Each imports heavy code inside its function, so that `thief --help` answers at once."""

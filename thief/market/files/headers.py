@@ -1,0 +1,43 @@
+"""What a header in someone's own words stands for. A volume counts only if it says that it is a forecast."""
+
+import re
+
+from thief.market.data import COLUMNS, LOAD, PRICE, RENEWABLES
+from thief.market.files.reading import MEASURED, OFFSHORE, ONSHORE, SOLAR, WIND
+from thief.market.files.words import has, plain, without_unit
+
+FORECAST = r"forecast|prognos|previs|predic|voorspel|day ?ahead|\b(da|fc|fcst)\b"
+_PRICE = r"(\b|spot|strom|borsen|ahead)(prices?|preise?|precios?|pre[cz]+o|prix|prijs|pris|cena|hinta)(eur)?\b|^spot$"
+_OTHER_PRICE = r"forecast|prognos|previs|predic|intraday|exaa|imbalance|balanc|gas|coal|oil|co2|eua|ttf|api2|lag"
+_SOLAR = r"solar|\bpv\b|photovolta|fotovolta"
+_WIND = r"wind|eolic|eolien"
+
+
+def volume_kind(text: str) -> str | None:
+    """Which volume the text speaks of, forecast or not."""
+    if has(r"residual|\bnet load|error|margin", text):
+        return None
+    if has(r"\bres\b|renewable|erneuerbar|renovable", text) or (has(_SOLAR, text) and has(_WIND, text)):
+        return None if has("non ?renew|nicht", text) else RENEWABLES
+    kinds = {OFFSHORE: "off ?shore", ONSHORE: "on ?shore", WIND: _WIND, SOLAR: _SOLAR}
+    kinds[LOAD] = r"\bload|demand|consum|consomm|verbrauch|\b(netz)?last(prognose)?\b"
+    return next((kind for kind, pattern in kinds.items() if has(pattern, text)), None)
+
+
+def exact_quantity(header: str) -> str | None:
+    word = without_unit(header).replace(" ", "")
+    return next((name for name in COLUMNS if name.replace("_", "") == word), None)
+
+
+def quantity_of(header: str) -> str | None:
+    header = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
+    if has(_PRICE, header) or without_unit(header) in ("spot", "day ahead", "day ahead auction"):
+        return None if has(_OTHER_PRICE, header) else PRICE
+    return volume_kind(header) if has(FORECAST, header) and not has(MEASURED, header) else None
+
+
+def fuel_of(text: str) -> str | None:
+    words = plain(text)
+    if re.search(r"\bttf\b|dutch.*gas", words):
+        return "ttf"
+    return "api2" if re.search(r"\bapi ?2\b|rotterdam|(coal|kohle).*\bara\b", words) else None

@@ -1,0 +1,117 @@
+"""XML documents of the ENTSO-E Transparency Platform: prices, and day-ahead load, wind and solar forecasts."""
+
+import re
+from pathlib import Path
+from xml.etree.ElementTree import Element, ParseError
+
+import numpy as np
+import pandas as pd
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import fromstring
+
+from thief.arrays import Array
+from thief.errors import InputError
+from thief.market.data import LOAD, PRICE
+from thief.market.files.content import MAX_CELLS, NotData, check_size, decode
+from thief.market.files.layouts import exaa
+from thief.market.files.reading import OFFSHORE, ONSHORE, SOLAR, Found, Reading, Request, measured
+from thief.market.files.times import as_times
+from thief.market.files.zones import pick_zones, zone_key
+
+_DAY_AHEAD = "A01"
+_DOCUMENTS = {"A44": PRICE, "A65": LOAD, "A69": None}
+_SOURCES = {"B16": SOLAR, "B18": OFFSHORE, "B19": ONSHORE}
+_STEPS = {"PT15M": 900, "PT30M": 1800, "PT60M": 3600, "PT1H": 3600}
+_DOMAINS = ("in_Domain.mRID", "inBiddingZone_Domain.mRID", "outBiddingZone_Domain.mRID")
+
+
+def _text(element: Element, *tags: str) -> str:
+    return (element.findtext("/".join(f"{{*}}{tag}" for tag in tags)) or "").strip()
+
+
+def _zone(series: Element) -> str:
+    return zone_key(next(filter(None, (_text(series, tag) for tag in _DOMAINS)), ""))
+
+
+def _span(period: Element) -> range:
+    start, end = (int(pd.Timestamp(_text(period, "timeInterval", edge)).timestamp()) for edge in ("start", "end"))
+    if (resolution := _text(period, "resolution")) not in _STEPS:
+        raise ValueError(f"a resolution of {resolution!r}, not 15, 30 or 60 minutes")
+    return range(start, end, _STEPS[resolution])
+
+
+def _values(period: Element, length: int, repeats: bool) -> Array:
+    """An A03 curve omits a value that repeats: it holds to the period's end, never past it."""
+    values = np.full(length, np.nan)
+    for point in period.iterfind("{*}Point"):
+        fields = {child.tag.rpartition("}")[2]: child.text or "" for child in point}
+        position, value = int(fields.get("position", "")), float(fields.get("price.amount", fields.get("quantity", "")))
+        if not 1 <= position <= length or not np.isfinite(value):
+            raise ValueError(f"the value {value} at position {position} of a period of {length}")
+        values[position - 1] = value
+    return pd.Series(values).ffill().to_numpy() if repeats else values
+
+
+def _curves(path: Path, quantity: str | None, all_series: list[Element]) -> list[Reading]:
+    """One reading for each quantity and resolution."""
+    found: dict[tuple[str, int], list[tuple[Array, Array]]] = {}
+    size = 0
+    for series in all_series:
+        name = quantity or _SOURCES.get(_text(series, "MktPSRType", "psrType"))
+        for period in series.iterfind("{*}Period") if name else ():
+            span = _span(period)
+            size += len(span)
+            check_size(path, size, MAX_CELLS // 10, "periods")
+            values = _values(period, len(span), _text(series, "curveType") == "A03")
+            found.setdefault((str(name), span.step), []).append((np.arange(span.start, span.stop, span.step), values))
+    joined = {key: [np.concatenate(field) for field in zip(*parts, strict=True)] for key, parts in found.items()}
+    return [Reading(path, name, as_times(at).tz_localize("UTC"), values) for (name, _), (at, values) in joined.items()]
+
+
+def _parse(path: Path, data: bytes) -> Element:
+    try:
+        root: Element = fromstring(decode(data).lstrip(), forbid_dtd=True)
+    except DefusedXmlException:
+        raise InputError(f"{path}: XML with a DTD or entities is refused. Download the document again.") from None
+    except ParseError as error:
+        raise NotData(f"{path}: not well-formed XML ({error}). Download it again.") from None
+    if root.tag.endswith("Acknowledgement_MarketDocument"):
+        reason = _text(root, "Reason", "text")[:120]
+        raise InputError(f"{path}: ENTSO-E's reply holds no data ({reason!r}). Remove it, or ask for other dates.")
+    if not root.tag.endswith("MarketDocument"):
+        raise NotData(f"{path}: XML, but not an ENTSO-E document. Save its data as CSV.")
+    return root
+
+
+def read(path: Path, data: bytes, request: Request) -> Found | None:
+    head = decode(data[:400]).lstrip()
+    if not re.match(r"(ï»¿)?<[?!\w]", head):
+        return None
+    if re.search(r"<(!doctype )?html", head, re.IGNORECASE):
+        raise NotData(f"{path}: a web page, not data. Download the file again.")
+    root = _parse(path, data)
+    kind = _text(root, "type")
+    if kind not in _DOCUMENTS or _text(root, "process.processType") not in ("", _DAY_AHEAD):
+        wanted = "day-ahead prices (A44), or with process type A01 load (A65) or wind and solar (A69)"
+        if kind in ("A73", "A74", "A75") or _text(root, "process.processType") in ("A16", "A18", "A40"):
+            raise measured(str(path), wanted)
+        raise InputError(f"{path}: this ENTSO-E document ({kind}) is no day-ahead series. Download {wanted}.")
+    series = [
+        s for s in root.iterfind("{*}TimeSeries") if _text(s, "contract_MarketAgreement.type") in ("", _DAY_AHEAD)
+    ]
+    if not series:
+        raise InputError(f"{path}: holds no day-ahead series. Download contract type A01, not intraday.")
+    zones = pick_zones(str(path), map(_zone, series), request.market.zone)
+    series = [s for s in series if _zone(s) in zones]
+    first = [s for s in series if _text(s, "classificationSequence_AttributeInstanceComponent.position") in ("", "1")]
+    try:
+        readings = _curves(path, _DOCUMENTS[kind], first)
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{path}: a period cannot be read: {error}. Download it again.") from None
+    kept = [exaa.without_exaa(reading, zones[0]) if kind == "A44" else reading for reading in readings]
+    dropped = len(first) < len(series) or any(a is not b for a, b in zip(kept, readings, strict=True))
+    if dropped and all(np.isnan(reading.values).all() for reading in kept):
+        raise exaa.refusal(str(path), None)
+    return Found(f"ENTSO-E XML {zones[0]}", kept, [exaa.LEFT_OUT] if dropped else [])

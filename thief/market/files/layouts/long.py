@@ -1,0 +1,73 @@
+"""A user's table with one row a period, epftoolbox's among them, or with one row a day for fuels."""
+
+from thief.market.data import FUELS, LOAD, RENEWABLES
+from thief.market.files.dates import DAY
+from thief.market.files.headers import exact_quantity, fuel_of, quantity_of, volume_kind
+from thief.market.files.reading import MEASURED, Found, Request, measured, unnamed
+from thief.market.files.table import Table
+from thief.market.files.times import as_times, time_column
+from thief.market.files.words import has
+from thief.market.files.zones import pick_zones
+
+# epftoolbox promises only that these are known a day ahead. Models treat the two alike.
+_EXOGENOUS = {LOAD: "^exogenous 1$", RENEWABLES: "^exogenous 2$"}
+
+
+def _recognise(table: Table, request: Request) -> dict[str, int]:
+    named, found = request.named(table), {}
+    free = {
+        i: header for i, header in enumerate(table.header) if i not in named.values() and header not in request.extra
+    }
+    for meaning in (exact_quantity, quantity_of):
+        candidates: dict[str, list[int]] = {}
+        for column, header in free.items():
+            if (name := meaning(header)) and name not in found and name not in named:
+                candidates.setdefault(name, []).append(column)
+        for name, columns in candidates.items():
+            if any(table.cells(other) != table.cells(columns[0]) for other in columns[1:]):
+                rivals = " and ".join(repr(table.header[column]) for column in columns[:3])
+                raise unnamed(table, f"{rivals} could each be {name}")
+            found[name] = columns[0]
+    for name, pattern in _EXOGENOUS.items():
+        for column in table.find(pattern):
+            if column in free and name not in found and name not in named:
+                found[name] = column
+                table.remarks.append(f"{free[column]!r} was taken as {name}")
+    return found
+
+
+def _fuels(table: Table, request: Request) -> dict[str, int]:
+    found = {fuel: i for i, header in reversed(list(enumerate(table.header))) if (fuel := fuel_of(header))}
+    close, fuel = table.find("^(close|price|last|settle(ment)?|value)$"), fuel_of(table.body.path.name)
+    if not found and close and fuel:
+        found = {fuel: close[0]}
+    return found | request.named(table, FUELS)
+
+
+def _own_zone(table: Table, request: Request) -> Table:
+    """Where rows of several zones are stacked, those of the market's."""
+    for column in table.find("^(zone|bidding ?zone|bzn|price ?area|area|country)$"):
+        cells = table.cells(column)
+        if len(set(cells) - {""}) > 1:
+            zones = pick_zones(table.body.place, filter(None, cells), request.market.zone)
+            return table.where([cell in zones for cell in cells])
+    return table
+
+
+def read(table: Table, request: Request) -> Found:
+    table = _own_zone(table, request)
+    times = request.times(table)
+    daily = times.dropna().to_series().diff().abs().dt.total_seconds().replace(0, DAY).fillna(DAY).min() >= DAY - 3600
+    if daily and (fuels := _fuels(table, request)):
+        days = table.moments(time_column(table), request.market.date_order).clock // DAY * DAY
+        return Found("table of daily closes", request.read(table, as_times(days), fuels), table.remarks)
+    chosen = request.choose(table, _recognise(table, request))
+    chosen |= {name: column for name in request.extra if (column := table.column(name)) is not None}
+    unused = [name for i, name in enumerate(table.header) if name and i not in (*chosen.values(), *table.dated)]
+    if not chosen and any(has(MEASURED, name) and volume_kind(name) for name in unused):
+        raise measured(table.body.place, "the day-ahead forecast")
+    if not chosen:
+        raise unnamed(table)
+    if unused:
+        table.remarks.append(f"not read as values: {', '.join(map(repr, unused[:8]))}")
+    return Found("table with one row a period", request.read(table, times, chosen), table.remarks)

@@ -1,0 +1,110 @@
+"""From many files to one market's data."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from thief.errors import InputError, choose
+from thief.market.clock import QUARTER_SECONDS, Quarters, day_grid, on_grid
+from thief.market.data import COLUMNS, FUELS, RENEWABLES, MarketData, no_fuels
+from thief.market.files import account, renewables
+from thief.market.files.content import NotData, contents
+from thief.market.files.layouts import recognise
+from thief.market.files.layouts.omie import latest_versions
+from thief.market.files.merge import Piece, merge, merge_closes, to_piece
+from thief.market.files.reading import NAMEABLE, Found, Reading, Request
+from thief.params import MarketParams
+
+# A file with such a name was meant as data, so it is never skipped.
+_DATA_SUFFIX = re.compile(r"\.(csv|tsv|xls.?|ods|parquet|xml|json|zip|gz|\d+)")
+
+
+def _recognise_all(paths: Sequence[Path], request: Request) -> tuple[list[tuple[str, Found]], list[str]]:
+    """Each file's name and content, and notes on those that were left out."""
+    results: list[tuple[Path, Found]] = []
+    skipped: list[tuple[str, NotData]] = []
+    for path in sorted(set(paths), key=lambda path: (path.name, path)):
+        for member, data in contents(path):
+            try:
+                results += [(member, found) for found in recognise(member, data, request)]
+            except NotData as error:
+                if _DATA_SUFFIX.fullmatch(member.suffix.lower()):
+                    raise
+                skipped.append((member.name, error))
+    if not results:
+        raise skipped[0][1] if skipped else InputError("No data files were given. docs/data.md lists the layouts.")
+    latest = latest_versions([path for path, _ in results])
+    notes = [f"Skipped, as not data: {account.list_names([name for name, _ in skipped])}."] if skipped else []
+    if replaced := [path.name for path, _ in results if path not in latest]:
+        notes.append(f"Replaced by a later version: {account.list_names(replaced)}.")
+    return [(path.name, found) for path, found in results if path in latest], notes
+
+
+def _check_names(request: Request, readings: Sequence[Reading]) -> None:
+    for name, header in request.market.columns.items():
+        if name not in request.matched:
+            raise InputError(f"columns: no file has the column {header!r}, named as {name}. Check its spelling.")
+    for name in request.extra:
+        if not any(reading.quantity == name for reading in readings):
+            raise InputError(f"No table of your own has the column {name!r}. Check its spelling, or add the file.")
+
+
+def _curves(readings: Sequence[Reading], request: Request) -> tuple[dict[str, Quarters], list[str]]:
+    pieces: dict[str, list[Piece]] = {}
+    for reading in readings:
+        piece = to_piece(reading, request.market.timezone)
+        if len(piece.quarters.slots):
+            pieces.setdefault(reading.quantity, []).append(piece)
+    total, parts = renewables.total(pieces)
+    if total:
+        pieces.setdefault(RENEWABLES, []).append(total)
+    curves = {name: merge(name, pieces[name]).quarters for name in (*COLUMNS, *request.extra) if name in pieces}
+    return curves, [f"{RENEWABLES}: the sum of {', '.join(parts)}{' alone' * (len(parts) == 1)}."] if parts else []
+
+
+def _table(curves: dict[str, Quarters], market: MarketParams) -> pd.DataFrame:
+    slots = np.concatenate([np.empty(0, dtype=np.int64), *(quarters.slots for quarters in curves.values())])
+    if not len(slots):
+        return no_fuels().rename_axis("time")
+    first, last = (pd.Timestamp(slot * QUARTER_SECONDS, unit="s") for slot in (slots.min(), slots.max()))
+    grid = day_grid(first, last, 15)
+    return pd.DataFrame({name: on_grid(q, grid, market.timezone, market.resolution) for name, q in curves.items()})
+
+
+def _read(paths: Sequence[Path], request: Request) -> tuple[MarketData, list[tuple[str, Found]], dict[str, Quarters]]:
+    for name in request.market.columns:
+        choose(dict.fromkeys(NAMEABLE), name, "columns")
+    if taken := [name for name in request.extra if name in NAMEABLE]:
+        raise InputError(f"{taken[0]!r} is a built-in name, so it cannot be an extra column. Rename that column.")
+    found, notes = _recognise_all(paths, request)
+    readings = [reading for _, result in found for reading in result.readings]
+    _check_names(request, readings)
+    curves, sums = _curves([reading for reading in readings if reading.quantity not in FUELS], request)
+    closes = {fuel: [reading for reading in readings if reading.quantity == fuel] for fuel in FUELS}
+    merged = {fuel: merge_closes(fuel, given) for fuel, given in closes.items() if given}
+    fuels = {fuel: values for fuel, values in merged.items() if len(values)}
+    table, names = _table(curves, request.market), account.list_names([name for name, _ in found])
+    if not fuels and not table.notna().any(axis=None):
+        raise InputError(f"{names}: no period has a complete value. Check the dates and the zone of the download.")
+    dated = pd.DataFrame(fuels).sort_index() if fuels else no_fuels()
+    return MarketData(table, f"Files: {names}", dated, notes=notes + sums), found, curves
+
+
+def read_files(paths: Sequence[Path], market: MarketParams, *, extra: Sequence[str] = ()) -> MarketData:
+    """Recognise and merge the files. `extra` names further columns of the user's own tables to carry along."""
+    return _read(paths, Request(market, extra))[0]
+
+
+def inspect_files(paths: Sequence[Path], market: MarketParams) -> tuple[MarketData, list[str]]:
+    """As `read_files`, with an account of what each file held, the coverage, and what was filled."""
+    data, found, curves = _read(paths, Request(market))
+    lines = account.recognition(found) + data.notes
+    for name, values in data.table.items():
+        lines += account.coverage(str(name), values, curves[str(name)], market.timezone)
+    for fuel, closes in data.fuels.items():
+        days = closes.dropna().index
+        lines.append(f"{fuel}: {len(days)} closes, {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}.")
+    return data, lines

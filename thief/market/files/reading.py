@@ -1,0 +1,120 @@
+"""What a layout is asked for, and what it hands back."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fnmatch import fnmatch
+from pathlib import Path
+
+import pandas as pd
+
+from thief.arrays import Array
+from thief.errors import InputError
+from thief.market.data import COLUMNS, FUELS, LOAD, PRICE, RENEWABLES
+from thief.market.files.table import Table
+from thief.market.files.times import row_times, time_column
+from thief.market.files.words import has, without_unit
+from thief.params import MarketParams
+
+SOLAR, WIND, ONSHORE, OFFSHORE = PARTS = ("solar", "wind", "wind_onshore", "wind_offshore")
+UNNAMED_PART = "wind or solar"
+CURVES = (*COLUMNS, *PARTS)
+NAMEABLE = ("time", *CURVES, *FUELS)
+MEASURED = r"\b(actuals?|measured|reali[sz]\w+|real|ist|tatsachlich\w*|observed|metered|outturn|intraday|current)\b"
+_SCALES = {r"\bgwh?\b": 1000.0, r"\bkw\b": 0.001}
+_PRICE_SCALES = {r"\b(ct|cents?|c|cent eur) (per )?kwh": 10.0, r"\bkwh": 1000.0}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One quantity from one file. times: real, or without a zone on the market's clock; for fuels, days.
+
+    per_period: the values are MWh in each period, not MW.
+    """
+
+    path: Path
+    quantity: str
+    times: pd.DatetimeIndex
+    values: Array
+    per_period: bool = False
+
+
+@dataclass(frozen=True)
+class Found:
+    layout: str
+    readings: list[Reading]
+    remarks: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Request:
+    """matched: the keys of `market.columns` that some file has answered so far."""
+
+    market: MarketParams
+    extra: Sequence[str] = ()
+    matched: set[str] = field(default_factory=set)
+
+    def headers(self, quantity: str, path: Path) -> list[str]:
+        """What the user calls the quantity in this file: `HEADER`, or `FILE:HEADER` with wildcards in FILE."""
+        choice = self.market.columns.get(quantity, "")
+        pattern, colon, header = choice.partition(":")
+        return [choice, header.strip()] if colon and fnmatch(path.name.lower(), pattern.lower()) else [choice]
+
+    def named(self, table: Table, quantities: Sequence[str] = CURVES) -> dict[str, int]:
+        """The columns of this table that the user has named."""
+        found = {}
+        for quantity in (name for name in quantities if name in self.market.columns):
+            for header in self.headers(quantity, table.body.path):
+                column = table.column(header)
+                short = [i for i, name in enumerate(table.header) if without_unit(name) == without_unit(header) != ""]
+                if column is None and len(short) == 1 and not re.search(r"[\[(]", header):
+                    column = short[0]
+                if column is not None:
+                    found[quantity] = column
+        self.matched.update(found)
+        return found
+
+    def choose(self, table: Table, recognised: Mapping[str, int]) -> dict[str, int]:
+        """The user's names go before a layout's own, and a total before its parts."""
+        named = self.named(table)
+        chosen = {name: column for name, column in recognised.items() if column not in named.values()} | named
+        if RENEWABLES in chosen:
+            dropped = PARTS if RENEWABLES in named or named.keys().isdisjoint(PARTS) else (RENEWABLES,)
+            chosen = {name: column for name, column in chosen.items() if name not in dropped}
+        for name, column in chosen.items():
+            if name in (LOAD, RENEWABLES, *PARTS) and has(MEASURED, table.header[column]):
+                raise measured(f"{table.body.place}, column {table.header[column]!r}", "the day-ahead forecast")
+        return chosen
+
+    def times(self, table: Table, timezone: str | None = None, order: str | None = None) -> pd.DatetimeIndex:
+        column = self.named(table, ["time"]).get("time", time_column(table))
+        return row_times(table, self.market, column, timezone, order)
+
+    def read(self, table: Table, times: pd.DatetimeIndex, columns: Mapping[str, int]) -> list[Reading]:
+        """Prices come back per MWh and volumes in MW, whatever unit the header states."""
+        readings = []
+        for quantity, column in columns.items():
+            unit = f"{table.header[column]} {table.units[column]}"
+            scales = _PRICE_SCALES if quantity == PRICE else _SCALES if quantity in CURVES else {}
+            scale = next((factor for pattern, factor in scales.items() if has(pattern, unit)), 1.0)
+            if quantity == PRICE and (money := re.search(r"\b(GBP|PLN|RON|BGN|CHF|[DSN][KEO]K|HUF|CZK|UAH)\b", unit)):
+                table.remarks.append(f"prices are in {money[0]} and were not converted")
+            per_period = quantity != PRICE and quantity in CURVES and has(r"\b[mg]wh\b", unit)
+            values = table.numbers(column, self.market.decimal) * scale
+            readings.append(Reading(table.body.path, quantity, times, values, per_period))
+        return readings
+
+
+def measured(place: str, export: str) -> InputError:
+    return InputError(
+        f"{place}: holds actual (measured) or intraday values, which are not known before the auction and would "
+        f"leak the future. Download {export} instead."
+    )
+
+
+def unnamed(table: Table, cause: str = "no column is known as a price, a day-ahead forecast or a fuel") -> InputError:
+    names = [name for column, name in enumerate(table.header) if name and column not in table.dated] or ["HEADER"]
+    return InputError(
+        f"{table.body.place}: {cause}. Say what a column holds under the market's `columns`, or with --column "
+        f"NAME=HEADER. NAME is one of {', '.join(NAMEABLE[1:])}; the headers are {', '.join(map(repr, names[:12]))}."
+    )

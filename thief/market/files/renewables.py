@@ -1,0 +1,62 @@
+"""Add solar, onshore and offshore wind up to one forecast, also when files do not say which they hold."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from thief.errors import InputError
+from thief.market.files.merge import Piece, add, merge, rounding
+from thief.market.files.reading import OFFSHORE, ONSHORE, PARTS, SOLAR, UNNAMED_PART, WIND
+from thief.market.files.words import plain
+
+
+def _agreement(piece: Piece, others: Sequence[Piece]) -> float | None:
+    """The share of overlapping hours' values that are equal, zeros aside. None without an overlap."""
+    equal = compared = overlap = 0
+    for other in others:
+        _, here, there = np.intersect1d(piece.quarters.slots, other.quarters.slots, True, return_indices=True)
+        ours, theirs = piece.quarters.values[here], other.quarters.values[there]
+        telling = (ours != 0) | (theirs != 0)
+        overlap, compared = overlap + len(here), compared + int(telling.sum())
+        equal += int((np.abs(ours - theirs)[telling] <= rounding(UNNAMED_PART)).sum())
+    return (equal / compared if compared else 1.0) if overlap else None
+
+
+def _evident_part(piece: Piece) -> str | None:
+    """By the file's name, or solar by its nights. ENTSO-E puts WIND_SOLAR in the names of all three."""
+    name = plain(Path(piece.origin).name).replace("wind solar", "")
+    named = [part for part in (OFFSHORE, ONSHORE, SOLAR) if part.removeprefix("wind_") in name]
+    if len(named) == 1:
+        return named[0]
+    slots, values, _ = piece.quarters
+    night = values[slots % 96 < 8]
+    return SOLAR if len(night) and night.max() < 0.005 * values.max() else None
+
+
+def _place(piece: Piece, parts: Mapping[str, list[Piece]]) -> str:
+    """The part that the piece repeats, evidently is, or continues; failing those, a further one."""
+    shares = {name: _agreement(piece, pieces) for name, pieces in parts.items()}
+    repeated = [name for name, share in shares.items() if share is not None and share > 0.5]
+    if known := (repeated[0] if repeated else _evident_part(piece)):
+        return known
+    free = [name for name, share in shares.items() if share is None and name != SOLAR]
+    return free[0] if free else f"unnamed part {len(parts) + 1}"
+
+
+def total(pieces: Mapping[str, list[Piece]]) -> tuple[Piece | None, list[str]]:
+    """The sum of the parts, and their names. Where a part that exists elsewhere is missing, so is the sum."""
+    parts = {name: list(pieces[name]) for name in PARTS if name in pieces}
+    for piece in sorted(pieces.get(UNNAMED_PART, []), key=lambda p: (not _evident_part(p), p.quarters.slots[0])):
+        parts.setdefault(_place(piece, parts), []).append(piece)
+    if len(parts.keys() - {WIND}) > 3:
+        files = ", ".join(piece.origin for piece in pieces[UNNAMED_PART])
+        raise InputError(
+            f"{files}: over three different wind and solar forecasts cover the same time, so some conflict. "
+            "Keep one file each for solar, onshore and offshore, with that word in its name."
+        )
+    merged = {name: merge(name if name in PARTS else UNNAMED_PART, found) for name, found in parts.items()}
+    if WIND in merged and (sites := [merged.pop(name) for name in (ONSHORE, OFFSHORE) if name in merged]):
+        merged[WIND] = merge(WIND, [merged[WIND], add(sites)])
+    names = sorted(merged)
+    return (add([merged[name] for name in names]) if merged else None), names

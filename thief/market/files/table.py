@@ -1,0 +1,165 @@
+"""From rows of cells to a table: its header, and its columns as numbers or dates. It knows nothing of markets."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import compress
+from pathlib import Path
+
+from thief.arrays import Array
+from thief.errors import InputError
+from thief.market.files.cells import Row, Sheet, read_sheets
+from thief.market.files.content import NotData, contents
+from thief.market.files.dates import Moments, is_date, parse_moments
+from thief.market.files.numbers import BadCell, decimal_mark, is_number, parse_numbers
+from thief.market.files.words import has, plain
+
+TIME_WORDS = r"^(date ?time|timestamp|time|date|day|datum|zeit|fecha|data|mtu|ds|unix)"
+_HEADER_WITHIN = 60
+
+
+@dataclass(frozen=True)
+class Table:
+    """body: the rows under the header. units: a second header row, or empty cells. title: the text above.
+
+    dated: the columns that hold dates.
+    remarks: what readers of the table had to assume, for the user.
+    """
+
+    body: Sheet
+    header: list[str]
+    units: list[str]
+    title: str
+    dated: list[int]
+    remarks: list[str] = field(default_factory=list)
+
+    def find(self, pattern: str) -> list[int]:
+        """The columns whose `plain` header matches."""
+        return [column for column, name in enumerate(self.header) if has(pattern, name)]
+
+    def column(self, name: str) -> int | None:
+        """By its header as written, or failing that in any case and punctuation."""
+        found = [i for i, header in enumerate(self.header) if header == name.strip()]
+        found = found or [i for i, header in enumerate(self.header) if plain(header) == plain(name) != ""]
+        if any(self.cells(other) != self.cells(found[0]) for other in found[1:]):
+            raise InputError(f"{self.body.place}: several columns are called {name!r}. Rename all but one.")
+        return found[0] if found else None
+
+    def cells(self, column: int) -> list[str]:
+        return [row[column].strip() if column < len(row) else "" for row in self.body.rows]
+
+    def where(self, keep: list[bool]) -> "Table":
+        rows, lines = list(compress(self.body.rows, keep)), list(compress(self.body.lines, keep))
+        return replace(self, body=replace(self.body, rows=rows, lines=lines))
+
+    @contextmanager
+    def placed(self, column: int) -> Iterator[None]:
+        """Say where in the file a `BadCell` stands."""
+        try:
+            yield
+        except BadCell as error:
+            line, name = self.body.lines[error.row], self.header[column] or column + 1
+            raise InputError(f"{self.body.place}, line {line}, column {name!r}: {error}") from None
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        return decimal_mark(cell for row in self.body.rows[:2000] for cell in row)
+
+    def numbers(self, column: int, decimal: str | None = None) -> Array:
+        """The column itself settles its decimal mark, or else `decimal`, the other columns, or a comma as separator."""
+        cells = self.cells(column)
+        mark = decimal_mark(cells) or decimal or self._decimal_mark
+        if not mark and self.body.separator == "," and not any("," in cell for cell in cells):
+            mark = "point"
+        with self.placed(column):
+            return parse_numbers(cells, mark)
+
+    def moments(
+        self, column: int, order: str | None = None, usual: str | None = None, clock: int | None = None
+    ) -> Moments:
+        """`clock` is a further column that holds the time of day."""
+        cells = self.cells(column)
+        if clock is not None:
+            days = (cell.removesuffix(" 00:00:00") for cell in cells)
+            cells = [f"{day} {time}" for day, time in zip(days, self.cells(clock), strict=True)]
+        with self.placed(column):
+            moments = parse_moments(cells, order, usual)
+        if moments.inferred:
+            first = "day" if moments.inferred == "dmy" else "month"
+            self.remarks.append(f"dates were read {first} first; `date_order` changes that")
+        return moments
+
+
+def _filled(row: Row) -> int:
+    return sum(bool(cell.strip()) for cell in row)
+
+
+def _cell(row: Row, column: int) -> str:
+    return row[column].strip() if column < len(row) else ""
+
+
+def _locate(rows: list[Row]) -> tuple[int, list[int]] | None:
+    """The first row of data and its dated columns. A title may hold a date too, but no run of them under names."""
+    dated = [[column for column, cell in enumerate(row[:12]) if is_date(cell.strip())] for row in rows[:3]]
+    for at in range(1, min(len(rows), _HEADER_WITHIN)):
+        dated += [[i for i, cell in enumerate(row[:12]) if is_date(cell.strip())] for row in rows[len(dated) : at + 2]]
+        above = rows[at - 1]
+        if not dated[at] or dated[at - 1] or not any(cell.strip() for cell in above[1:]):
+            continue
+        if at + 1 == len(rows) or dated[at + 1] or any(map(is_number, rows[at])):
+            first = at
+            while first > 1 and _cell(rows[first - 1], dated[at][0])[:1].isdigit():
+                first -= 1  # A mistyped date is data, to be refused in its place.
+            return first, dated[at]
+    for at, row in enumerate(rows[: min(len(rows) - 1, _HEADER_WITHIN)]):
+        named = [column for column, cell in enumerate(row) if has(TIME_WORDS, cell)]
+        if named and _filled(row) > 1 and _cell(rows[at + 1], named[0])[:1].isdigit():
+            return at + 1, named[:1]
+    return None
+
+
+def to_table(sheet: Sheet) -> Table:
+    found = _locate(sheet.rows)
+    if not found:
+        raise NotData(f"{sheet.place}: no header row with dated rows under it. docs/data.md lists the layouts.")
+    first, dated = found
+    top = first - 1
+    under = _cell(sheet.rows[top], dated[0])
+    if top and (not under or under[0] in "[(") and has(TIME_WORDS, _cell(sheet.rows[top - 1], dated[0])):
+        top -= _filled(sheet.rows[top - 1]) > 1
+    heading = sheet.rows[top:first]
+    width = max(map(len, heading))
+    header = [_cell(heading[0], column) for column in range(width)]
+    units = [_cell(heading[1], column) if heading[1:] else "" for column in range(width)]
+    end = len(sheet.rows)
+    while end > first + 1 and _is_footer(sheet.rows[end - 1], dated[0]):
+        end -= 1
+    body = replace(sheet, rows=sheet.rows[first:end], lines=sheet.lines[first:end])
+    title = " ".join(cell for row in sheet.rows[:top] for cell in row)
+    table = Table(body, header, units, title, dated).where([row not in heading for row in body.rows])
+    for row, line in zip(table.body.rows, table.body.lines, strict=True):
+        if len(row) > width and sheet.separator and _filled(row[width:]):
+            raise InputError(
+                f"{sheet.place}, line {line}: {len(row)} cells under {width} names. "
+                f"Put quotes around cells that hold {sheet.separator!r}, or name every column."
+            )
+    return table
+
+
+def _is_footer(row: Row, dated: int) -> bool:
+    """A note or a total under the data."""
+    first = next(cell.strip() for cell in row if cell.strip())
+    return not first[0].isdigit() and not is_number(first) and not is_date(_cell(row, dated))
+
+
+def read_table(path: Path) -> Table:
+    """The first dated table of a CSV, xlsx or Parquet file."""
+    refusal = NotData(f"{path}: empty. Download or save it again.")
+    for member, data in contents(path):
+        for sheet in read_sheets(member, data):
+            try:
+                return to_table(sheet)
+            except NotData as error:
+                refusal = error
+    raise refusal

@@ -1,0 +1,149 @@
+"""When each row of a table starts: which columns say so, and on whose clock."""
+
+import re
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from thief.arrays import Array
+from thief.market.clock import doubled, seconds
+from thief.market.files.dates import DAY, is_clock
+from thief.market.files.numbers import BadCell
+from thief.market.files.table import Table
+from thief.market.files.words import has
+from thief.params import MarketParams
+
+CENTRAL_EUROPE = "Europe/Brussels"
+_CLOCKS = {
+    r"\b(cest|cet|mez|mesz)\b": CENTRAL_EUROPE,
+    r"\b(eet|eest|oez)\b": "Europe/Athens",
+    r"\b(wet|west|wez|bst)\b": "Europe/Lisbon",
+    r"(utc|\bgmt)\b": "UTC",
+}
+_END = r"\b(end|ende|ending|bis|to|until|fin)\b"
+_ISSUED = r"creat|issue|publi|updat|export"
+_PERIOD = r"^(delivery )?(hour|hr|he|h|stunde|hora|heure|ora|uur|period[oe]?|quarter|interval|time|zeit)\b"
+
+
+def stated_clock(header: str) -> str | None:
+    """The time zone that a header such as 'MTU (CET/CEST)' names."""
+    if ahead := re.search(r"(?:utc|gmt) ?([+-])0?(1[0-2]|\d)(?::?00)?(?![\d:])", header.lower()):
+        return f"Etc/GMT{'-' if ahead[1] == '+' else '+'}{ahead[2]}"
+    return next((zone for pattern, zone in _CLOCKS.items() if has(pattern, header)), None)
+
+
+def as_times(clock: Array) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(clock.astype("datetime64[s]"))
+
+
+def locate(clock: Array, timezone: str, market: MarketParams, offset: Array | None = None) -> pd.DatetimeIndex:
+    """Times written in `timezone`: as they are if that is the market's clock, and otherwise as real time.
+
+    Of a doubled hour, the earlier row is summer time. A time that the spring change skips becomes NaT.
+    """
+    stated = np.zeros(len(clock), dtype=bool) if offset is None else ~np.isnan(offset)
+    if timezone == market.timezone and not stated.any():
+        return as_times(clock)
+    real = clock.astype("datetime64[s]")
+    if offset is not None:
+        real[stated] -= offset[stated].astype("timedelta64[s]")
+    local = as_times(clock[~stated])
+    summer = ~local.duplicated(keep="last" if clock[0] > clock[-1] else "first")
+    real[~stated] = local.tz_localize(timezone, ambiguous=summer, nonexistent="NaT").values
+    times = pd.DatetimeIndex(real).tz_localize("UTC")
+    exists = times.notna()
+    if not stated.any() and (times[exists].tz_convert(market.timezone).tz_localize(None) == local[exists]).all():
+        return local  # Another name for the same clock, so a day of 24 rows stays whole.
+    return times
+
+
+def day_minutes(day: int, timezone: str) -> int:
+    """The length of the day that starts at `day` seconds on the local clock."""
+    start = datetime.fromtimestamp(day, UTC).replace(tzinfo=ZoneInfo(timezone))
+    return round(((start + timedelta(days=1)).timestamp() - start.timestamp()) / 60)
+
+
+def period_clock(days: Array, periods: Array, timezone: str, minutes: int | None = None) -> Array:
+    """The local start, in seconds, of periods numbered from 1 within each day.
+
+    A clock-change day counts real periods, unless it has just as many as any other day.
+    """
+    distinct, which = np.unique(days, return_inverse=True)
+    counts = np.zeros(len(distinct), dtype=np.int64)
+    np.maximum.at(counts, which, periods)
+    steps, changes, step = np.zeros_like(counts), [], minutes or 60
+    for at, (day, count) in enumerate(zip(distinct.tolist(), counts.tolist(), strict=True)):
+        if not minutes and (count > 50 or count in (23, 24, 25, 46, 48, 50)):
+            step = 15 if count > 50 else 30 if count > 25 else 60
+        elif not minutes and count * step > 1500:
+            step = 15
+        steps[at], length = step, day_minutes(day, timezone)
+        if count * step == 1440:
+            continue
+        if count * step > length:
+            row = int(np.flatnonzero((which == at) & (periods == count))[0])
+            raise BadCell(row, f"period {count} is past the end of its day in {timezone}. Check it and the time zone.")
+        if length != 1440:
+            changes.append(at)
+    clock = days + (periods - 1) * steps[which] * 60
+    for at in changes:
+        rows = which == at
+        midnight = pd.Timestamp(distinct[at], unit="s").tz_localize(timezone)
+        clock[rows] = seconds((midnight + pd.to_timedelta(clock[rows] - distinct[at], unit="s")).tz_localize(None))
+    return clock
+
+
+def time_column(table: Table) -> int:
+    """Among dated columns, a start goes before an end or a time of issue, and UTC before a local clock."""
+
+    def rank(column: int) -> tuple[bool, bool, bool]:
+        name = table.header[column]
+        return has(_ISSUED, name), has(_END, name), stated_clock(name) != "UTC"
+
+    return min(table.dated, key=rank)
+
+
+def _numbered(table: Table, column: int, days: Array, timezone: str) -> Array:
+    """Hours from 0 are the clock's; periods from 1 are counted."""
+    cells = [re.sub(r"^[^\W\d]+ ?", "", cell) for cell in table.cells(column)]
+    with table.placed(column):
+        for row, cell in enumerate(cells):
+            if not re.fullmatch(r"\d{1,3}([.,]0+)?", cell):
+                raise BadCell(row, f"cannot read {cell[:40]!r} as an hour or period. Write a whole number.")
+        numbers = np.array([int(re.split("[.,]", cell)[0]) for cell in cells])
+        if numbers.min() > 0:
+            return period_clock(days, numbers, timezone)
+        if numbers.max() > 23:
+            return period_clock(days, numbers + 1, timezone)
+    minute = table.find(r"^(minutes?|min|minuto)$")
+    return days + numbers * 3600 + (60 * np.nan_to_num(table.numbers(minute[0])).astype(np.int64) if minute else 0)
+
+
+def row_times(
+    table: Table, market: MarketParams, column: int, timezone: str | None = None, order: str | None = None
+) -> pd.DatetimeIndex:
+    """The start of each row. `timezone` and `order` are the layout's own, where it has them."""
+    beside = [i for i, cell in enumerate(table.body.rows[0][: len(table.header)]) if is_clock(cell.strip())]
+    clock_column = min(beside, key=lambda i: has(_END, table.header[i]), default=None)
+    named = " ".join(table.header[i] + " " + table.units[i] for i in (column, clock_column) if i is not None)
+    stated = timezone or stated_clock(named) or market.file_timezone
+    clock, offset, _ = table.moments(column, order or market.date_order)
+    if not (clock % DAY).any():
+        numbered = [i for i in table.find(_PERIOD) if i not in table.dated]
+        if clock_column is not None:
+            clock, offset, _ = table.moments(column, order or market.date_order, clock=clock_column)
+        elif numbered:
+            clock, offset = _numbered(table, numbered[0], clock, stated or market.timezone), offset * np.nan
+    elif has(_END, table.header[column]):
+        clock = clock - np.diff(np.unique(clock)).min(initial=3600)
+    if not stated and np.isnan(offset).any() and not np.isnan(offset[~doubled(clock, market.timezone)]).all():
+        with table.placed(column):
+            raise BadCell(
+                int(np.isnan(offset).argmax()),
+                "this time has no UTC offset, though others do. Add one, or set `file_timezone` (--file-timezone).",
+            )
+    if not stated and np.isnan(offset).all() and (clock % DAY).any():
+        table.remarks.append(f"times state no zone and were taken as {market.timezone}")
+    return locate(clock, stated or market.timezone, market, offset)

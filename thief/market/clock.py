@@ -43,7 +43,7 @@ def doubled(local: Array, timezone: str) -> Array:
 
 def seconds(times: pd.DatetimeIndex) -> Array:
     """Since 1970: in UTC where the times have a zone, and otherwise on their own clock."""
-    return times.values.astype("datetime64[s]").astype(np.int64)
+    return times.to_numpy("datetime64[s]").astype(np.int64)
 
 
 def _period_minutes(hour: Array, quarter: Array) -> Array:

@@ -155,7 +155,8 @@ def _counted(cells: Sequence[str]) -> Moments:
     since = np.where(unix, counts / np.where(counts > 1e11, 1000, 1), (counts - _SPREADSHEET_EPOCH) * DAY)
     outside = ~np.isin(1970 + since // (365.25 * DAY), _YEARS)
     if outside.any():
-        raise BadCell(outside.argmax(), f"cannot read {cells[outside.argmax()]!r} as a date. Write it as YYYY-MM-DD.")
+        row = int(outside.argmax())
+        raise BadCell(row, f"cannot read {cells[row]!r} as a date. Write it as YYYY-MM-DD.")
     return Moments(np.round(since / 60).astype(np.int64) * 60, np.where(unix, 0, np.nan))
 
 

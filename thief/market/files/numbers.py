@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -27,7 +28,7 @@ class BadCell(ValueError):
 
 
 def _bare(cell: str) -> str:
-    text = _DECORATION.sub("", cell).replace("−", "-").replace("–", "-")
+    text = _DECORATION.sub("", unicodedata.normalize("NFKC", cell)).replace("−", "-").replace("–", "-")
     if text.startswith("(") and text.endswith(")"):
         return "-" + text[1:-1]
     return "-" + text[:-1] if text.endswith("-") else text
@@ -63,7 +64,7 @@ def parse_numbers(cells: Sequence[str], mark: str | None) -> Array:
         if cell.lower() in MISSING:
             continue
         text = cell if pattern.fullmatch(cell) else _bare(cell)
-        if text is not cell and not pattern.fullmatch(text):
+        if not pattern.fullmatch(text):
             like = f" with a decimal {mark}, like the others" if mark and _marks(text) else ""
             raise BadCell(row, f"cannot read {cell[:40]!r} as a number{like}. Correct it, or leave it empty.")
         if not mark and ("." in text or "," in text):

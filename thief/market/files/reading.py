@@ -100,7 +100,10 @@ class Request:
             if quantity == PRICE and (money := re.search(r"\b(GBP|PLN|RON|BGN|CHF|[DSN][KEO]K|HUF|CZK|UAH)\b", unit)):
                 table.remarks.append(f"prices are in {money[0]} and were not converted")
             per_period = quantity != PRICE and quantity in CURVES and has(r"\b[mg]wh\b", unit)
-            values = table.numbers(column, self.market.decimal) * scale
+            decimal = self.market.decimal
+            if quantity in FUELS and not decimal:  # No close is in the thousands, so 44,250 has decimals.
+                decimal = "comma" if "," in "".join(table.cells(column)) else "point"
+            values = table.numbers(column, decimal) * scale
             readings.append(Reading(table.body.path, quantity, times, values, per_period))
         return readings
 

@@ -101,9 +101,9 @@ def _cell(row: Row, column: int) -> str:
 
 def _locate(rows: list[Row]) -> tuple[int, list[int]] | None:
     """The first row of data and its dated columns. A title may hold a date too, but no run of them under names."""
-    dated = [[column for column, cell in enumerate(row[:12]) if is_date(cell.strip())] for row in rows[:3]]
+    dated = [[column for column, cell in enumerate(row[:40]) if is_date(cell.strip())] for row in rows[:3]]
     for at in range(1, min(len(rows), _HEADER_WITHIN)):
-        dated += [[i for i, cell in enumerate(row[:12]) if is_date(cell.strip())] for row in rows[len(dated) : at + 2]]
+        dated += [[i for i, cell in enumerate(row[:40]) if is_date(cell.strip())] for row in rows[len(dated) : at + 2]]
         above = rows[at - 1]
         if not dated[at] or dated[at - 1] or not any(cell.strip() for cell in above[1:]):
             continue

@@ -51,7 +51,7 @@ def locate(clock: Array, timezone: str, market: MarketParams, offset: Array | No
         real[stated] -= offset[stated].astype("timedelta64[s]")
     local = as_times(clock[~stated])
     summer = ~local.duplicated(keep="last" if clock[0] > clock[-1] else "first")
-    real[~stated] = local.tz_localize(timezone, ambiguous=summer, nonexistent="NaT").values
+    real[~stated] = local.tz_localize(timezone, ambiguous=summer, nonexistent="NaT").to_numpy("datetime64[s]")
     times = pd.DatetimeIndex(real).tz_localize("UTC")
     exists = times.notna()
     if not stated.any() and (times[exists].tz_convert(market.timezone).tz_localize(None) == local[exists]).all():

@@ -60,12 +60,12 @@ def read_marginal(sheet: Sheet, request: Request) -> Found | None:
     field = 4 if _is_portugal(sheet, request) else 5
     try:
         for at, (_, row) in enumerate(body):
-            if len(row) < 6 or any(row[6:]) or not row[3].strip().isdecimal():
+            if len(row) < 6 or any(row[6:]) or not re.fullmatch(r"\d{1,3}(\.0+)?", row[3].strip()):
                 raise BadCell(at, "expected year, month, day, period and two prices. Download the file again.")
-        written = ["-".join(row[:3]) for _, row in body]
+        written = ["-".join(cell.partition(".")[0] for cell in row[:3]) for _, row in body]
         distinct = {text: at for at, text in enumerate(dict.fromkeys(written))}
         days = parse_moments(list(distinct)).clock[[distinct[text] for text in written]]
-        periods = np.array([int(row[3]) for _, row in body])
+        periods = np.array([int(float(row[3])) for _, row in body])
         reading = _reading(sheet, request, days, periods, [row[field].strip() for _, row in body])
     except BadCell as error:
         raise InputError(f"{sheet.place}, line {body[error.row][0]}: {error}") from None

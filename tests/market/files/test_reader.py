@@ -125,3 +125,27 @@ def test_ingest_prints_typed_files_and_warns_of_a_constant_day(tmp_path, writer)
     result = CliRunner().invoke(app, ["ingest", str(path), "--timezone", "Europe/Berlin", "--column", "price=x"])
     assert result.stdout.splitlines()[:2] == ["time,price", "2024-06-01 00:00,1.234"]
     assert "constant all day" in result.stderr
+
+
+def test_a_later_omie_version_replaces_the_first_and_portugal_is_an_hour_behind(tmp_path):
+    day = "MARGINALPDBC;\n" + "".join(f"2024;06;01;{n};{{0}};0;\n" for n in range(1, 25))
+    files = {f"marginalpdbc_20240601.{version}": day.format(version) for version in (1, 2)}
+    prices = read(tmp_path, files, timezone="Europe/Lisbon", zone="PT").table["price"].dropna()
+    assert set(prices) == {2} and str(prices.index[0]) == "2024-05-31 23:00:00"
+
+
+def test_a_central_european_export_moves_to_an_eastern_clock(tmp_path):
+    text = own(["BZN|FI,1", "BZN|FI,2"], header="MTU (CET/CEST),Area,Day-ahead Price (EUR/MWh)")
+    table = read(tmp_path, {"a.csv": text}, timezone="Europe/Helsinki", zone="FI").table
+    np.testing.assert_array_equal(table["price"][:3], [np.nan, 1, 2])
+
+
+def test_tomorrow_keeps_its_forecasts_without_a_price(tmp_path):
+    text = own(["1,5"] * 24 + [",6"] * 24, header="time,price,load_forecast")
+    tomorrow = read(tmp_path, {"a.csv": text}).table.loc["2024-06-02"]
+    assert tomorrow["price"].isna().all() and list(tomorrow["load_forecast"]) == [6] * 24
+
+
+def test_fuels_alone_leave_the_table_empty(tmp_path):
+    data = read(tmp_path, {"ttf.csv": 'Datum,Zuletzt,Eröffn.\n02.01.2024,"44,250",1\n'})
+    assert data.table.empty and data.fuels.loc["2024-01-02", "ttf"] == 44.25

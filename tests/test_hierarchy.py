@@ -28,3 +28,10 @@ def test_any_number_of_periods(name, periods):
 def test_unused_groups_are_empty():
     sizes = {name: len(series) for name, series in plan_groups(["block"], 24).items()}
     assert {name: size for name, size in sizes.items() if size} == {"hours": 24, "blocks": 36}
+
+
+def test_quarter_hour_spreads_are_between_hourly_means():
+    quarters, hourly = build_hierarchy("spread", 96), build_hierarchy("spread")
+    assert quarters.names[:300] == hourly.names and quarters.names[300:302] == ("t0000", "t0015")
+    assert len(quarters) == 396
+    np.testing.assert_allclose(quarters.weights[:300], hourly.weights.repeat(4, axis=1) / 4)

@@ -66,7 +66,14 @@ def _differences(legs: Series) -> Series:
 
 
 def spreads(periods: int) -> Series:
-    """Each later period minus each earlier one, widest first."""
+    """Each later period minus each earlier one, widest first.
+
+    Where periods divide the hour, it is the hourly means and the spreads between them: the 4,560 spreads between
+    quarter-hours are more series than a window of days can support.
+    """
+    if periods > HOURS and periods % HOURS == 0:
+        hourly = _means(periods, periods // HOURS)
+        return stack([_differences(hourly), hourly])
     return _differences(hours(periods))
 
 

@@ -29,7 +29,7 @@ def by_day(values: pd.Series) -> pd.DataFrame:
     return pd.DataFrame(values.to_numpy(dtype=float).reshape(len(days), -1), index=days)
 
 
-def _check_history(market: str, name: str, known: pd.DataFrame, start: date, window: int) -> None:
+def _check_history(market: str, name: str, known: pd.DataFrame, start: date, window: int, setting: str) -> None:
     complete = known.ffill().dropna().index
     if complete.empty:
         raise InputError(f"{market}: {name} has no complete day. Add its data to data/raw/{market}/.")
@@ -39,12 +39,12 @@ def _check_history(market: str, name: str, known: pd.DataFrame, start: date, win
         shorter = f", lower backtest.{market}.window to {possible}" if possible >= 28 else ""
         raise InputError(
             f"{market}: too little history. A window of {window} days before {start} needs {name} from {needed}, "
-            f"but it begins on {first}. Add earlier data{shorter}, or move backtest.{market}.start to "
+            f"but it begins on {first}. Add earlier data{shorter}, or move {setting} to "
             f"{first + timedelta(window + LAGS)} or later."
         )
 
 
-def _fill(market: str, name: str, known: pd.DataFrame, days: pd.DatetimeIndex, limit: int) -> Array:
+def _fill(market: str, name: str, known: pd.DataFrame, days: pd.DatetimeIndex, limit: int) -> pd.DataFrame:
     known = known.reindex(pd.date_range(known.index[0], days[-1]))
     filled = (known.ffill(limit=limit) if limit else known).loc[days]
     unfilled = filled.isna().any(axis=1)
@@ -57,7 +57,7 @@ def _fill(market: str, name: str, known: pd.DataFrame, days: pd.DatetimeIndex, l
             f"{market}: {name} has a gap of {(last - first).days + 1} days, {first.date()} to {last.date()}, past "
             f"the limit of {limit}. Add those days to data/raw/{market}/ or raise market.{market}.max_gap_days."
         )
-    return np.ascontiguousarray(filled.to_numpy())
+    return filled
 
 
 def _lag_fuel(market: str, name: str, closes: pd.Series, days: pd.DatetimeIndex) -> tuple[Array, list[str]]:
@@ -91,9 +91,12 @@ def _describe(name: str, known: pd.DataFrame) -> list[str]:
 
 
 def build_panel(
-    data: MarketData, market: str, *, start: date, end: date, window: int, max_gap_days: int
+    data: MarketData, market: str, *, start: date, end: date, window: int, max_gap_days: int, live: bool = False
 ) -> tuple[Panel, list[str]]:
-    """The days that forecasts from `start` to `end` need, and notes on what was filled."""
+    """The days that forecasts from `start` to `end` need, and notes on what was filled.
+
+    With `live`, the last day is yet to be priced, and its prices in the panel are NaN.
+    """
     if PRICE not in data.table:
         raise InputError(f"{market}: no prices. Add a file of day-ahead prices to data/raw/{market}/.")
     days = pd.date_range(start - timedelta(window + LAGS), end)
@@ -101,16 +104,17 @@ def build_panel(
     notes = [f"{name}: not in the data, so the models run without it." for name in COLUMNS if name not in known]
     curves, daily = {}, {}
     for name, values in known.items():
-        _check_history(market, name, values, start, window)
+        _check_history(market, name, values, start, window, "--date" if live else f"backtest.{market}.start")
     last_priced = known[PRICE].dropna(how="all").index[-1].date()
-    if end > last_priced:
+    if end > last_priced and not live:
         raise InputError(
             f"{market}: prices end on {last_priced}, before the test period does ({end}). Add later data to "
             f"data/raw/{market}/ or change backtest.{market}.end."
         )
     for name, values in known.items():
-        curves[name] = _fill(market, name, values, days, max_gap_days)
-        notes += _describe(name, values.reindex(days))
+        needed = days[:-1] if live and name == PRICE else days
+        curves[name] = _fill(market, name, values, needed, max_gap_days).reindex(days).to_numpy().copy(order="C")
+        notes += _describe(name, values.reindex(needed))
     for fuel, closes in data.fuels.items():
         daily[str(fuel)], stale = _lag_fuel(market, str(fuel), closes, days)
         notes += stale

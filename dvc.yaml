@@ -171,16 +171,11 @@ stages:
       - thief/artifacts/files.py
       - thief/artifacts/paths.py
       - thief/artifacts/tables.py
+      - thief/battery/dispatch.py
       - thief/battery/trade.py
       - thief/console.py
       - thief/errors.py
-      - thief/evaluation/accuracy.py
-      - thief/evaluation/benchmarks.py
-      - thief/evaluation/metrics.py
-      - thief/evaluation/periods.py
-      - thief/evaluation/profit.py
-      - thief/evaluation/scoring.py
-      - thief/evaluation/significance.py
+      - thief/evaluation
       - thief/hierarchy.py
       - thief/market/panel.py
       - thief/params.py
@@ -206,16 +201,11 @@ stages:
       - thief/artifacts/files.py
       - thief/artifacts/paths.py
       - thief/artifacts/tables.py
+      - thief/battery/dispatch.py
       - thief/battery/trade.py
       - thief/console.py
       - thief/errors.py
-      - thief/evaluation/accuracy.py
-      - thief/evaluation/benchmarks.py
-      - thief/evaluation/metrics.py
-      - thief/evaluation/periods.py
-      - thief/evaluation/profit.py
-      - thief/evaluation/scoring.py
-      - thief/evaluation/significance.py
+      - thief/evaluation
       - thief/hierarchy.py
       - thief/market/panel.py
       - thief/params.py

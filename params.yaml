@@ -29,8 +29,19 @@ reconcile:
   method: mint  # or bottom_up
 
 battery:
-  efficiencies: [1.0, 0.95, 0.9]
+  efficiencies: [1.0, 0.95, 0.9]  # with `cost`, the paper's single trade
   cost: 25
+  real:  # scored beside it, and scheduled by `thief forecast`; null for none
+    power_mw: 1
+    capacity_mwh: 2
+    charge_efficiency: 0.95
+    discharge_efficiency: 0.95
+    min_soc: 0  # states of charge are shares of the capacity
+    max_soc: 1
+    start_soc: null  # null is min_soc
+    end_soc: null  # null is start_soc
+    cycles_per_day: 2
+    cost_per_mwh: 25
 
 # How to compute. Nothing here invalidates a cache.
 run:

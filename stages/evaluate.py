@@ -12,7 +12,7 @@ from thief.params import load_params
 def main() -> None:
     params = load_params()
     markets = (read_outcomes(market, params) for market in params.markets)
-    evaluation = evaluate(markets, efficiencies=params.battery.efficiencies, cost=params.battery.cost)
+    evaluation = evaluate(markets, params.battery)
     simulated = [market for market in params.markets if read_json(paths.notes(market))["simulated"]]
     write_evaluation(evaluation, simulated)
     for caveat in caveats(evaluation):

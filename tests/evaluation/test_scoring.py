@@ -4,15 +4,17 @@ import pytest
 from thief.errors import InputError
 from thief.evaluation.benchmarks import naive_forecast
 from thief.evaluation.metrics import caveats, efficiency_key, nested_metrics
-from thief.evaluation.scoring import Outcomes, evaluate
+from thief.evaluation.outcomes import Outcomes
+from thief.evaluation.scoring import evaluate
+from thief.params import BatteryParams, RealBattery
 
 DAYS = np.datetime64("2024-12-02") + np.arange(40)
 PRICES, NOISE = np.random.default_rng(0).normal(0, 30, (2, 40, 24))
 
 
-def score(cost=25, **methods):
+def score(cost=25, real=None, **methods):
     curves = {("m", method): curve for method, curve in {"base": PRICES + NOISE, **methods}.items()}
-    return evaluate([Outcomes("x", DAYS, PRICES, curves)], efficiencies=[1.0, 0.9], cost=cost)
+    return evaluate([Outcomes("x", DAYS, PRICES, curves)], BatteryParams(efficiencies=[1.0, 0.9], cost=cost, real=real))
 
 
 def test_measures_follow_their_definitions():
@@ -60,3 +62,12 @@ def test_naive_repeats_last_week_from_saturday_to_monday():
     forecast = naive_forecast(np.arange(40.0)[:, None], DAYS)[:, 0]
     assert forecast[7:14].tolist() == [0, 7, 8, 9, 10, 5, 6]
     assert np.isnan(forecast[0])
+
+
+def test_a_real_battery_has_its_own_oracle_and_leaves_the_papers_metrics_alone():
+    metrics = nested_metrics(score(real=RealBattery(capacity_mwh=4, cycles_per_day=2), exact=PRICES), [])["x"]
+    base, oracle = metrics["m"]["base"].pop("real_battery"), metrics["oracle"]["base"]["real_battery"]
+    assert metrics["m"]["exact"]["real_battery"] == oracle
+    assert oracle["profit"] > metrics["oracle"]["base"]["profit"]["eta_100"]
+    assert base["roc"] == pytest.approx(100 * (1 - base["profit"] / oracle["profit"]), abs=1e-3) and base["roc"] > 0
+    assert metrics["m"]["base"] == nested_metrics(score(), [])["x"]["m"]["base"]

@@ -14,7 +14,8 @@ from thief.artifacts.tables import read_curve, read_forecasts, read_panel
 from thief.errors import InputError
 from thief.evaluation.benchmarks import BASE, NAIVE, naive_forecast
 from thief.evaluation.metrics import nested_metrics, plot_data
-from thief.evaluation.scoring import Evaluation, Outcomes
+from thief.evaluation.outcomes import Outcomes
+from thief.evaluation.scoring import Evaluation
 from thief.hierarchy import BOTTOM, spreads
 from thief.params import Params
 

@@ -9,9 +9,9 @@ import pandas as pd
 from thief.evaluation.accuracy import MEASURES, SKILLS
 from thief.evaluation.benchmarks import BASE, BASE_SPREADS, BENCHMARKS
 from thief.evaluation.periods import KEYS, OVERALL
-from thief.evaluation.profit import SINGLE_TRADE
 from thief.evaluation.scoring import Evaluation
 from thief.evaluation.significance import MIN_DAYS
+from thief.evaluation.strategies import SINGLE_TRADE
 
 _PLOT_POINTS = 250
 
@@ -51,9 +51,12 @@ def nested_metrics(evaluation: Evaluation, simulated: Collection[str]) -> dict[s
     for row in overall(evaluation.accuracy).to_dict("records"):
         for name in MEASURES + SKILLS:
             put(row, row[name], name)
-    for row in single_trade(overall(evaluation.profit)).to_dict("records"):
+    for row in overall(evaluation.profit).to_dict("records"):
         for name in ("profit", "roc"):
-            put(row, row[name], name, efficiency_key(row["efficiency"]))
+            if row["strategy"] == SINGLE_TRADE:
+                put(row, row[name], name, efficiency_key(row["efficiency"]))
+            else:
+                put(row, row[name], row["strategy"], name)
     return metrics
 
 
@@ -61,12 +64,15 @@ def caveats(evaluation: Evaluation) -> list[str]:
     """A sentence on each result that is undefined."""
     profit, accuracy, tests = overall(evaluation.profit), overall(evaluation.accuracy), evaluation.significance
     idle = profit[profit["roc"].isna()]
+    batteries = np.where(
+        idle["strategy"] == SINGLE_TRADE, idle["efficiency"].map("at efficiency {:g}".format), "of the real battery"
+    )
     exact = accuracy[(accuracy["method"] == BASE) & ~accuracy["model"].isin(BENCHMARKS)]
     exact = exact[exact[SKILLS].isna().any(axis=1)]
     return [
         *(
-            f"{market}: ROC at efficiency {efficiency:g} is left out, since even the Oracle earns nothing."
-            for market, efficiency in dict.fromkeys(zip(idle["market"], idle["efficiency"], strict=True))
+            f"{market}: ROC {battery} is left out, since even the Oracle earns nothing."
+            for market, battery in dict.fromkeys(zip(idle["market"], batteries, strict=True))
         ),
         *(
             f"{row.market}: skill scores of {row.model} are left out where its Base error is zero."

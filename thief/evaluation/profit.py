@@ -4,7 +4,6 @@ import pandas as pd
 
 from thief.evaluation.periods import KEYS, rolling_means, with_periods
 
-SINGLE_TRADE = "single_trade"
 _KEYS = [*KEYS, "strategy", "efficiency"]
 
 

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from thief.evaluation.benchmarks import BASE, BASE_SPREADS, BENCHMARKS
-from thief.evaluation.scoring import Evaluation, Outcomes
+from thief.evaluation.outcomes import Outcomes
+from thief.evaluation.scoring import Evaluation
 from thief.market.panel import Panel
 from thief.params import Params
 

@@ -10,6 +10,7 @@ from thief.evaluation.accuracy import MEASURES, SKILLS
 from thief.evaluation.benchmarks import BENCHMARKS
 from thief.evaluation.metrics import at_best_efficiency, overall, single_trade
 from thief.evaluation.periods import KEYS, OVERALL
+from thief.evaluation.strategies import REAL_BATTERY
 from thief.report.study import Study, forecast_label
 
 _P_VALUE = "p"
@@ -109,6 +110,23 @@ def _profit(study: Study) -> Table:
     )
 
 
+def _real_battery(study: Study) -> dict[str, Table]:
+    if not (battery := study.params.battery.real):
+        return {}
+    rows = overall(study.evaluation.profit)
+    columns = {"profit": "Profit", "roc": "ROC (%)", "trading_days": "Trading days", "losing_days": "Losing days"}
+    cycles = "no limit on cycles" if battery.cycles_per_day is None else f"cycles a day: {battery.cycles_per_day:g}"
+    table = Table(
+        "Real battery",
+        f"Total EUR from each day's best schedule for {battery.power_mw:g} MW and {battery.capacity_mwh:g} MWh "
+        f"(efficiency {battery.charge_efficiency:g} in and {battery.discharge_efficiency:g} out; {cycles}; "
+        f"{battery.cost_per_mwh:g} EUR/MWh of wear). Its Oracle is the same battery with perfect foresight.",
+        _labelled(study, rows[rows["strategy"] == REAL_BATTERY], columns),
+        dict.fromkeys(columns.values(), ",.0f") | {"ROC (%)": ".1f"},
+    )
+    return {REAL_BATTERY: table}
+
+
 def _significance(study: Study) -> Table:
     tests = study.evaluation.significance
     order = {name: i for i, name in enumerate(study.params.hierarchies, 1)}
@@ -141,6 +159,7 @@ def build_tables(study: Study) -> dict[str, Table]:
     return {
         "accuracy": _accuracy(study),
         "profit": _profit(study),
+        **_real_battery(study),
         "significance": _significance(study),
         "rmse_by_year": _by_year(study, accuracy, "rmse", "RMSE by year", "EUR/MWh.", ".2f"),
         "mae_by_year": _by_year(study, accuracy, "mae", "MAE by year", "EUR/MWh.", ".2f"),

@@ -26,7 +26,7 @@ def trading_day(study: Study) -> Picture:
             label = f"{'Actual price, ' if actual else ''}{forecast_label(*key)}\n{result}"
             axes.plot(clock, curve, color=colour, ls="--" if actual else "-", label=label)
             if trade["active"]:
-                for period, marker in [(trade["buy"], "^"), (trade["sell"], "v")]:
+                for period, marker in [(int(trade["buy"]), "^"), (int(trade["sell"]), "v")]:
                     axes.plot(clock[period], curve[period], marker, color=colour, ms=10, mec="white", zorder=3)
         axes.set(title=f"{market.label}, {day:%A %Y-%m-%d}", ylabel="EUR/MWh", xticks=range(0, 24, 3))
         axes.xaxis.set_major_formatter("{x:02.0f}:00")

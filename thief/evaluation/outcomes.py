@@ -1,0 +1,53 @@
+"""What is scored: a market's prices and forecasts, checked."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from thief.arrays import Array
+from thief.errors import InputError
+from thief.hierarchy import hours, spreads
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """A market's scored days, what happened on them and what was forecast.
+
+    days: (days,) datetime64, ascending. prices: (days, periods).
+    curves: (model, method) -> (days, periods). Skill is measured against the model's method `base`.
+    spreads: model -> (days, spreads), direct forecasts in the order of `thief.hierarchy.spreads`.
+    """
+
+    market: str
+    days: Array
+    prices: Array
+    curves: Mapping[tuple[str, str], Array]
+    spreads: Mapping[str, Array] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not len(self.days):
+            raise InputError(f"{self.market}: no test day has all its prices. Change backtest.{self.market}.")
+        periods = self.prices.shape[-1]
+        names = hours(periods).names
+        self._check("the prices", self.prices, names)
+        for (model, method), curve in self.curves.items():
+            self._check(f"the {model} {method} forecasts", curve, names)
+        for model, values in self.spreads.items():
+            self._check(f"the {model} spread forecasts", values, spreads(periods).names)
+
+    def _check(self, what: str, values: Array, names: Sequence[str]) -> None:
+        if values.shape != (shape := (len(self.days), len(names))):
+            raise InputError(f"{self.market}: {what} have shape {values.shape}. Give {shape}: days by series.")
+        if len(bad := np.argwhere(~np.isfinite(values))):
+            row, column = bad[0]
+            raise InputError(
+                f"{self.market}: {what} hold {values[row, column]} on {pd.Timestamp(self.days[row]):%Y-%m-%d}, "
+                f"series {names[column]} ({len(bad)} in all). Make them again, or end the test period before that day."
+            )
+
+    def rows(self, model: str, method: str, /, **columns: object) -> pd.DataFrame:
+        """One row a day."""
+        dates = self.days.astype("datetime64[ms]")
+        return pd.DataFrame({"market": self.market, "model": model, "method": method, "date": dates, **columns})

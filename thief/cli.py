@@ -2,11 +2,13 @@
 
 import typer
 
+from thief.commands.forecast import forecast
 from thief.commands.ingest import ingest
 from thief.console import plain_failures
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(ingest)
+app.command()(forecast)
 
 
 @app.callback()

@@ -1,0 +1,118 @@
+import io
+import json
+import shutil
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+from tests.project import Project
+from thief.cli import app
+from thief.errors import InputError
+from thief.live.plan import delivery_periods
+from thief.market.simulated import simulate
+
+AUTUMN = "2025-10-26"
+SETTINGS = {
+    "models": ["arx", "narx"],
+    "model.narx": {"members": 2},
+    "backtest.demo": {"window": 60, "start": AUTUMN, "end": "2025-10-27"},
+}
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    project = Project.create(tmp_path / "project", SETTINGS)
+    monkeypatch.chdir(project.folder)
+    return project
+
+
+def forecast(*options):
+    return CliRunner().invoke(app, ["forecast", "--market", "demo", *options], catch_exceptions=False).stdout
+
+
+def rows(*options):
+    return pd.read_csv(io.StringIO(forecast("--format", "csv", *options)))
+
+
+def write_files(project, table):
+    table.to_csv(project.folder / "data/raw/demo/market.csv")
+
+
+@pytest.mark.parametrize(("model", "resolution"), [("arx", 15), ("narx", 60)])
+def test_it_equals_the_backtest_in_real_delivery_periods(project, model, resolution):
+    project.set({"market.demo.resolution": resolution})
+    project.stage("fetch", "demo")
+    project.stage("features", "demo")
+    for group in ("hours", "spreads"):
+        project.stage("base_forecasts", "demo", model, group)
+    for stage in ("covariances", "reconcile"):
+        project.stage(stage, "demo", model, "spread")
+    backtest = pd.read_parquet(f"data/reconciled/demo/{model}/spread.parquet").set_index("time")["forecast"]
+    shutil.rmtree("data/features")
+
+    live = rows("--model", model, "--date", AUTUMN)
+    assert list(live)[:4] == ["time", "forecast", "charge_mw", "discharge_mw"]
+    assert len(live) == 25 * 60 // resolution
+    assert {"2025-10-26T02:00+02:00", "2025-10-26T02:00+01:00"} <= set(live["time"])
+    np.testing.assert_allclose(live["forecast"], backtest[pd.to_datetime(live["time"].str[:16])], atol=1e-5)
+
+
+def test_the_default_day_is_the_first_without_prices_and_later_data_changes_nothing(project):
+    table = simulate(1, 60).table["2025-01-01":"2025-04-30"].copy()
+    write_files(project, table)
+    with_hindsight = forecast("--date", "2025-03-30", "--format", "csv")
+    table.loc["2025-03-30 01:00":, "price"] = np.nan
+    write_files(project, table[:"2025-03-30"])
+    assert forecast("--format", "csv") == with_hindsight
+    assert len(with_hindsight.splitlines()) == 1 + 23 and "simulated" not in with_hindsight
+
+
+def test_missing_renewables_are_named_and_the_offered_model_ignores_them(project):
+    table = simulate(1, 60).table["2025-10-01":].copy()
+    table.loc["2026-01-01", "res_forecast"] = np.nan
+    write_files(project, table)
+    with pytest.raises(InputError, match=r"renewables forecast for 2026-01-01 is not out yet.*--without res_forecast"):
+        forecast()
+    offered = rows("--without", "res_forecast")
+    write_files(project, table.drop(columns="res_forecast"))
+    pd.testing.assert_frame_equal(offered, rows())
+
+
+def test_the_formats_agree_and_are_labelled_simulated(project):
+    project.set({"battery.real.cost_per_mwh": 0})
+    content, table, csv = json.loads(forecast("--format", "json")), forecast("--picture", "day.png"), rows()
+    pd.testing.assert_frame_equal(pd.DataFrame(content["periods"]), csv.drop(columns="simulated"))
+    assert content["expected_profit"] == pytest.approx(
+        csv["forecast"] @ (csv["discharge_mw"] - csv["charge_mw"]), abs=0.01
+    )
+    assert content["expected_profit"] > 0 and f"{content['expected_profit']:,.2f} EUR" in table
+    assert content["simulated"] and "simulated" in table and csv["simulated"].all()
+    assert (project.folder / "day.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--date", "2026-01-02"], "last day that can be forecast is 2026-01-01"),
+        (["--date", "2018-01-20"], "too little history.*move --date"),
+        (["--date", "1/2/2025"], "YYYY-MM-DD"),
+        (["--model", "arz"], "Did you mean 'arx'"),
+        (["--format", "xml"], "Valid: table, csv, json"),
+        (["--without", "price"], "--without: unknown choice"),
+    ],
+)
+def test_mistakes_get_one_message(project, options, message):
+    with pytest.raises(InputError, match=message):
+        forecast(*options)
+
+
+@pytest.mark.parametrize("timezone", ["Europe/Lisbon", "Europe/Berlin", "Europe/Helsinki", "Atlantic/Azores"])
+def test_a_years_delivery_periods_follow_each_other(timezone):
+    first, *others = (
+        delivery_periods(day.date(), timezone, 60) for day in pd.date_range(date(2025, 1, 1), periods=365)
+    )
+    assert sorted(map(len, others))[::363] == [23, 25]
+    assert set(np.diff(first.append(others))) == {pd.Timedelta(hours=1)}

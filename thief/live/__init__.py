@@ -1,0 +1,1 @@
+"""One day's forecast and schedule, from the project's current data."""

@@ -1,0 +1,49 @@
+"""One refit of the backtest, in memory."""
+
+from dataclasses import replace
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from thief.arrays import Array
+from thief.artifacts.chunks import Chunk, unpack_errors
+from thief.artifacts.covariances import pack_covariance, unpack_covariance
+from thief.backtest.tasks import Task, plan_tasks, run_task
+from thief.backtest.workers import run_locally
+from thief.console import progress
+from thief.cores import map_threads, worker_count
+from thief.covariance import ESTIMATORS
+from thief.errors import choose
+from thief.hierarchy import Series
+from thief.market.panel import Panel
+from thief.models.base import Model
+from thief.params import Params
+from thief.reconcile import METHODS
+
+
+def _run_on_one_thread(task: Task) -> Chunk:
+    # OpenMP's limit holds for the calling thread only.
+    with threadpool_limits(1):
+        return run_task(task)
+
+
+def _fit(tasks: list[Task], workers: int) -> list[Chunk]:
+    if len(tasks) > 1:
+        finished = progress(run_locally(tasks, workers), "fit", len(tasks), "chunk")
+        return [done.chunk for done in sorted(finished, key=lambda done: done.task.first_series)]
+    # Threads start at once, where processes would take longer than most fits.
+    (task,) = tasks
+    task.model.prepare()
+    size = -(-len(task.series) // workers)
+    parts = [replace(task, series=task.series[first : first + size]) for first in range(0, len(task.series), size)]
+    return list(map_threads(_run_on_one_thread, parts, workers))
+
+
+def forecast_curve(model: Model, panel: Panel, series: Series, window: int, params: Params) -> Array:
+    """The reconciled prices of the panel's last day on the fixed clock: (periods,)."""
+    estimator = choose(ESTIMATORS, params.covariance.estimator, "params.yaml: covariance.estimator")
+    method = choose(METHODS, params.reconcile.method, "params.yaml: reconcile.method")
+    chunks = _fit(plan_tasks(model.on(params.run.device), panel, series, window), worker_count(params.run.workers))
+    # Rounded as the pipeline stores it, so that the two agree.
+    W = unpack_covariance(pack_covariance(estimator(unpack_errors(chunks, series.names))))
+    return method(series.weights, W, np.hstack([chunk.forecasts for chunk in chunks]))[0]

@@ -1,0 +1,30 @@
+"""A plan as a picture: prices above, the battery below."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from thief.artifacts.files import atomic
+from thief.live.plan import Plan
+
+
+def save_picture(plan: Plan, path: Path) -> None:
+    periods, times = plan.periods, plan.periods.index
+    # By position, as a clock time occurs twice on the autumn day.
+    edges = np.arange(len(periods) + 1)
+    figure = Figure(figsize=(9, 5.5), layout="constrained")
+    prices, battery = figure.subplots(2, sharex=True, height_ratios=[2, 1])
+    prices.stairs(periods["forecast"], edges, baseline=None, linewidth=2, color="#0173b2", label="Forecast")
+    prices.set_title(f"{plan.title}\n{plan.outlook}", loc="left", parse_math=False)
+    prices.set_ylabel("EUR/MWh")
+    battery.stairs(periods["discharge_mw"], edges, fill=True, color="#029e73", label="Discharge")
+    battery.stairs(-periods["charge_mw"], edges, fill=True, color="#de8f05", label="Charge")
+    ticks = np.flatnonzero((times.minute == 0) & (times.hour % 3 == 0))
+    battery.set(ylabel="MW", xlabel=f"Delivery, {times.tz}", xlim=(0, len(periods)))
+    battery.set_xticks(ticks, times[ticks].strftime("%H:%M"))
+    for axes in (prices, battery):
+        axes.grid(alpha=0.3)
+        axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    with atomic(path) as partial:
+        figure.savefig(partial, format=path.suffix[1:].lower(), dpi=120)

@@ -211,6 +211,7 @@ stages:
       - thief/params.py
       - thief/report
       - thief/settings.py
+      - thief/spreadsheet.py
     params: [markets, models, hierarchies, backtest, battery]
     outs:
       - reports/figures

@@ -12,6 +12,7 @@ from thief.evaluation.metrics import at_best_efficiency, overall, single_trade
 from thief.evaluation.periods import KEYS, OVERALL
 from thief.evaluation.strategies import REAL_BATTERY
 from thief.report.study import Study, forecast_label
+from thief.spreadsheet import as_text
 
 _P_VALUE = "p"
 _LATEX = {
@@ -54,8 +55,7 @@ class Table:
         ]
 
     def csv(self) -> str:
-        # A leading quote keeps a spreadsheet from reading a label as a formula.
-        safe = {column: self.frame[column].str.replace(r"^(?=[=+\-@\t\r])", "'", regex=True) for column in self.labels}
+        safe = {column: as_text(self.frame[column]) for column in self.labels}
         return self.frame.assign(**safe).to_csv(index=False, float_format="%.10g", lineterminator="\n")
 
     def latex(self) -> str:

@@ -1,0 +1,70 @@
+"""`thief evaluate`: errors and profits of a user's own forecasts."""
+
+import json
+import sys
+from collections.abc import Callable
+from functools import reduce
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from thief.commands import options
+from thief.console import say
+from thief.errors import InputError, choose
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def _as_csv(scores: "pd.DataFrame") -> str:
+    from thief.spreadsheet import as_text
+
+    return scores.set_axis(as_text(scores.index)).to_csv(float_format="%.10g", lineterminator="\n")
+
+
+_FORMATS: dict[str, Callable[["pd.DataFrame"], str]] = {
+    "table": lambda scores: scores.T.to_string(na_rep="", float_format="{:,.3f}".format) + "\n",
+    "csv": _as_csv,
+    "json": lambda scores: json.dumps({name: dict(row.dropna()) for name, row in scores.iterrows()}, indent=2) + "\n",
+}
+
+
+def evaluate(
+    forecasts: Annotated[
+        list[Path], Argument(metavar="FORECAST...", help="Files of forecasts. The others are compared with the first.")
+    ],
+    prices: Annotated[list[Path], Option(help="A file or folder of actual prices. Repeatable.")],
+    timezone: options.Timezone,
+    params: Annotated[Path | None, Option(help="A params.yaml to take `battery` from. Default: the paper's.")] = None,
+    output: Annotated[str, Option("--format", metavar="table|csv|json", help="How to print it.")] = "table",
+    zone: options.Zone = None,
+    resolution: options.Resolution = 60,
+    column: options.Columns = None,
+    date_order: options.DateOrder = None,
+    decimal: options.Decimal = None,
+    file_timezone: options.FileTimezone = None,
+) -> None:
+    """Score your own forecasts: errors, significance and battery profit."""
+    import pandas as pd
+
+    from thief.market.gaps import describe_days
+    from thief.own.files import read_curves, read_quantity
+    from thief.own.scores import score_days
+    from thief.params import BatteryParams, load_params
+
+    render = choose(_FORMATS, output, "--format")
+    battery = load_params(params).battery if params else BatteryParams()
+    spelling = {"date_order": date_order, "decimal": decimal, "file_timezone": file_timezone}
+    market = options.market_from(timezone, column, zone=zone, resolution=resolution, **spelling)
+    curves = {str(path): read_curves(path, market) for path in forecasts}
+    actual = read_quantity(options.files_in(prices), market).dropna()
+    forecast_days = [curve.index for curve in curves.values()]
+    days = reduce(pd.Index.intersection, forecast_days, actual.index).sort_values()
+    if days.empty:
+        raise InputError(f"{prices[0]}: no day has all its prices and a forecast in every file. Check the dates.")
+    if len(unscored := reduce(pd.Index.union, forecast_days).difference(days)):
+        say(f"Left out, for lack of a price or of one file's forecast: {describe_days(unscored)}.")
+    say(f"Scored {len(days)} days, {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}.")
+    on_days = {name: curve.loc[days].to_numpy() for name, curve in curves.items()}
+    sys.stdout.write(render(score_days(days.to_numpy(), actual.loc[days].to_numpy(), on_days, battery)))

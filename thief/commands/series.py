@@ -1,0 +1,44 @@
+"""`thief series`: the series that a hierarchy needs forecasts of."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from thief.commands import options
+from thief.console import say
+from thief.errors import InputError, choose
+
+
+def series(
+    files: Annotated[list[Path] | None, Argument(metavar="[FILE...]", help="Market data, or folders of it.")] = None,
+    hierarchy: options.Hierarchy = "spread",
+    of: Annotated[str, Option(help="price, load_forecast or res_forecast.")] = "price",
+    timezone: options.OptionalTimezone = None,
+    zone: options.Zone = None,
+    resolution: options.Resolution = 60,
+    column: options.Columns = None,
+    date_order: options.DateOrder = None,
+    decimal: options.Decimal = None,
+    file_timezone: options.FileTimezone = None,
+) -> None:
+    """Print each series' history as CSV, or without files its name and weights."""
+    from thief.market.data import COLUMNS
+    from thief.market.gaps import describe_days
+    from thief.own.api import summing_matrix, to_series
+    from thief.own.files import read_quantity
+
+    choose(dict.fromkeys(COLUMNS), of, "--of")
+    spelling = {"date_order": date_order, "decimal": decimal, "file_timezone": file_timezone}
+    market = options.market_from(timezone if files else "UTC", column, zone=zone, resolution=resolution, **spelling)
+    table = summing_matrix(hierarchy, periods=market.periods)
+    if files:
+        values = read_quantity(options.files_in(files), market, of)
+        complete = values.dropna()
+        if complete.empty:
+            raise InputError(f"{files[0]}: no day has {of} for every period. Check --resolution and --timezone.")
+        if len(gaps := values.index.difference(complete.index)):
+            say(f"Left out, as {of} is incomplete: {describe_days(gaps)}.")
+        table = to_series(complete, hierarchy, periods=market.periods).round(9)
+    (table + 0.0).to_csv(sys.stdout, float_format="%.12g", lineterminator="\n")

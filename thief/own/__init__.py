@@ -1,0 +1,1 @@
+"""Reconciling and scoring forecasts that were made elsewhere."""

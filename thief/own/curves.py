@@ -1,0 +1,35 @@
+"""Reconciling a user's forecasts, each day with the errors known before it."""
+
+import numpy as np
+import pandas as pd
+
+from thief.arrays import Array
+from thief.covariance import ESTIMATORS
+from thief.errors import InputError, choose
+from thief.own.frames import is_dated
+from thief.reconcile import mint
+
+_LEAST_ERRORS = 2
+
+
+def reconcile_days(
+    S: Array, forecasts: pd.DataFrame, errors: pd.DataFrame | None, estimator: str, window: int, what: str = "errors"
+) -> Array:
+    """(days, periods). Where both frames are dated, a day's W comes from earlier days alone."""
+    estimate = choose(ESTIMATORS, estimator, "estimator")
+    if window < _LEAST_ERRORS:
+        raise InputError(f"window: should be at least {_LEAST_ERRORS} days, not {window}.")
+    if errors is None:
+        if estimator != "identity":
+            raise InputError(f"The estimator {estimator} needs past errors. Give them, or choose identity.")
+        return mint(S, np.eye(len(S)), forecasts.to_numpy())
+    errors = errors.sort_index() if is_dated(errors) else errors
+    dated = is_dated(errors) and is_dated(forecasts)
+    known = errors.index.searchsorted(forecasts.index) if dated else np.full(len(forecasts), len(errors))
+    if known.min() < _LEAST_ERRORS:
+        before = f" before {forecasts.index.min():%Y-%m-%d}, the first forecast day" if dated else ""
+        raise InputError(f"{what}: {known.min()} days{before}. Give at least {_LEAST_ERRORS}; hundreds are better.")
+    past, base, curves = errors.to_numpy().T, forecasts.to_numpy(), np.empty((len(forecasts), S.shape[1]))
+    for count in np.unique(known):
+        curves[known == count] = mint(S, estimate(past[:, max(count - window, 0) : count]), base[known == count])
+    return curves

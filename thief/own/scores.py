@@ -1,0 +1,29 @@
+"""Scoring a user's forecasts with the pipeline's own measures."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from thief.arrays import Array
+from thief.errors import InputError
+from thief.evaluation.benchmarks import BASE, ORACLE
+from thief.evaluation.metrics import nested_metrics
+from thief.evaluation.outcomes import Outcomes
+from thief.evaluation.scoring import evaluate
+from thief.params import BatteryParams
+
+_OWN = "own"
+
+
+def score_days(days: Array, prices: Array, curves: Mapping[str, Array], battery: BatteryParams) -> pd.DataFrame:
+    """A row for each forecast and the Oracle, with metrics.json's keys. Skill and p-values are against the first."""
+    if not curves or ORACLE in curves:
+        raise InputError(f"forecasts: give at least one, and call none of them '{ORACLE}'.")
+    methods = {name: str(number) if number else BASE for number, name in enumerate(curves)}
+    outcomes = Outcomes(_OWN, days, prices, {(_OWN, methods[name]): curve for name, curve in curves.items()})
+    evaluation = evaluate([outcomes], battery)
+    metrics = nested_metrics(evaluation, [])[_OWN]
+    for test in evaluation.significance.query("rival_method == @BASE").itertuples():
+        metrics[_OWN][test.method] |= {f"p_cpa_{test.loss}": test.p_cpa, f"p_dm_{test.loss}": test.p_dm}
+    rows = [*(metrics[_OWN][method] for method in methods.values()), metrics[ORACLE][BASE]]
+    return pd.json_normalize(rows).set_axis(pd.Index([*curves, ORACLE], name="forecast"))

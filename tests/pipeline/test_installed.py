@@ -1,0 +1,68 @@
+"""The wheel, in an environment of its own that borrows only the third-party libraries from this one."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+
+import pytest
+
+from tests.helpers import ROOT
+from tests.project import SMALL, Project
+from thief.errors import InputError
+from thief.project.create import create_project
+
+
+def run(*command, cwd=None):
+    return subprocess.run(command, cwd=cwd, check=True, capture_output=True, text=True).stdout.strip()
+
+
+def test_the_wheel_makes_a_project_that_runs_and_notices_an_upgrade(tmp_path):
+    run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
+    venv.create(tmp_path / "env", symlinks=True)
+    python = tmp_path / "env/bin/python"
+    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", *tmp_path.glob("*.whl"))
+    (site,) = tmp_path.glob("env/lib/*/site-packages")
+    (site / "libraries.pth").write_text(sysconfig.get_path("purelib"))
+    assert Path(run(python, "-c", "import thief; print(thief.__file__)", cwd=tmp_path)).is_relative_to(site)
+
+    project = Project(tmp_path / "my project")
+    project.env["PATH"] = f"{python.parent}{os.pathsep}{project.env['PATH']}"
+    run(python.with_name("thief"), "init", project.folder)
+    project.set(SMALL)
+    first = project.repro()
+    assert json.loads((project.folder / "reports/metrics.json").read_text())["demo"]["arx"]["spread"]["mae"] > 0
+    assert not list(project.folder.glob("stages")) and "report" in first
+    project.commit()
+    assert not re.search(r"parquet|\.thief", project.run("git", "ls-files").stdout)
+    assert project.repro() == {"package"}
+    assert "Expected profit" in project.run("thief", "forecast", "--market", "demo").stdout
+
+    with (site / "thief/reconcile.py").open("a") as code:
+        code.write("# A later release\n")
+    assert project.repro("package") == {"package"}
+    assert set(json.loads(project.run("dvc", "status", "--json").stdout)) == first
+
+
+def test_init_keeps_the_users_files(tmp_path):
+    (tmp_path / "params.yaml").write_text("mine")
+    (tmp_path / ".gitignore").symlink_to(tmp_path / "elsewhere")
+    assert {path.name for path in create_project(tmp_path)} == {"params.yaml", ".gitignore"}
+    assert (tmp_path / "params.yaml").read_text() == "mine" and not (tmp_path / "elsewhere").exists()
+    assert (tmp_path / "dvc.yaml").is_file() and (tmp_path / ".git").is_dir()
+
+
+def test_init_writes_nothing_where_a_file_is_in_the_way(tmp_path):
+    (tmp_path / "data").write_text("mine")
+    with pytest.raises(InputError, match="data: a file stands where"):
+        create_project(tmp_path)
+    assert os.listdir(tmp_path) == ["data"]
+
+
+def test_help_loads_no_numerical_library():
+    code = "import sys, thief.cli; print(*sys.modules)"
+    assert not {"numpy", "pandas", "pydantic", "dvc"} & set(run(sys.executable, "-c", code).split())

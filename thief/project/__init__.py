@@ -1,0 +1,1 @@
+"""Projects that run the installed package."""

@@ -1,0 +1,33 @@
+"""`python -m thief.project.run STAGE ARGUMENT...`: a stage of the installed pipeline."""
+
+import sys
+from importlib.util import module_from_spec, spec_from_file_location
+from pathlib import Path
+
+from thief.console import plain_failures, run_stage
+from thief.errors import choose
+from thief.project.source import STAMP, TEMPLATE, stamp
+
+
+def write_stamp() -> None:
+    path = Path(STAMP)
+    path.parent.mkdir(exist_ok=True)
+    # It may be a link into DVC's cache.
+    path.unlink(missing_ok=True)
+    path.write_bytes(stamp().encode())
+
+
+def main() -> None:
+    name = sys.argv.pop(1) if sys.argv[1:] else ""
+    scripts = {path.stem: path for path in (TEMPLATE / "stages").glob("[!_]*.py")}
+    with plain_failures():
+        if name == "package":
+            return write_stamp()
+        spec = spec_from_file_location(name, choose(scripts, name, "stage"))
+    assert spec and spec.loader
+    spec.loader.exec_module(script := module_from_spec(spec))
+    run_stage(script.main)
+
+
+if __name__ == "__main__":
+    main()

@@ -10,7 +10,7 @@ from stages import evaluate, report
 from thief.artifacts import paths
 from thief.artifacts.files import write_json
 from thief.artifacts.tables import write_curve, write_forecasts, write_panel
-from thief.hierarchy import hours
+from thief.hierarchy import hours, spreads
 from thief.market.panel import Panel
 from thief.report.tables import Table
 
@@ -26,10 +26,11 @@ def run(tmp_path, monkeypatch):
         noise[14] = np.nan
         write_panel(paths.panel("toy"), panel)
         write_json(paths.notes("toy"), {"simulated": True, "source": "Noise", "notes": [note]})
+        pairs = pd.DataFrame(spreads(periods).weights, spreads(periods).names, hours(periods).names)
         for model in models:
             base = pd.DataFrame(prices + noise, pd.DatetimeIndex(panel.days), hours(periods).names)
             write_forecasts(paths.forecasts("toy", model, "hours"), base)
-            write_forecasts(paths.forecasts("toy", model, "spreads"), base[[]])
+            write_forecasts(paths.forecasts("toy", model, "spreads"), base @ pairs.T)
             write_curve(paths.reconciled("toy", model, "block"), panel.days, prices + factor * noise)
         params = {
             "markets": ["toy"],
@@ -57,14 +58,14 @@ def test_a_loss_is_called_a_loss_and_notes_stay_text(run):
     assert "<script>" not in page
     assert "&lt;script&gt;" in page
     assert page.count("data:image/png") == 5
-    assert list(json.loads(paths.METRICS.read_text())["toy"]["arx"]) == ["base", "block"]
+    assert list(json.loads(paths.METRICS.read_text())["toy"]["arx"]) == ["base", "block", "base_spreads"]
 
 
 def test_one_day_of_identical_quarter_hours_without_a_trade(run, capsys):
     page = run(1, factor=1, periods=96, cost=1e6)
     assert "leaves RMSE unchanged and leaves battery profit unchanged" in page
     assert "too few days" in page
-    assert ">nan<" not in page
+    assert ">nan<" not in page and "Base (spreads)" not in page
     assert "Oracle earns nothing" in capsys.readouterr().err
 
 

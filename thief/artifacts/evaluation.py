@@ -3,6 +3,7 @@
 import json
 from collections.abc import Collection
 from dataclasses import fields
+from math import comb
 from pathlib import Path
 
 import pandas as pd
@@ -37,6 +38,8 @@ def read_outcomes(market: str, params: Params) -> Outcomes:
 
     curves, direct = {}, {}
     pairs = pd.Index(spreads(panel.periods).names)
+    # A spread between hourly means names no quarter-hour to trade in.
+    tradable = len(pairs) == comb(panel.periods, 2)
     for model in params.models:
         path = paths.forecasts(market, model, BOTTOM)
         curves[model, BASE] = on_days(read_forecasts(path), path)
@@ -44,7 +47,7 @@ def read_outcomes(market: str, params: Params) -> Outcomes:
             path = paths.reconciled(market, model, hierarchy)
             curves[model, hierarchy] = on_days(read_curve(path), path)
         path = paths.forecasts(market, model, "spreads")
-        if pairs.isin((frame := read_forecasts(path)).columns).all():
+        if tradable and pairs.isin((frame := read_forecasts(path)).columns).all():
             direct[model] = on_days(frame[pairs], path)
     curves[NAIVE, BASE] = naive_forecast(panel.price, panel.days)[scored]
     return Outcomes(market, panel.days[scored], panel.price[scored], curves, direct)

@@ -55,6 +55,7 @@ stages:
       - thief/console.py
       - thief/errors.py
       - thief/hierarchy.py
+      - thief/market/calendar.py
       - thief/market/data.py
       - thief/market/gaps.py
       - thief/market/panel.py
@@ -62,6 +63,7 @@ stages:
       - thief/settings.py
     params:
       - hierarchies
+      - hierarchy
       - market.${item.market}
       - backtest.${item.market}
     outs:
@@ -72,7 +74,7 @@ stages:
     matrix:
       market: ${markets}
       model: ${models}
-      series: [hours, blocks, spreads]
+      series: [hours, blocks, spreads, adjusted_spreads, block_spreads]
     cmd: python -m stages.base_forecasts ${item.market} ${item.model} ${item.series}
     deps:
       - custom
@@ -90,10 +92,14 @@ stages:
       - thief/errors.py
       - thief/features.py
       - thief/hierarchy.py
+      - thief/market/data.py
       - thief/market/panel.py
       - thief/models
       - thief/params.py
+      - thief/rich_inputs.py
       - thief/settings.py
+      - thief/supply_curve.py
+      - thief/weights.py
     params:
       - backtest.${item.market}
       - model.${item.model}
@@ -125,6 +131,7 @@ stages:
       - thief/market/panel.py
       - thief/params.py
       - thief/settings.py
+      - thief/weights.py
     params:
       - covariance
     outs:

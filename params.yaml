@@ -1,7 +1,7 @@
 # What to run. docs/params.md explains every key.
 markets: [demo]  # de and es are defined below too
 models: [arx, narx]
-hierarchies: [block, spread]
+hierarchies: [block, spread]  # or combined, adjusted_spread, block_spread
 
 # Files in data/raw/<market>/ are read when there are any; otherwise `source` is asked.
 market:
@@ -16,14 +16,19 @@ backtest:
   es: {window: 1085, start: "2021-01-01", end: "2025-12-31"}
 
 model:
+  blend: {refit_every: 14}  # recommended, with the hierarchy `combined`
   arx: {refit_every: 1}
   narx: {refit_every: 7}  # 1 is the paper
   tabpfn: {checkpoint: null, errors: in_sample}  # needs the extra and the weights: docs/models.md
   ridge: {class: sklearn.linear_model.Ridge, args: {alpha: 1.0}}
   boosting: {class: sklearn.ensemble.HistGradientBoostingRegressor, args: {max_iter: 50}, refit_every: 28}
 
+hierarchy:
+  efficiency: 0.9  # η of adjusted_spread
+
 covariance:
   estimator: schafer_strimmer  # or ledoit_wolf, variance, identity
+  half_life: null  # in days, to weigh recent errors more
 
 reconcile:
   method: mint  # or bottom_up

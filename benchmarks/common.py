@@ -7,6 +7,7 @@ from time import process_time
 
 from threadpoolctl import threadpool_limits
 
+from thief.market.calendar import with_holidays
 from thief.market.gaps import build_panel
 from thief.market.panel import Panel
 from thief.market.sources import first_day_needed, load_market
@@ -16,13 +17,16 @@ WINDOW = 1085
 DAY = date(2024, 6, 12)
 
 
-def load_panel(folder: Path | None, start: date = DAY, end: date = DAY, window: int = WINDOW) -> Panel:
-    """From a folder of German data, or without one from the simulated market."""
-    market = MarketParams(timezone="Europe/Berlin", source="files" if folder else "simulated")
+def load_panel(
+    folder: Path | None, start: date = DAY, end: date = DAY, window: int = WINDOW, timezone: str = "Europe/Berlin"
+) -> Panel:
+    """From a folder of market data, or without one from the simulated market."""
+    market = MarketParams(timezone=timezone, source="files" if folder else "simulated")
     first = first_day_needed(market, start, window)
     data = load_market("benchmark", market, folder or Path("data/raw/demo"), first, end)
     print(f"Data: {data.source}")
-    return build_panel(data, "benchmark", start=start, end=end, window=window, max_gap_days=7)[0]
+    panel, _ = build_panel(data, "benchmark", start=start, end=end, window=window, max_gap_days=7)
+    return with_holidays(panel, "benchmark", market)
 
 
 def race(ours: Callable[[], object], peer: Callable[[], object], rounds: int = 9) -> tuple[float, float]:

@@ -9,15 +9,14 @@ from thief.artifacts.covariances import pack_covariance, write_covariances
 from thief.artifacts.tables import read_series
 from thief.console import progress, run_stage
 from thief.cores import map_threads
-from thief.covariance import ESTIMATORS
-from thief.errors import choose
+from thief.covariance import estimator_for
 from thief.hierarchy import groups_of, stack
 from thief.params import load_params
 
 
 def main(market: str, model: str, hierarchy: str) -> None:
     params = load_params()
-    estimator = choose(ESTIMATORS, params.covariance.estimator, "params.yaml: covariance.estimator")
+    estimator = estimator_for(params.covariance.estimator, params.covariance.half_life)
     groups = groups_of(hierarchy)
     names = stack([read_series(paths.series(market, group)) for group in groups]).names
     refits = chunks_by_day(paths.errors(market, model, group) for group in groups)

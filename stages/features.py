@@ -7,6 +7,7 @@ from thief.artifacts.tables import write_panel, write_series
 from thief.console import run_stage, say
 from thief.errors import choose
 from thief.hierarchy import plan_groups
+from thief.market.calendar import with_holidays
 from thief.market.gaps import build_panel
 from thief.params import load_params
 
@@ -23,10 +24,10 @@ def main(market: str) -> None:
         window=test.window,
         max_gap_days=params.market[market].max_gap_days,
     )
-    groups = plan_groups(params.hierarchies, panel.periods)
+    groups = plan_groups(params.hierarchies, panel.periods, params.hierarchy.efficiency)
     for note in notes:
         say(f"{market}: {note}")
-    write_panel(paths.panel(market), panel)
+    write_panel(paths.panel(market), with_holidays(panel, market, params.market[market]))
     for group, series in groups.items():
         write_series(paths.series(market, group), series)
     write_json(paths.notes(market), {"simulated": data.simulated, "source": data.source, "notes": data.notes + notes})

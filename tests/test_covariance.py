@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.helpers import correlated_errors
-from thief.covariance import identity, ledoit_wolf, schafer_strimmer, variance
+from thief.covariance import estimator_for, identity, ledoit_wolf, schafer_strimmer, variance
 
 
 def literal_schafer_strimmer(errors):
@@ -54,3 +54,11 @@ def test_a_series_without_error_leaves_the_rest_alone(estimator):
     errors = correlated_errors()
     padded = estimator(np.vstack([errors, np.zeros(errors.shape[1])]))
     np.testing.assert_allclose(padded[:-1, :-1], estimator(errors))
+
+
+def test_a_half_life_weighs_recent_errors_more():
+    errors = correlated_errors()
+    expected = np.average(errors**2, axis=1, weights=2 ** (np.arange(errors.shape[1]) / 10))
+    for name in ("variance", "schafer_strimmer"):
+        np.testing.assert_allclose(np.diag(estimator_for(name, 10)(errors)), expected)
+        np.testing.assert_allclose(estimator_for(name, 1e12)(errors), estimator_for(name)(errors))

@@ -35,3 +35,15 @@ def test_quarter_hour_spreads_are_between_hourly_means():
     assert quarters.names[:300] == hourly.names and quarters.names[300:302] == ("t0000", "t0015")
     assert len(quarters) == 396
     np.testing.assert_allclose(quarters.weights[:300], hourly.weights.repeat(4, axis=1) / 4)
+
+
+def test_the_hierarchies_beyond_the_paper():
+    price = np.random.default_rng(0).normal(size=24)
+    combined, adjusted, between = (
+        dict(zip(series.names, series.weights @ price, strict=True))
+        for series in (build_hierarchy(name, 24, 0.8) for name in ("combined", "adjusted_spread", "block_spread"))
+    )
+    assert set(combined) == {*build_hierarchy("block").names, *build_hierarchy("spread").names}
+    assert (len(combined), len(adjusted), len(between)) == (336, 300, 60 + 66 + 28 + 15 + 6 + 3 + 1)
+    assert adjusted["adjusted_h05_h18"] == pytest.approx(0.8 * price[18] - price[5] / 0.8)
+    assert between["spread_mean_h00_h03_mean_h16_h19"] == pytest.approx(price[16:20].mean() - price[:4].mean())

@@ -9,6 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from thief.arrays import Array
+from thief.errors import choose
+from thief.weights import root_weights
 
 
 def sample_covariance(errors: Array) -> Array:
@@ -86,3 +88,11 @@ ESTIMATORS: dict[str, Callable[[Array], Array]] = {
     "variance": variance,
     "identity": identity,
 }
+
+
+def estimator_for(name: str, half_life: float | None = None) -> Callable[[Array], Array]:
+    """With `half_life`, an observation's weight halves every so many observations into the past."""
+    estimator = choose(ESTIMATORS, name, "params.yaml: covariance.estimator")
+    if half_life is None:
+        return estimator
+    return lambda errors: estimator(errors * root_weights(errors.shape[1], half_life))

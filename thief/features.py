@@ -1,5 +1,6 @@
 """What a model sees: each series' target and inputs over one window and the days forecast from it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
@@ -61,23 +62,25 @@ class Inputs:
         return np.vstack([self.lags[index], self.own[index], self.shared]).T
 
 
-def build_inputs(panel: Panel, series: Series, window: int) -> Inputs:
+def build_inputs(panel: Panel, series: Series, window: int, further: Sequence[Array] = ()) -> Inputs:
     """The paper's inputs, from a panel of `LAGS` days, then `window` days, then the days to forecast.
 
-    The last day's prices are never read.
+    The last day's prices are never read. `further` holds more columns, each (rows, periods) or (rows,).
     """
     known = panel.price[:-1]
     yesterday = known[LAGS - 1 :]
-    own = np.empty((len(series), len(panel.curves), len(yesterday)))
-    for column, curve in enumerate(panel.curves.values()):
-        np.matmul(series.weights, curve[LAGS:].T, out=own[:, column])
-    shared = [yesterday.min(axis=1), yesterday.max(axis=1), *(daily[LAGS:] for daily in panel.daily.values())]
+    papers = [values[LAGS:] for values in (*panel.curves.values(), *panel.daily.values())]
+    columns = [yesterday.min(axis=1), yesterday.max(axis=1), *papers, *further]
+    curves = [column for column in columns if column.ndim == 2]
+    own = np.empty((len(series), len(curves), len(yesterday)))
+    for number, curve in enumerate(curves):
+        np.matmul(series.weights, curve.T, out=own[:, number])
     return Inputs(
         names=series.names,
         first_day=panel.first_day + timedelta(LAGS + window),
         window=window,
         history=series.weights @ known.T,
         own=own,
-        shared=np.array(shared),
-        weekday=(panel.first_day.weekday() + np.arange(LAGS, len(panel))) % WEEKDAYS,
+        shared=np.array([column for column in columns if column.ndim == 1]),
+        weekday=panel.weekdays[LAGS:],
     )

@@ -58,31 +58,58 @@ def blocks(periods: int) -> Series:
     return stack([hours(periods)[:0], *(_means(periods, length) for length in lengths)])
 
 
-def _differences(legs: Series) -> Series:
+def _differences(legs: Series, kind: str = "spread", efficiency: float = 1) -> Series:
     pairs = [(i, i + lag) for lag in range(len(legs) - 1, 0, -1) for i in range(len(legs) - lag)]
     buy, sell = np.array(pairs, dtype=int).reshape(-1, 2).T
-    names = tuple(f"spread_{legs.names[i]}_{legs.names[j]}" for i, j in pairs)
-    return Series(names, legs.weights[sell] - legs.weights[buy])
+    names = tuple(f"{kind}_{legs.names[i]}_{legs.names[j]}" for i, j in pairs)
+    return Series(names, efficiency * legs.weights[sell] - legs.weights[buy] / efficiency)
+
+
+def _periods_per_leg(periods: int) -> int:
+    """Spreads are between hourly means: the 4,560 between quarter-hours are more series than a window can support."""
+    return periods // HOURS if periods % HOURS == 0 else 1
+
+
+def _between_hours(periods: int, kind: str, efficiency: float) -> Series:
+    if (length := _periods_per_leg(periods)) == 1:
+        return _differences(hours(periods), kind, efficiency)
+    hourly = _means(periods, length)
+    return stack([_differences(hourly, kind, efficiency), hourly])
 
 
 def spreads(periods: int) -> Series:
-    """Each later period minus each earlier one, widest first.
-
-    Where periods divide the hour, it is the hourly means and the spreads between them: the 4,560 spreads between
-    quarter-hours are more series than a window of days can support.
-    """
-    if periods > HOURS and periods % HOURS == 0:
-        hourly = _means(periods, periods // HOURS)
-        return stack([_differences(hourly), hourly])
-    return _differences(hours(periods))
+    """Each later hour minus each earlier one, widest first; then the hourly means, if periods are shorter."""
+    return _between_hours(periods, "spread", 1)
 
 
-GROUPS: dict[str, Callable[[int], Series]] = {BOTTOM: hours, "blocks": blocks, "spreads": spreads}
+def adjusted_spreads(periods: int, efficiency: float) -> Series:
+    """As `spreads`, but what a battery earns: η p_sell − p_buy / η."""
+    return _between_hours(periods, "adjusted", efficiency)
+
+
+def block_spreads(periods: int) -> Series:
+    """Each later block minus each earlier one of the same length, for blocks of two or more whole hours."""
+    hour = _periods_per_leg(periods)
+    lengths = [length for length in range(periods, hour, -hour) if periods % length == 0]
+    return stack([hours(periods)[:0], *(_differences(_means(periods, length)) for length in lengths)])
+
+
+# Each takes the periods in a day, and the efficiency of adjusted spreads. dvc.yaml lists their names too.
+GROUPS: dict[str, Callable[[int, float], Series]] = {
+    BOTTOM: lambda periods, _: hours(periods),
+    "blocks": lambda periods, _: blocks(periods),
+    "spreads": lambda periods, _: spreads(periods),
+    "adjusted_spreads": adjusted_spreads,
+    "block_spreads": lambda periods, _: block_spreads(periods),
+}
 
 # The periods come last, as in the paper.
 HIERARCHIES: dict[str, tuple[str, ...]] = {
     "block": ("blocks", BOTTOM),
     "spread": ("spreads", BOTTOM),
+    "combined": ("blocks", "spreads", BOTTOM),
+    "adjusted_spread": ("adjusted_spreads", BOTTOM),
+    "block_spread": ("block_spreads", "blocks", BOTTOM),
 }
 
 
@@ -90,12 +117,12 @@ def groups_of(hierarchy: str) -> tuple[str, ...]:
     return choose(HIERARCHIES, hierarchy, "hierarchies")
 
 
-def build_hierarchy(hierarchy: str, periods: int = HOURS) -> Series:
+def build_hierarchy(hierarchy: str, periods: int = HOURS, efficiency: float = 0.9) -> Series:
     """The series of a hierarchy. Their `weights` are its summing matrix S, (series, periods)."""
-    return stack([GROUPS[group](periods) for group in groups_of(hierarchy)])
+    return stack([GROUPS[group](periods, efficiency) for group in groups_of(hierarchy)])
 
 
-def plan_groups(hierarchies: Sequence[str], periods: int) -> dict[str, Series]:
+def plan_groups(hierarchies: Sequence[str], periods: int, efficiency: float = 0.9) -> dict[str, Series]:
     """Every group's series, with none in a group that the hierarchies do not use."""
     used = {group for hierarchy in hierarchies for group in groups_of(hierarchy)}
-    return {name: make(periods) if name in used else hours(periods)[:0] for name, make in GROUPS.items()}
+    return {name: make(periods, efficiency) if name in used else hours(periods)[:0] for name, make in GROUPS.items()}

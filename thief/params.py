@@ -60,6 +60,8 @@ class MarketParams(Settings):
     source: Annotated[str | SourceParams, BeforeValidator(_name_or_mapping)] = "files"
     seed: int = Field(default=1, ge=0)
     max_gap_days: int = Field(default=7, ge=0)
+    country: str | None = None
+    extra: Annotated[list[Name], AfterValidator(_distinct)] = Field(default_factory=list)
     columns: dict[str, str] = Field(default_factory=dict)
     date_order: Literal["dmy", "mdy"] | None = None
     decimal: Literal["point", "comma"] | None = None
@@ -94,8 +96,13 @@ class BacktestParams(Settings):
         return self
 
 
+class HierarchyParams(Settings):
+    efficiency: float = Field(default=0.9, gt=0, lt=1)
+
+
 class CovarianceParams(Settings):
     estimator: str = "schafer_strimmer"
+    half_life: float | None = Field(default=None, ge=1)
 
 
 class ReconcileParams(Settings):
@@ -155,6 +162,7 @@ class Params(Settings):
     market: dict[Name, MarketParams]
     backtest: dict[Name, BacktestParams]
     model: dict[Name, dict[str, Any]] = Field(default_factory=dict)
+    hierarchy: HierarchyParams = HierarchyParams()
     covariance: CovarianceParams = CovarianceParams()
     reconcile: ReconcileParams = ReconcileParams()
     battery: BatteryParams = BatteryParams()

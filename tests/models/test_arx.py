@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from sklearn.linear_model import Ridge
 
 from tests.helpers import random_panel
 from thief.features import build_inputs
@@ -35,3 +36,24 @@ def test_constant_columns_change_nothing_and_a_constant_series_is_forecast_as_it
     plain, flat = (ARX().fit_predict(build_inputs(p, hours(24), 60)) for p in (panel, padded))
     np.testing.assert_allclose(flat, plain, atol=1e-7)
     np.testing.assert_allclose(flat[3], 41.7)
+
+
+def literal_variant(inputs, index, days, half_life, ridge, softness):
+    window, X, y = inputs.window, inputs.continuous(index), inputs.target[index]
+    mean, sd = X[:window].mean(axis=0), X[:window].std(axis=0, ddof=1)
+    mean[:7], sd[:7] = y.mean(), y.std(ddof=1)
+    X = np.hstack([softness * np.arcsinh((X - mean) / sd / softness), inputs.dummies.T])
+    weights = 0.5 ** (np.arange(days, 0, -1) / half_life)
+    target = softness * np.arcsinh((y - mean[0]) / sd[0] / softness)
+    fit = Ridge(ridge, fit_intercept=False).fit(X[:window][-days:], target[-days:], weights / weights.mean())
+    return softness * np.sinh(fit.predict(X) / softness) * sd[0] + mean[0]
+
+
+def test_weighted_windows_and_ridge_agree_with_scikit_learn():
+    settings = {"half_life": 20, "ridge": 3, "softness": 2}
+    inputs = build_inputs(random_panel(horizon=3, periods=4), build_hierarchy("spread", 4), 60)
+    expected = [
+        np.mean([literal_variant(inputs, index, days, **settings) for days in (35, 60)], axis=0)
+        for index in range(len(inputs))
+    ]
+    np.testing.assert_allclose(ARX(windows=[35, 90], **settings).fit_predict(inputs), expected, atol=1e-5)

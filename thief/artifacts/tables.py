@@ -12,8 +12,6 @@ from thief.artifacts.files import read_table, write_table
 from thief.hierarchy import Series
 from thief.market.panel import Panel, clock_times
 
-_DAILY = "daily:"
-
 
 def write_panel(path: Path, panel: Panel) -> None:
     columns = {
@@ -21,7 +19,9 @@ def write_panel(path: Path, panel: Panel) -> None:
         "scored": panel.scored.repeat(panel.periods),
         "price": panel.price.ravel(),
         **{name: values.ravel() for name, values in panel.curves.items()},
-        **{_DAILY + name: values.repeat(panel.periods) for name, values in panel.daily.items()},
+        **{f"daily:{name}": values.repeat(panel.periods) for name, values in panel.daily.items()},
+        **{f"extra:{name}": values.ravel() for name, values in panel.extra.items()},
+        **({} if panel.holiday is None else {"holiday": panel.holiday.repeat(panel.periods)}),
     }
     write_table(path, pd.DataFrame(columns))
 
@@ -31,9 +31,12 @@ def read_panel(path: Path) -> Panel:
     days = frame.pop("time").dt.normalize().unique()
     columns = {name: frame[name].to_numpy().reshape(len(days), -1) for name in frame}
     price, scored = columns.pop("price"), columns.pop("scored")[:, 0]
-    curves = {name: values for name, values in columns.items() if not name.startswith(_DAILY)}
-    daily = {name.removeprefix(_DAILY): values[:, 0] for name, values in columns.items() if name not in curves}
-    return Panel(days[0].date(), price, curves, daily, scored)
+    holiday = columns.pop("holiday")[:, 0] if "holiday" in columns else None
+    kinds: dict[str, dict[str, Array]] = {"": {}, "daily": {}, "extra": {}}
+    for column, values in columns.items():
+        kind, _, name = column.rpartition(":")
+        kinds[kind][name] = values[:, 0] if kind == "daily" else values
+    return Panel(days[0].date(), price, kinds[""], kinds["daily"], scored, kinds["extra"], holiday)
 
 
 def write_series(path: Path, series: Series) -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from thief.backtest.tasks import Task
-from thief.models.base import Model
+from thief.models.base import Forecaster
 
 # Import name and distribution of the libraries whose version can move a result.
 _NUMERICAL = {name: name for name in ("numpy", "scipy", "numba", "torch", "tabpfn")} | {"sklearn": "scikit-learn"}
@@ -37,7 +37,7 @@ def _source_file(module: str) -> Path | None:
     return next((file for file in files if file.suffix == ".py" and file.is_file()), None)
 
 
-def model_fingerprint(model: Model) -> str:
+def model_fingerprint(model: Forecaster) -> str:
     """Its identity, the source that it and a task import from their own packages, and library versions."""
     waiting = [Task.__module__, *model.modules()]
     own = {module.partition(".")[0] for module in waiting}
@@ -62,10 +62,11 @@ def task_keys(tasks: Iterable[Task], fingerprint: str) -> Iterator[str]:
     for task in tasks:
         if task.panel is not panel:
             panel = task.panel
-            layout = [fingerprint, panel.first_day, task.window, panel.price.shape, [*panel.curves], [*panel.daily]]
-            days = hashlib.sha256(repr(layout).encode())
+            days = hashlib.sha256(repr([fingerprint, panel.first_day, task.window, panel.price.shape]).encode())
             # The last day's prices are no input.
-            for values in (panel.price[:-1], *panel.curves.values(), *panel.daily.values()):
+            columns = [("", panel.price[:-1]), *panel.curves.items(), *panel.daily.items()]
+            for name, values in [*columns, *task.model.further_data(panel)]:
+                days.update(name.encode())
                 days.update(np.ascontiguousarray(values).data)
         key = days.copy()
         key.update(repr(task.series.names).encode() + task.series.weights.tobytes())

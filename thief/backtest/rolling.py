@@ -20,7 +20,7 @@ from thief.console import progress, say
 from thief.cores import worker_count
 from thief.hierarchy import Series
 from thief.market.panel import LAGS, Panel
-from thief.models.base import Model
+from thief.models.base import Forecaster
 from thief.params import RunParams
 
 
@@ -40,7 +40,7 @@ def _estimate(first: Finished, tasks: Sequence[Task]) -> str:
 
 
 def backtest(
-    model: Model,
+    model: Forecaster,
     panel: Panel,
     series: Series,
     window: int,

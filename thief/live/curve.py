@@ -12,11 +12,11 @@ from thief.backtest.tasks import Task, plan_tasks, run_task
 from thief.backtest.workers import run_locally
 from thief.console import progress
 from thief.cores import map_threads, worker_count
-from thief.covariance import ESTIMATORS
+from thief.covariance import estimator_for
 from thief.errors import choose
 from thief.hierarchy import Series
 from thief.market.panel import Panel
-from thief.models.base import Model
+from thief.models.base import Forecaster
 from thief.params import Params
 from thief.reconcile import METHODS
 
@@ -39,9 +39,9 @@ def _fit(tasks: list[Task], workers: int) -> list[Chunk]:
     return list(map_threads(_run_on_one_thread, parts, workers))
 
 
-def forecast_curve(model: Model, panel: Panel, series: Series, window: int, params: Params) -> Array:
+def forecast_curve(model: Forecaster, panel: Panel, series: Series, window: int, params: Params) -> Array:
     """The reconciled prices of the panel's last day on the fixed clock: (periods,)."""
-    estimator = choose(ESTIMATORS, params.covariance.estimator, "params.yaml: covariance.estimator")
+    estimator = estimator_for(params.covariance.estimator, params.covariance.half_life)
     method = choose(METHODS, params.reconcile.method, "params.yaml: reconcile.method")
     chunks = _fit(plan_tasks(model.on(params.run.device), panel, series, window), worker_count(params.run.workers))
     # Rounded as the pipeline stores it, so that the two agree.

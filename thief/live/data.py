@@ -9,6 +9,7 @@ import pandas as pd
 
 from thief.artifacts import paths
 from thief.errors import InputError, choose
+from thief.market.calendar import with_holidays
 from thief.market.data import LOAD, PRICE, RENEWABLES, MarketData
 from thief.market.gaps import build_panel, by_day
 from thief.market.panel import Panel
@@ -61,4 +62,7 @@ def panel_for(
         choose(optional, column, "--without")
     data = replace(data, table=data.table.drop(columns=list(without), errors="ignore"))
     _check_published(name, data, day, without)
-    return build_panel(data, name, start=day, end=day, window=window, max_gap_days=market.max_gap_days, live=True)
+    panel, notes = build_panel(
+        data, name, start=day, end=day, window=window, max_gap_days=market.max_gap_days, live=True
+    )
+    return with_holidays(panel, name, market), notes

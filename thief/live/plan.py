@@ -54,7 +54,7 @@ def plan_day(
     model = model or params.models[0]
     hierarchy = hierarchy or ("spread" if "spread" in params.hierarchies else params.hierarchies[-1])
     forecaster = load_model(model, choose(params.model, model, "--model"))
-    series = build_hierarchy(hierarchy, market.periods)
+    series = build_hierarchy(hierarchy, market.periods, params.hierarchy.efficiency)
 
     data = current_data(name, market, day, window)
     day = day or first_day_without_prices(name, data)

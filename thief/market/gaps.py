@@ -119,4 +119,5 @@ def build_panel(
         daily[str(fuel)], stale = _lag_fuel(market, str(fuel), closes, days)
         notes += stale
     scored = known[PRICE].reindex(days).notna().all(axis=1).to_numpy()
-    return Panel(days[0].date(), curves.pop(PRICE), curves, daily, scored), notes
+    extra = {name: curves.pop(name) for name in known if name not in COLUMNS}
+    return Panel(days[0].date(), curves.pop(PRICE), curves, daily, scored, extra), notes

@@ -1,6 +1,7 @@
 """A market as arrays with one row a day, free of gaps."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 import numpy as np
@@ -19,6 +20,8 @@ class Panel:
     daily: name -> (days,), each as known when that day is forecast: fuels are already lagged.
         Fuels may be NaN on the first `LAGS` days, which only supply lags.
     scored: (days,), False where any of the day's prices was missing.
+    extra: name -> (days, periods), the user's own further forecasts. Like `holiday`, no input of the paper's.
+    holiday: (days,), True on public holidays; None where the country is not known.
     """
 
     first_day: date
@@ -26,6 +29,8 @@ class Panel:
     curves: dict[str, Array]
     daily: dict[str, Array]
     scored: Array
+    extra: dict[str, Array] = field(default_factory=dict)
+    holiday: Array | None = None
 
     def __len__(self) -> int:
         return len(self.price)
@@ -38,6 +43,11 @@ class Panel:
     def days(self) -> Array:
         """(days,) datetime64[D]."""
         return np.datetime64(self.first_day) + np.arange(len(self))
+
+    @property
+    def weekdays(self) -> Array:
+        """(days,), Monday is 0."""
+        return (self.first_day.weekday() + np.arange(len(self))) % 7
 
     @property
     def last_day(self) -> date:
@@ -54,7 +64,15 @@ class Panel:
             {name: values[rows] for name, values in self.curves.items()},
             {name: values[rows] for name, values in self.daily.items()},
             self.scored[rows],
+            {name: values[rows] for name, values in self.extra.items()},
+            None if self.holiday is None else self.holiday[rows],
         )
+
+    def windows(self, window: int, refit_every: int) -> Iterator[tuple[int, "Panel"]]:
+        """For each refit, its offset in days and its lags, training days and days to forecast."""
+        for offset in range(0, len(self) - LAGS - window, refit_every):
+            first = self.first_day + timedelta(offset)
+            yield offset, self.between(first, min(first + timedelta(LAGS + window + refit_every - 1), self.last_day))
 
 
 def clock_times(days: Array, periods: int) -> Array:

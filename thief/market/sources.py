@@ -57,7 +57,7 @@ def _join(downloaded: MarketData, own: MarketData, resolution: int) -> MarketDat
         table = table.reindex(day_grid(table.index[0], table.index[-1], resolution))
     return replace(
         own,
-        table=table[[column for column in COLUMNS if column in table]],
+        table=table[[column for column in dict.fromkeys([*COLUMNS, *table]) if column in table]],
         source="; ".join(filter(None, [downloaded.source, own.source])),
         notes=downloaded.notes + own.notes,
     )
@@ -67,10 +67,12 @@ def load_market(name: str, market: MarketParams, folder: Path, first: date, last
     """Providers are asked for the days from `first` to `last`. Files and the simulated market come whole."""
     sources = _sources(name, market)
     paths = data_files(folder)
+    if market.extra and not paths:
+        raise InputError(f"{folder}: no file holds the extra column {market.extra[0]}. Add one, or clear `extra`.")
     if market.source == SIMULATED and not paths:
         return simulate(market.seed, market.resolution)
-    own = read_files(paths, market) if paths else MarketData(pd.DataFrame(), "")
-    found = [] if own.table.empty else list(own.table.columns)
+    own = read_files(paths, market, extra=market.extra) if paths else MarketData(pd.DataFrame(), "")
+    found = [] if own.table.empty else [column for column in COLUMNS if column in own.table]
     if found and isinstance(market.source, str):
         return own
     if PRICE not in found and sources[PRICE] not in PROVIDERS:

@@ -6,7 +6,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from thief.errors import InputError, choose
-from thief.models.base import Model
+from thief.models.base import Forecaster, Model
 from thief.models.classes import find_class
 from thief.settings import validate
 
@@ -15,15 +15,17 @@ __all__ = ["Model", "load_model"]
 # By name, so that a model's libraries load only when it runs.
 MODELS = {
     "arx": "thief.models.arx:ARX",
+    "blend": "thief.models.blend:Blend",
     "narx": "thief.models.narx.model:NARX",
     "regressor": "thief.models.regressor:Regressor",
     "tabpfn": "thief.models.tabpfn:TabPFN",
+    "trees": "thief.models.trees:Trees",
 }
 
 
-def load_model(name: str, settings: Mapping[str, Any]) -> Model:
+def load_model(name: str, settings: Mapping[str, Any], *, section: str | None = None) -> Forecaster:
     """The model under `model.<name>` in params.yaml: its `class`, else its `kind`, which defaults to its name."""
-    values, section = dict(settings), f"model.{name}"
+    values, section = dict(settings), section or f"model.{name}"
     kind = str(values.pop("kind", "regressor" if "class" in values else name))
     model = resolve_name(choose(MODELS, kind, f"params.yaml: {section}.kind"))
     if kind == "regressor" and "class" in values:

@@ -2,29 +2,37 @@
 
 from abc import abstractmethod
 from importlib.util import find_spec
-from typing import Self
+from typing import Any, Self
 
-from pydantic import Field, PrivateAttr
+from pydantic import Field, PrivateAttr, field_validator
 
 from thief.arrays import Array
-from thief.errors import InputError
-from thief.features import Inputs
+from thief.errors import InputError, choose
+from thief.features import Inputs, build_inputs
+from thief.hierarchy import Series
+from thief.market.panel import Panel
+from thief.rich_inputs import INPUT_SETS
 from thief.settings import Settings
 
 
-class Model(Settings):
-    """Subclass it, declare settings as fields, and write `fit_predict`."""
+class Forecaster(Settings):
+    """What the backtest runs. A model that treats each series alone subclasses `Model` instead."""
 
     refit_every: int = Field(default=1, ge=1)
     _device: str = PrivateAttr(default="cpu")
 
     @abstractmethod
-    def fit_predict(self, inputs: Inputs) -> Array:
-        """Fit each series on the first `inputs.window` rows and predict every row: (series, rows), as prices.
+    def predict_window(self, panel: Panel, series: Series, window: int) -> Array:
+        """As `Model.fit_predict`, from a panel of `LAGS` days, `window` training days, and the days to forecast."""
 
-        The training rows' predictions give the in-sample errors. A forecast may use the training rows, its own
-        row and earlier ones, never a later row.
-        """
+    @property
+    def coherent(self) -> bool:
+        """Whether every series' prediction is its weights times one curve, so that reconciling changes nothing."""
+        return False
+
+    def further_data(self, panel: Panel) -> list[tuple[str, Array]]:
+        """The panel's columns beyond the paper's that it may read. A change in others refits nothing."""
+        return [*panel.extra.items(), *([] if panel.holiday is None else [("holiday", panel.holiday)])]
 
     def prepare(self) -> None:
         """Runs where the fits will, before the first. Raise InputError for what is missing."""
@@ -50,6 +58,36 @@ class Model(Settings):
         moved = self.model_copy()
         moved._device = device
         return moved
+
+
+class Model(Forecaster):
+    """Subclass it, declare settings as fields, and write `fit_predict`."""
+
+    inputs: list[str] = Field(default_factory=list)
+
+    @field_validator("inputs", mode="before")
+    @classmethod
+    def _known_input_sets(cls, value: Any) -> Any:
+        if isinstance(value, str):
+            return choose({"paper": [], "rich": list(INPUT_SETS)}, value, "unless it is a list")
+        for name in value if isinstance(value, list) else []:
+            choose(INPUT_SETS, str(name), "a set of inputs")
+        return value
+
+    @abstractmethod
+    def fit_predict(self, inputs: Inputs) -> Array:
+        """Fit each series on the first `inputs.window` rows and predict every row: (series, rows), as prices.
+
+        The training rows' predictions give the in-sample errors. A forecast may use the training rows, its own
+        row and earlier ones, never a later row.
+        """
+
+    def predict_window(self, panel: Panel, series: Series, window: int) -> Array:
+        further = [column for name in self.inputs for column in INPUT_SETS[name](panel)]
+        return self.fit_predict(build_inputs(panel, series, window, further))
+
+    def further_data(self, panel: Panel) -> list[tuple[str, Array]]:
+        return super().further_data(panel) if self.inputs else []
 
 
 def require_extra(module: str, *, extra: str) -> None:

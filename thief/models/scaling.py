@@ -14,13 +14,13 @@ class AsinhScale:
     sd: Array
 
     @classmethod
-    def fit(cls, training: Array) -> "AsinhScale":
-        """Estimate along the last axis."""
+    def fit(cls, training: Array, softness: float = 1) -> "AsinhScale":
+        """Estimate along the last axis. `softness` multiplies the deviation, and so compresses spikes less."""
         mean = training.mean(axis=-1, keepdims=True)
         centred = training - mean
         sd = np.sqrt(np.vecdot(centred, centred)[..., None] / (training.shape[-1] - 1))
         # A constant column has rounding noise for a deviation. Leave it unscaled.
-        return cls(mean, np.where(sd > 1e-9 * (1 + np.abs(mean)), sd, 1.0))
+        return cls(mean, softness * np.where(sd > 1e-9 * (1 + np.abs(mean)), sd, 1.0))
 
     def apply(self, values: Array) -> Array:
         standard = values - self.mean
@@ -34,8 +34,8 @@ class AsinhScale:
         return values
 
 
-def scale_columns(columns: Array, window: int) -> Array:
-    return AsinhScale.fit(columns[..., :window]).apply(columns)
+def scale_columns(columns: Array, window: int, softness: float = 1) -> Array:
+    return AsinhScale.fit(columns[..., :window], softness).apply(columns)
 
 
 def scale_inputs(inputs: Inputs) -> tuple[Inputs, AsinhScale]:

@@ -1,0 +1,29 @@
+"""Public holidays."""
+
+from contextlib import suppress
+from dataclasses import replace
+from importlib.resources import files
+
+import holidays
+import numpy as np
+
+from thief.errors import choose
+from thief.market.panel import Panel
+from thief.params import MarketParams
+
+
+def _country_of(timezone: str) -> str:
+    rows = (line.split("\t") for line in (files("tzdata") / "zoneinfo/zone.tab").read_text("utf-8").splitlines())
+    return next((row[0] for row in rows if row[2:3] == [timezone]), "")
+
+
+def with_holidays(panel: Panel, name: str, market: MarketParams) -> Panel:
+    """Mark the national holidays of the market's `country`, or else that of its zone or time zone."""
+    if market.country:
+        known = holidays.list_supported_countries(include_aliases=False)
+        choose(known, market.country, f"params.yaml: market.{name}.country")
+    for country in filter(None, [market.country, (market.zone or "")[:2].upper(), _country_of(market.timezone)]):
+        with suppress(NotImplementedError):
+            calendar = holidays.country_holidays(country)
+            return replace(panel, holiday=np.array([day in calendar for day in panel.days.tolist()]))
+    return panel

@@ -5,15 +5,15 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.helpers import random_panel
-from tests.models.weights import write_checkpoint
+from benchmarks.common import WINDOW, load_panel
+from benchmarks.tabpfn_weights import write_checkpoint
 from thief.features import build_inputs
 from thief.hierarchy import hours
 from thief.models.tabpfn import TabPFN
 
 
 def main(estimators: int = 8) -> None:
-    inputs = build_inputs(random_panel(window=1085), hours(24)[:1], 1085)
+    inputs = build_inputs(load_panel(None), hours(24)[:1], WINDOW)
     with TemporaryDirectory() as folder:
         path = write_checkpoint(Path(folder, "random.ckpt"), emsize=192, nlayers=12, nhead=6, buckets=5000)
         model = TabPFN(checkpoint=path, estimators=estimators)

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.tabpfn_weights import write_checkpoint
 from tests.helpers import random_panel
-from tests.models.weights import write_checkpoint
 from tests.project import Project
 from thief.artifacts import paths
 from thief.artifacts.tables import read_panel

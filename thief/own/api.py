@@ -1,7 +1,7 @@
 """The Python interface. Each table is a data frame, matched by column names, or an array, with one row a day."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from thief.own.scores import score_days
 from thief.params import BatteryParams
 from thief.settings import validate
 
-Days = pd.DataFrame | ArrayLike
+Days: TypeAlias = pd.DataFrame | ArrayLike
 
 
 def _period_names(periods: int) -> list[str]:

@@ -1,9 +1,12 @@
 """Checkpoints of the real TabPFN-2 architecture with random weights."""
 
 from dataclasses import asdict
+from pathlib import Path
 
 
-def write_checkpoint(path, *, seed=0, emsize=16, nlayers=1, nhead=2, buckets=50):
+def write_checkpoint(
+    path: Path, *, seed: int = 0, emsize: int = 16, nlayers: int = 1, nhead: int = 2, buckets: int = 50
+) -> str:
     import torch
     from tabpfn.architectures.tabpfn_v2 import TabPFNV2Config, get_architecture
 

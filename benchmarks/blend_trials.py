@@ -64,7 +64,10 @@ def main(data: Path | None = None, timezone: str = "Europe/Berlin", only: str = 
         """Members are reconciled alone and kept, so that a trial refits only what it changes."""
         series, estimator = build_hierarchy(hierarchy), estimator_for("schafer_strimmer", half_life)
         chunks = map(run_task, plan_tasks(Blend(members=json.loads(member)), panel, series, WINDOW))
-        return np.vstack([mint(series.weights, estimator(unpack_errors([c], c.names)), c.forecasts) for c in chunks])
+        # Only now is the member's OpenMP loaded, and so subject to the limit.
+        with threadpool_limits(1):
+            curves = [mint(series.weights, estimator(unpack_errors([c], c.names)), c.forecasts) for c in chunks]
+        return np.vstack(curves)
 
     def trial(members: dict[str, Any] = RECIPE, hierarchy: str = "combined", half_life: float | None = None) -> Array:
         # Trees are coherent, and so the same under any hierarchy.
@@ -75,8 +78,7 @@ def main(data: Path | None = None, timezone: str = "Europe/Berlin", only: str = 
         return np.average(curves, axis=0, weights=[settings["weight"] for settings in members.values()])
 
     for name in (name for name in TRIALS if only in name):
-        with threadpool_limits(1):
-            curve = trial(**TRIALS[name])
+        curve = trial(**TRIALS[name])
         profit = plan_trades(curve, efficiency=1, cost=25).profit(prices, efficiency=1, cost=25).sum()
         errors = curve - prices
         print(f"{name} | {np.sqrt(np.mean(errors**2)):.2f} | {np.abs(errors).mean():.2f} | {profit:,.0f}", flush=True)

@@ -186,6 +186,7 @@ stages:
       - thief/hierarchy.py
       - thief/market/panel.py
       - thief/params.py
+      - thief/scenarios.py
       - thief/settings.py
     params: [markets, models, hierarchies, backtest, battery]
     outs:
@@ -217,6 +218,7 @@ stages:
       - thief/market/panel.py
       - thief/params.py
       - thief/report
+      - thief/scenarios.py
       - thief/settings.py
       - thief/spreadsheet.py
     params: [markets, models, hierarchies, backtest, battery]

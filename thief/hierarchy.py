@@ -82,6 +82,12 @@ def spreads(periods: int) -> Series:
     return _between_hours(periods, "spread", 1)
 
 
+def differences_only(series: Series) -> Series:
+    """Without the means that accompany spreads."""
+    rows = np.flatnonzero(series.weights.min(axis=1) < 0)
+    return Series(tuple(series.names[row] for row in rows), series.weights[rows])
+
+
 def adjusted_spreads(periods: int, efficiency: float) -> Series:
     """As `spreads`, but what a battery earns: η p_sell − p_buy / η."""
     return _between_hours(periods, "adjusted", efficiency)

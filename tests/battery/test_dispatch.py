@@ -88,3 +88,13 @@ def test_an_unreachable_end_is_named():
 def test_impossible_batteries_are_refused(settings, message):
     with pytest.raises(InputError, match=message):
         validate(RealBattery, settings, source="params.yaml")
+
+
+def test_round_trips_split_the_schedule_and_its_profit():
+    prices, battery = np.array([50.0, 0, 100, 10, 0, 90, 200, 50]), {"charge_efficiency": 1, "discharge_efficiency": 1}
+    schedule = dispatch(prices, 1, RealBattery(capacity_mwh=2, cost_per_mwh=45, **battery))
+    assert [(first, last, part.profit(prices)) for first, last, part in schedule.round_trips()] == [
+        (1, 2, pytest.approx(55)),
+        (3, 6, pytest.approx(190)),
+    ]
+    assert not list(dispatch(prices, 1, RealBattery(cost_per_mwh=500)).round_trips())

@@ -1,12 +1,16 @@
 import numpy as np
 import pytest
+from sklearn.metrics import mean_pinball_loss
 
+from thief.battery.dispatch import papers_battery
 from thief.errors import InputError
 from thief.evaluation.benchmarks import naive_forecast
 from thief.evaluation.metrics import caveats, efficiency_key, nested_metrics
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.scoring import evaluate
+from thief.hierarchy import spreads
 from thief.params import BatteryParams, RealBattery
+from thief.scenarios import ErrorScenarios
 
 DAYS = np.datetime64("2024-12-02") + np.arange(40)
 PRICES, NOISE = np.random.default_rng(0).normal(0, 30, (2, 40, 24))
@@ -71,3 +75,28 @@ def test_a_real_battery_has_its_own_oracle_and_leaves_the_papers_metrics_alone()
     assert oracle["profit"] > metrics["oracle"]["base"]["profit"]["eta_100"]
     assert base["roc"] == pytest.approx(100 * (1 - base["profit"] / oracle["profit"]), abs=1e-3) and base["roc"] > 0
     assert metrics["m"]["base"] == nested_metrics(score(), [])["x"]["m"]["base"]
+
+
+def test_band_measures_follow_their_definitions():
+    result, errors, levels = score(), ErrorScenarios(-NOISE), np.arange(1, 100) / 100
+    scenarios = [PRICES[day] + NOISE[day] + errors.on(day) for day in range(28, 40)]
+    metrics = nested_metrics(result, [])["x"]["m"]["base"]
+    for prefix, weights in {"spread_": spreads(24).weights, "": np.eye(24)}.items():
+        actual = PRICES[28:] @ weights.T
+        found = np.stack([np.quantile(day @ weights.T, levels, axis=0, method="weibull") for day in scenarios], axis=1)
+        pinball = np.mean([mean_pinball_loss(actual, q, alpha=level) for q, level in zip(found, levels, strict=True)])
+        assert metrics[f"{prefix}pinball"] == pytest.approx(pinball, abs=1e-4)
+        inside = (found[4] <= actual) & (actual <= found[94])
+        assert metrics[f"{prefix}coverage"] == pytest.approx(100 * inside.mean(), abs=1e-4)
+    np.testing.assert_allclose(result.bands[["low", "high"]].T, found[[4, 94]].reshape(2, -1))
+
+
+def test_a_trades_chance_of_loss_is_its_share_of_losing_scenarios():
+    trades = score(cost=100, real=papers_battery(0.9, 100, 1)).trades.query("model == 'm' and efficiency == 0.9")
+    single, real = (rows.reset_index() for _, rows in trades.groupby("strategy", sort=False))
+    errors, expected = ErrorScenarios(-NOISE), np.full(40, np.nan)
+    for day, trade in single[28:].query("active").iterrows():
+        prices = PRICES[day] + NOISE[day] + errors.on(day)
+        expected[day] = np.mean(0.9 * prices[:, int(trade["sell"])] - prices[:, int(trade["buy"])] / 0.9 < 100)
+    assert np.nanmax(expected) > 0
+    np.testing.assert_allclose([single["loss_chance"], real["loss_chance"]], [expected, expected])

@@ -13,11 +13,14 @@ from thief.cli import app
 from thief.errors import InputError
 from thief.live.plan import delivery_periods
 from thief.market.simulated import simulate
+from thief.models.blend import RECIPE
+from thief.scenarios import BAND, ErrorScenarios, quantiles
 
 AUTUMN = "2025-10-26"
 SETTINGS = {
     "models": ["arx", "narx"],
     "model.narx": {"members": 2},
+    "model.blend": {"members": RECIPE | {"trees": RECIPE["trees"] | {"rounds": 10}}},
     "backtest.demo": {"window": 60, "start": AUTUMN, "end": "2025-10-27"},
 }
 
@@ -41,7 +44,7 @@ def write_files(project, table):
     table.to_csv(project.folder / "data/raw/demo/market.csv")
 
 
-@pytest.mark.parametrize(("model", "resolution"), [("arx", 15), ("narx", 60)])
+@pytest.mark.parametrize(("model", "resolution"), [("arx", 15), ("narx", 60), ("blend", 60)])
 def test_it_equals_the_backtest_in_real_delivery_periods(project, model, resolution):
     project.set({"market.demo.resolution": resolution})
     project.stage("fetch", "demo")
@@ -91,6 +94,40 @@ def test_the_formats_agree_and_are_labelled_simulated(project):
     assert content["expected_profit"] > 0 and f"{content['expected_profit']:,.2f} EUR" in table
     assert content["simulated"] and "simulated" in table and csv["simulated"].all()
     assert (project.folder / "day.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_bands_come_from_a_backtest_of_the_days_before(project):
+    project.set({"battery.real.cost_per_mwh": 0, "model.arx.refit_every": 30})
+    project.set({"backtest.demo": {"window": 30, "start": "2025-05-02", "end": "2025-05-31"}, "hierarchies": ["block"]})
+    project.stage("fetch", "demo")
+    project.stage("features", "demo")
+    for group in ("hours", "blocks"):
+        project.stage("base_forecasts", "demo", "arx", group)
+    for stage in ("covariances", "reconcile"):
+        project.stage(stage, "demo", "arx", "block")
+    past = pd.read_parquet("data/reconciled/demo/arx/block.parquet").set_index("time")["forecast"]
+    errors = (simulate(1, 60).table["price"] - past).dropna().to_numpy().reshape(30, 24)
+
+    project.set({"backtest.demo.window": 60})
+    content = json.loads(forecast("--date", "2025-06-01", "--format", "json"))
+    periods, trades = pd.DataFrame(content["periods"]), pd.DataFrame(content["trades"])
+    scenarios = periods["forecast"].to_numpy() + ErrorScenarios(errors).on(30)
+    np.testing.assert_allclose(periods[["low", "high"]].T, quantiles(scenarios, BAND), atol=1e-4)
+    assert content["loss_chance"] == pytest.approx(
+        np.mean(scenarios @ (periods["discharge_mw"] - periods["charge_mw"]) < 0), abs=1e-6
+    )
+    assert trades["expected_profit"].sum() == pytest.approx(content["expected_profit"], abs=1e-4)
+    widest = content["spreads"][0]
+    expected = quantiles(scenarios[:, [23]] - scenarios[:, [0]], BAND)[:, 0]
+    assert widest["name"] == "spread_h00_h23" and [widest["low"], widest["high"]] == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("days", ["0", "5"])
+def test_a_day_without_bands_or_trades(project, days):
+    project.set({"battery.real.cost_per_mwh": 1e5})
+    content = json.loads(forecast("--band-days", days, "--format", "json"))
+    assert content["trades"] == [] and "loss_chance" not in content and "low" not in content["periods"][0]
+    assert forecast("--band-days", days, "--picture", "day.svg").endswith("Expected profit: 0.00 EUR\n")
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from thief.artifacts.files import write_json
 from thief.artifacts.tables import write_curve, write_forecasts, write_panel
 from thief.hierarchy import hours, spreads
 from thief.market.panel import Panel
-from thief.report.tables import Table
+from thief.report.table import Table
 
 
 @pytest.fixture
@@ -54,10 +54,11 @@ def test_a_loss_is_called_a_loss_and_notes_stay_text(run):
     assert "<h1>Block THieF raises RMSE and lowers battery profit on simulated data</h1>" in page
     assert "RMSE rises 200.0%" in page
     assert "The loss in accuracy is significant" in page
+    assert "Coverage by year" in page
     assert "Days scored: 40 of 41" in page
     assert "<script>" not in page
     assert "&lt;script&gt;" in page
-    assert page.count("data:image/png") == 5
+    assert page.count("data:image/png") == 6
     assert list(json.loads(paths.METRICS.read_text())["toy"]["arx"]) == ["base", "block", "base_spreads"]
 
 

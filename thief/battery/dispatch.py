@@ -1,6 +1,7 @@
 """A real battery's best schedule for one day, solved exactly by HiGHS."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -22,6 +23,7 @@ class Schedule:
     charge_mw: Array
     discharge_mw: Array
     stored_mwh: Array
+    start_mwh: float
     hours_per_period: float
     wear: float
 
@@ -32,6 +34,19 @@ class Schedule:
     def profit(self, prices: Array) -> Array:
         """What it earns at `prices`, (..., periods)."""
         return prices @ (self.discharge_mw - self.charge_mw) * self.hours_per_period - self.wear
+
+    def round_trips(self) -> Iterator[tuple[int, int, "Schedule"]]:
+        """Each trade's first and last period, and its part of the schedule.
+
+        A trade ends when the battery is back at the day's starting content, or with the day's last flow.
+        """
+        active = np.flatnonzero(self.charge_mw + self.discharge_mw)
+        ends = np.flatnonzero(np.isclose(self.stored_mwh[active], self.start_mwh, atol=1e-6))
+        for periods in filter(len, np.split(active, ends + 1)):
+            own = np.isin(np.arange(len(self.charge_mw)), periods)
+            charge, discharge = self.charge_mw * own, self.discharge_mw * own
+            wear = self.wear and self.wear * discharge.sum() / self.discharge_mw.sum()
+            yield periods[0], periods[-1], replace(self, charge_mw=charge, discharge_mw=discharge, wear=wear)
 
 
 def papers_battery(efficiency: float, cost: float, hours_per_period: float) -> RealBattery:
@@ -98,6 +113,7 @@ def dispatch(prices: Array, hours_per_period: float, battery: RealBattery) -> Sc
         charge_mw=np.minimum(put_in / battery.charge_efficiency / hours_per_period, battery.power_mw),
         discharge_mw=np.minimum(taken_out * battery.discharge_efficiency / hours_per_period, battery.power_mw),
         stored_mwh=result.x[2 * periods : 3 * periods].clip(battery.min_soc * capacity, battery.max_soc * capacity) + 0,
+        start_mwh=start,
         hours_per_period=hours_per_period,
         wear=battery.cost_per_mwh * taken_out.sum(),
     )

@@ -21,6 +21,12 @@ class Trades:
         margin = efficiency * prices[days, self.sell] - prices[days, self.buy] / efficiency
         return np.where(self.active, margin - cost, 0.0)
 
+    def outcomes_on(self, day: int, scenarios: Array, *, efficiency: float, cost: float) -> Array:
+        """What one day's trade earns in each of `scenarios`, (scenarios, periods)."""
+        return Trades(self.buy[day], self.sell[day], self.active[day]).profit(
+            scenarios, efficiency=efficiency, cost=cost
+        )
+
 
 def plan_trades(prices: Array, *, efficiency: float, cost: float) -> Trades:
     """The best trades if `prices`, (days, periods), come true. Ties go to the earliest sale, then purchase."""

@@ -32,9 +32,12 @@ def forecast(
     without: Annotated[
         list[str] | None, Option(metavar="COLUMN", help="Fit without res_forecast or load_forecast. Repeatable.")
     ] = None,
+    band_days: Annotated[
+        int, Option(min=0, help="Days of recent errors behind the 90% bands. 0 skips them, and a second fit.")
+    ] = 56,
     picture: Annotated[Path | None, Option(help="Also draw it, to a .png, .svg or .pdf file.")] = None,
 ) -> None:
-    """Print a day's prices, battery schedule and expected profit. Run it inside a project."""
+    """Print a day's prices, battery schedule, expected profit and risk. Run it inside a project."""
     from thief.live.formats import FORMATS
     from thief.live.plan import plan_day
     from thief.params import load_params
@@ -46,7 +49,9 @@ def forecast(
     # For the project's custom/ folder, as in the pipeline.
     sys.path.append(str(Path.cwd()))
     chosen = _parse_day(day) if day else None
-    plan = plan_day(params, market, model=model, hierarchy=hierarchy, day=chosen, without=without or [])
+    plan = plan_day(
+        params, market, model=model, hierarchy=hierarchy, day=chosen, without=without or [], band_days=band_days
+    )
     if picture:
         from thief.live.picture import save_picture
 

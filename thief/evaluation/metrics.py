@@ -12,6 +12,7 @@ from thief.evaluation.periods import KEYS, OVERALL
 from thief.evaluation.scoring import Evaluation
 from thief.evaluation.significance import MIN_DAYS
 from thief.evaluation.strategies import SINGLE_TRADE
+from thief.evaluation.uncertainty import BAND_MEASURES
 
 _PLOT_POINTS = 250
 
@@ -50,6 +51,9 @@ def nested_metrics(evaluation: Evaluation, simulated: Collection[str]) -> dict[s
 
     for row in overall(evaluation.accuracy).to_dict("records"):
         for name in MEASURES + SKILLS:
+            put(row, row[name], name)
+    for row in overall(evaluation.uncertainty).to_dict("records"):
+        for name in BAND_MEASURES:
             put(row, row[name], name)
     for row in overall(evaluation.profit).to_dict("records"):
         for name in ("profit", "roc"):

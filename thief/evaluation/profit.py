@@ -13,10 +13,12 @@ def _roc(table: pd.DataFrame) -> pd.Series:
 
 
 def profit_table(trades: pd.DataFrame) -> pd.DataFrame:
-    """Totals overall and by year."""
-    daily = with_periods(trades.assign(losing_days=trades["profit"] < 0, trading_days=trades["active"]))
-    totals = ["trading_days", "losing_days", "profit", "oracle"]
-    table = daily.groupby([*_KEYS, "period"], sort=False, as_index=False)[totals].sum()
+    """Totals overall and by year, and the mean stated chance of loss beside those trades' share of losses."""
+    lost, stated = trades["profit"] < 0, trades["loss_chance"]
+    shares = {"loss_chance": stated, "loss_rate": lost.astype(float).where(stated.notna())}
+    daily = with_periods(trades.assign(losing_days=lost, trading_days=trades["active"], **shares))
+    totals = dict.fromkeys(["trading_days", "losing_days", "profit", "oracle"], "sum") | dict.fromkeys(shares, "mean")
+    table = daily.groupby([*_KEYS, "period"], sort=False, as_index=False).agg(totals)
     return table.assign(opportunity_cost=table["oracle"] - table["profit"], roc=_roc(table))
 
 

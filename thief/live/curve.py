@@ -39,11 +39,11 @@ def _fit(tasks: list[Task], workers: int) -> list[Chunk]:
     return list(map_threads(_run_on_one_thread, parts, workers))
 
 
-def forecast_curve(model: Forecaster, panel: Panel, series: Series, window: int, params: Params) -> Array:
-    """The reconciled prices of the panel's last day on the fixed clock: (periods,)."""
+def forecast_curves(model: Forecaster, panel: Panel, series: Series, window: int, params: Params) -> Array:
+    """From one refit, the reconciled prices of the days after the window, on the fixed clock: (days, periods)."""
     estimator = estimator_for(params.covariance.estimator, params.covariance.half_life)
     method = choose(METHODS, params.reconcile.method, "params.yaml: reconcile.method")
     chunks = _fit(plan_tasks(model.on(params.run.device), panel, series, window), worker_count(params.run.workers))
     # Rounded as the pipeline stores it, so that the two agree.
     W = unpack_covariance(pack_covariance(estimator(unpack_errors(chunks, series.names))))
-    return method(series.weights, W, np.hstack([chunk.forecasts for chunk in chunks]))[0]
+    return method(series.weights, W, np.hstack([chunk.forecasts for chunk in chunks]))

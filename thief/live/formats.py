@@ -8,21 +8,26 @@ import pandas as pd
 from thief.live.plan import Plan
 
 
-def _rows(plan: Plan) -> pd.DataFrame:
-    times = pd.Index([time.isoformat(timespec="minutes") for time in plan.periods.index], name="time")
-    return plan.periods.round(6).set_axis(times).reset_index()
+def _printable(frame: pd.DataFrame) -> pd.DataFrame:
+    times = frame.select_dtypes("datetimetz").map(lambda time: time.isoformat(timespec="minutes"))
+    return frame.assign(**times, **frame.select_dtypes("number").round(6))
 
 
 def as_table(plan: Plan) -> str:
-    return f"{plan.title}\n\n{_rows(plan).to_string(index=False, float_format='{:.2f}'.format)}\n\n{plan.outlook}\n"
+    trades = plan.trades.assign(start=plan.trades["start"].dt.strftime("%H:%M"))
+    trades["end"] = plan.trades["end"].dt.strftime("%H:%M")
+    tables = [_printable(plan.periods.reset_index()), *([] if trades.empty else [trades])]
+    shown = (table.to_string(index=False, float_format="{:z.2f}".format) for table in tables)
+    return "\n\n".join([plan.title, *shown, plan.outlook]) + "\n"
 
 
 def as_csv(plan: Plan) -> str:
     label = {"simulated": "true"} if plan.simulated else {}
-    return _rows(plan).assign(**label).to_csv(index=False, lineterminator="\n")
+    return _printable(plan.periods.reset_index()).assign(**label).to_csv(index=False, lineterminator="\n")
 
 
 def as_json(plan: Plan) -> str:
+    tables = {"periods": plan.periods.reset_index(), "trades": plan.trades, "spreads": plan.spreads}
     content = {
         "market": plan.market,
         "date": plan.day.isoformat(),
@@ -30,8 +35,8 @@ def as_json(plan: Plan) -> str:
         "hierarchy": plan.hierarchy,
         "without": list(plan.without),
         "simulated": plan.simulated,
-        "expected_profit": round(plan.expected_profit, 6),
-        "periods": _rows(plan).to_dict("records"),
+        **{name: round(value, 6) for name, value in plan.profit.items()},
+        **{name: _printable(table).to_dict("records") for name, table in tables.items()},
     }
     return json.dumps(content, indent=2, allow_nan=False) + "\n"
 

@@ -16,6 +16,9 @@ def save_picture(plan: Plan, path: Path) -> None:
     figure = Figure(figsize=(9, 5.5), layout="constrained")
     prices, battery = figure.subplots(2, sharex=True, height_ratios=[2, 1])
     prices.stairs(periods["forecast"], edges, baseline=None, linewidth=2, color="#0173b2", label="Forecast")
+    if "low" in periods:
+        prices.stairs(periods["high"], edges, baseline=periods["low"], fill=True, alpha=0.2, label="90% band")
+    prices.use_sticky_edges = False
     prices.set_title(f"{plan.title}\n{plan.outlook}", loc="left", parse_math=False)
     prices.set_ylabel("EUR/MWh")
     battery.stairs(periods["discharge_mw"], edges, fill=True, color="#029e73", label="Discharge")

@@ -6,19 +6,21 @@ from datetime import date
 
 import pandas as pd
 
+from thief.arrays import Array
 from thief.battery.dispatch import dispatch, papers_battery
 from thief.console import say
 from thief.errors import choose
 from thief.hierarchy import build_hierarchy
-from thief.live.curve import forecast_curve
+from thief.live.curve import forecast_curves
 from thief.live.data import current_data, first_day_without_prices, panel_for
+from thief.live.risk import band, profit_outlook, recent_error_scenarios, spread_outlook
 from thief.models import load_model
-from thief.params import Params
+from thief.params import BatteryParams, Params
 
 
 @dataclass(frozen=True)
 class Plan:
-    """periods: indexed by real time; `forecast`, `charge_mw`, `discharge_mw` and `stored_mwh`."""
+    """`periods` is indexed by real time. docs/forecast.md describes the tables."""
 
     market: str
     day: date
@@ -27,7 +29,9 @@ class Plan:
     without: Sequence[str]
     simulated: bool
     periods: pd.DataFrame
-    expected_profit: float
+    profit: dict[str, float]
+    trades: pd.DataFrame
+    spreads: pd.DataFrame
 
     @property
     def title(self) -> str:
@@ -37,7 +41,9 @@ class Plan:
 
     @property
     def outlook(self) -> str:
-        return f"Expected profit: {self.expected_profit:,.2f} EUR"
+        risk = ", 90% band {low_profit:z,.2f} to {high_profit:z,.2f}, chance of loss {loss_chance:.0%}"
+        at_risk = "loss_chance" in self.profit and len(self.trades)
+        return ("Expected profit: {expected_profit:z,.2f} EUR" + (risk if at_risk else "")).format(**self.profit)
 
 
 def delivery_periods(day: date, timezone: str, resolution: int) -> pd.DatetimeIndex:
@@ -46,8 +52,30 @@ def delivery_periods(day: date, timezone: str, resolution: int) -> pd.DatetimeIn
     return pd.date_range(*midnights, freq=f"{resolution}min", inclusive="left", name="time")
 
 
+def _trade(
+    prices: Array, scenarios: Array | None, times: pd.DatetimeIndex, resolution: int, battery: BatteryParams
+) -> tuple[pd.DataFrame, dict[str, float], pd.DataFrame]:
+    """A plan's periods, profit and trades."""
+    real = battery.real or papers_battery(max(battery.efficiencies), battery.cost, resolution / 60)
+    schedule = dispatch(prices, resolution / 60, real)
+    flows = {"charge_mw": schedule.charge_mw, "discharge_mw": schedule.discharge_mw, "stored_mwh": schedule.stored_mwh}
+    trips = list(schedule.round_trips())
+    trades = pd.DataFrame([profit_outlook(part, prices, scenarios) for *_, part in trips])
+    trades.insert(0, "start", times[[first for first, _, _ in trips]])
+    trades.insert(1, "end", times[[last for _, last, _ in trips]] + pd.Timedelta(minutes=resolution))
+    periods = pd.DataFrame({"forecast": prices, **flows, **band(scenarios)}, index=times)
+    return periods, profit_outlook(schedule, prices, scenarios), trades
+
+
 def plan_day(
-    params: Params, name: str, *, model: str | None, hierarchy: str | None, day: date | None, without: Sequence[str]
+    params: Params,
+    name: str,
+    *,
+    model: str | None,
+    hierarchy: str | None,
+    day: date | None,
+    without: Sequence[str],
+    band_days: int,
 ) -> Plan:
     market = choose(params.market, name, "--market")
     window = choose(params.backtest, name, "--market (its window is under `backtest:`)").window
@@ -61,13 +89,12 @@ def plan_day(
     panel, notes = panel_for(name, market, data, day, window, without)
     for note in notes:
         say(f"{name}: {note}")
-    curve = forecast_curve(forecaster, panel, series, window, params)
+    (curve,) = forecast_curves(forecaster, panel, series, window, params)
+    errors = recent_error_scenarios(forecaster, panel, series, window, params, band_days) if band_days else None
+    scenarios = None if errors is None else curve + errors
 
     times = delivery_periods(day, market.timezone, market.resolution)
-    prices = curve[(times.hour * 60 + times.minute) // market.resolution]
-    hours_per_period, battery = market.resolution / 60, params.battery
-    real = battery.real or papers_battery(max(battery.efficiencies), battery.cost, hours_per_period)
-    schedule = dispatch(prices, hours_per_period, real)
-    flows = {"charge_mw": schedule.charge_mw, "discharge_mw": schedule.discharge_mw, "stored_mwh": schedule.stored_mwh}
-    periods = pd.DataFrame({"forecast": prices, **flows}, index=times)
-    return Plan(name, day, model, hierarchy, without, data.simulated, periods, float(schedule.profit(prices)))
+    on_clock = (times.hour * 60 + times.minute) // market.resolution
+    delivered = None if scenarios is None else scenarios[:, on_clock]
+    trading = _trade(curve[on_clock], delivered, times, market.resolution, params.battery)
+    return Plan(name, day, model, hierarchy, without, data.simulated, *trading, spread_outlook(curve, scenarios))

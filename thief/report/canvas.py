@@ -40,6 +40,10 @@ def date_axis(axes: Axes, days: Array) -> None:
     # A margin of days keeps a very short period from being ticked in hours.
     margin = np.timedelta64(2, "D")
     axes.set_xlim(days[0] - margin, days[-1] + margin)
+    date_ticks(axes)
+
+
+def date_ticks(axes: Axes) -> None:
     locator = AutoDateLocator(minticks=3, maxticks=9)
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))

@@ -7,6 +7,7 @@ from jinja2 import Environment, StrictUndefined
 from matplotlib import style
 
 from thief.evaluation.metrics import caveats
+from thief.report.bands import bands
 from thief.report.canvas import STYLE
 from thief.report.finding import cases, headline
 from thief.report.inputs import market_data, summing_matrices
@@ -15,7 +16,7 @@ from thief.report.study import Study, method_label
 from thief.report.tables import build_tables
 from thief.report.trading_day import trading_day
 
-_FIGURES = (rolling_rmse, rolling_roc, trading_day, market_data, summing_matrices)
+_FIGURES = (rolling_rmse, rolling_roc, bands, trading_day, market_data, summing_matrices)
 
 
 def render_report(study: Study) -> dict[str, bytes]:

@@ -8,7 +8,7 @@ from thief.evaluation.scoring import Evaluation
 from thief.market.panel import Panel
 from thief.params import Params
 
-_MODELS = {"arx": "ARX", "narx": "NARX", "tabpfn": "TabPFN", "naive": "Naive", "oracle": "Oracle"}
+_MODELS = {"arx": "ARX", "narx": "NARX", "tabpfn": "TabPFN", "blend": "Blend", "naive": "Naive", "oracle": "Oracle"}
 _METHODS = {BASE: "Base", BASE_SPREADS: "Base (spreads)"}
 
 

@@ -1,8 +1,6 @@
-"""The report's tables, and their CSV and LaTeX forms."""
+"""The report's tables."""
 
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import pandas as pd
 
@@ -12,59 +10,8 @@ from thief.evaluation.metrics import at_best_efficiency, overall, single_trade
 from thief.evaluation.periods import KEYS, OVERALL
 from thief.evaluation.strategies import REAL_BATTERY
 from thief.report.study import Study, forecast_label
-from thief.spreadsheet import as_text
-
-_P_VALUE = "p"
-_LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": "$<$",
-    ">": "$>$",
-    "η": r"$\eta$",
-    "−": "$-$",
-}
-
-
-def _format(value: float, spec: str) -> str:
-    if pd.isna(value):
-        return ""
-    if spec == _P_VALUE:
-        return "<0.001" if value < 0.001 else f"{value:.3f}"
-    return format(value, "z" + spec).replace("-", "−")
-
-
-@dataclass(frozen=True)
-class Table:
-    """`frame` has columns of labels, then the columns of numbers that `formats` names."""
-
-    title: str
-    caption: str
-    frame: pd.DataFrame
-    formats: Mapping[str, str]
-
-    @property
-    def labels(self) -> list[str]:
-        return [column for column in self.frame if column not in self.formats]
-
-    def cells(self) -> list[list[str]]:
-        return [
-            [_format(value, self.formats[key]) if key in self.formats else value for key, value in row.items()]
-            for row in self.frame.to_dict("records")
-        ]
-
-    def csv(self) -> str:
-        safe = {column: as_text(self.frame[column]) for column in self.labels}
-        return self.frame.assign(**safe).to_csv(index=False, float_format="%.10g", lineterminator="\n")
-
-    def latex(self) -> str:
-        head, *body = (
-            " & ".join(re.sub(".", lambda found: _LATEX.get(found[0], found[0]), cell) for cell in row) + r" \\"
-            for row in [list(self.frame), *self.cells()]
-        )
-        begin = r"\begin{tabular}{" + "l" * len(self.labels) + "r" * len(self.formats) + "}"
-        return "\n".join([begin, r"\toprule", head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", ""])
+from thief.report.table import P_VALUE, Table
+from thief.scenarios import MIN_DAYS
 
 
 def _labelled(study: Study, rows: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFrame:
@@ -142,7 +89,7 @@ def _significance(study: Study) -> Table:
         "The conditional predictive ability (CPA) test also reacts to autocorrelation alone, so read it with the "
         "Diebold-Mariano (DM) test, which allows for that. Neither is adjusted for multiple comparisons.",
         _labelled(study, _wide(tests, [*KEYS, "rival"], "loss", ["p_cpa", "p_dm"]), {"rival": "Rival"} | columns),
-        dict.fromkeys(columns.values(), _P_VALUE),
+        dict.fromkeys(columns.values(), P_VALUE),
     )
 
 
@@ -153,6 +100,26 @@ def _by_year(study: Study, rows: pd.DataFrame, value: str, title: str, caption: 
     return Table(title, caption, frame, dict.fromkeys(years.values(), spec))
 
 
+def _uncertainty(study: Study) -> dict[str, Table]:
+    if (rows := study.evaluation.uncertainty).empty:
+        return {}
+    trades = at_best_efficiency(overall(study.evaluation.profit))
+    losses = trades[KEYS].join(100 * trades[["loss_chance", "loss_rate"]])
+    amounts = {"pinball": "Pinball", "width": "Width", "spread_pinball": "Spreads: pinball"}
+    shares = {"coverage": "Coverage (%)", "spread_coverage": "Spreads: coverage (%)"}
+    shares |= {"loss_chance": "Chance of loss (%)", "loss_rate": "Trades that lost (%)"}
+    table = Table(
+        "Uncertainty",
+        "Pinball loss over 99 percentiles and the 90% band's width, in EUR/MWh. Coverage is the share inside that "
+        f"band. The mean stated chance that a trade at η = {trades['efficiency'].max():g} loses money should be near "
+        f"the share that did. The first {MIN_DAYS} scored days only supply errors.",
+        _labelled(study, overall(rows).merge(losses, on=KEYS), amounts | shares),
+        dict.fromkeys(amounts.values(), ".2f") | dict.fromkeys(shares.values(), ".1f"),
+    )
+    by_year = _by_year(study, rows, "coverage", "Coverage by year", "Percent of prices inside the 90% band.", ".1f")
+    return {"uncertainty": table, "coverage_by_year": by_year}
+
+
 def build_tables(study: Study) -> dict[str, Table]:
     accuracy, profit = study.evaluation.accuracy, at_best_efficiency(study.evaluation.profit)
     models, eta = profit[~profit["model"].isin(BENCHMARKS)], f"η = {profit['efficiency'].max():g}"
@@ -160,6 +127,7 @@ def build_tables(study: Study) -> dict[str, Table]:
         "accuracy": _accuracy(study),
         "profit": _profit(study),
         **_real_battery(study),
+        **_uncertainty(study),
         "significance": _significance(study),
         "rmse_by_year": _by_year(study, accuracy, "rmse", "RMSE by year", "EUR/MWh.", ".2f"),
         "mae_by_year": _by_year(study, accuracy, "mae", "MAE by year", "EUR/MWh.", ".2f"),

@@ -1,0 +1,69 @@
+"""Bands for prices and spreads, and how well they held: pinball loss, coverage and width."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from thief.arrays import Array
+from thief.evaluation.benchmarks import BENCHMARKS
+from thief.evaluation.outcomes import Outcomes
+from thief.evaluation.periods import KEYS, with_periods
+from thief.hierarchy import differences_only, spreads
+from thief.market.panel import clock_times
+from thief.scenarios import BAND, MIN_DAYS, ErrorScenarios, quantiles
+
+PERCENTILES = np.arange(1, 100) / 100
+_BAND_ROWS = np.searchsorted(PERCENTILES, BAND)
+BAND_MEASURES = [f"{prefix}{name}" for prefix in ("", "spread_") for name in ("pinball", "coverage", "width")]
+
+
+class Uncertainty:
+    """The scenarios of a market's forecasts. Benchmarks have none, nor have the first `MIN_DAYS` scored days."""
+
+    def __init__(self, outcomes: Outcomes) -> None:
+        self._outcomes = outcomes
+        self._days = range(MIN_DAYS, len(outcomes.days))
+        self._errors = {
+            key: ErrorScenarios(outcomes.prices - curve)
+            for key, curve in outcomes.curves.items()
+            if self._days and key[0] not in BENCHMARKS
+        }
+
+    def scenarios(self, key: tuple[str, str]) -> Iterator[tuple[int, Array]]:
+        """Each day's number and its scenarios of prices, (scenarios, periods)."""
+        if key in self._errors:
+            yield from ((day, self._outcomes.curves[key][day] + self._errors[key].on(day)) for day in self._days)
+
+    def score(self) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+        """For each forecast, its daily measures and each period's band."""
+        outcomes = self._outcomes
+        pairs = differences_only(spreads(outcomes.prices.shape[1])).weights
+        for key in self._errors:
+            measures, bands = np.full((len(outcomes.days), len(BAND_MEASURES)), np.nan), []
+            for day, scenarios in self.scenarios(key):
+                actual, percentiles = outcomes.prices[day], quantiles(scenarios, PERCENTILES)
+                of_spreads = quantiles((pairs @ scenarios.T).T, PERCENTILES)
+                measures[day] = *_measures(percentiles, actual), *_measures(of_spreads, pairs @ actual)
+                bands.append(percentiles[_BAND_ROWS])
+            times, (low, high) = clock_times(outcomes.days[MIN_DAYS:], len(actual)), np.hstack(bands)
+            daily = outcomes.rows(*key, **dict(zip(BAND_MEASURES, measures.T, strict=True)))[MIN_DAYS:]
+            labels = dict(zip(KEYS, (outcomes.market, *key), strict=True))
+            yield daily, pd.DataFrame({**labels, "time": times, "low": low, "high": high})
+
+
+def _measures(percentiles: Array, actual: Array) -> tuple[float, float, float]:
+    above, (low, high) = actual - percentiles, percentiles[_BAND_ROWS]
+    pinball = np.mean(above * (PERCENTILES[:, None] - (above < 0)))
+    return pinball, 100 * np.mean((low <= actual) & (actual <= high)), np.mean(high - low)
+
+
+def uncertainty_tables(scored: list[tuple[pd.DataFrame, pd.DataFrame]]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The measures overall and by year, and the bands. Both are empty after too short a test."""
+    if not scored:
+        columns = ["period", "days", *BAND_MEASURES], ["time", "low", "high"]
+        return pd.DataFrame(columns=KEYS + columns[0]), pd.DataFrame(columns=KEYS + columns[1])
+    daily, bands = (pd.concat(parts, ignore_index=True) for parts in zip(*scored, strict=True))
+    means = {name: (name, "mean") for name in BAND_MEASURES}
+    periods = with_periods(daily).groupby([*KEYS, "period"], sort=False, as_index=False)
+    return periods.agg(days=("date", "size"), **means), bands

@@ -1,0 +1,53 @@
+"""How wrong a day's forecast may be: scenarios from a short backtest, and what they say of spreads and trades."""
+
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+
+from thief.arrays import Array
+from thief.battery.dispatch import Schedule
+from thief.console import say
+from thief.hierarchy import Series, differences_only, spreads
+from thief.live.curve import forecast_curves
+from thief.market.panel import Panel
+from thief.models.base import Forecaster
+from thief.params import Params
+from thief.scenarios import BAND, MIN_DAYS, ErrorScenarios, quantiles
+
+
+def recent_error_scenarios(
+    model: Forecaster, panel: Panel, series: Series, window: int, params: Params, days: int
+) -> Array | None:
+    """(scenarios, periods) for the panel's last day, from one more fit that leaves out the `days` days before it."""
+    days, past = min(days, window // 2), panel.between(panel.first_day, panel.last_day - timedelta(1))
+    if (scored := past.scored[-days:]).sum() < MIN_DAYS:
+        say(
+            f"No bands: they need errors of {MIN_DAYS} days, and the last {days} give {scored.sum()}. "
+            "Raise --band-days, which is held to half the window."
+        )
+        return None
+    curves = forecast_curves(model.model_copy(update={"refit_every": days}), past, series, window - days, params)
+    errors = (past.price[-days:] - curves)[scored]
+    return ErrorScenarios(errors).on(len(errors))
+
+
+def band(scenarios: Array | None) -> dict[str, Array]:
+    """`low` and `high` of each column, or nothing without scenarios."""
+    return {} if scenarios is None else dict(zip(("low", "high"), quantiles(scenarios, BAND), strict=True))
+
+
+def spread_outlook(curve: Array, scenarios: Array | None) -> pd.DataFrame:
+    """On the fixed clock."""
+    pairs = differences_only(spreads(len(curve)))
+    bands = band(None if scenarios is None else scenarios @ pairs.weights.T)
+    return pd.DataFrame({"name": pairs.names, "forecast": pairs.weights @ curve, **bands})
+
+
+def profit_outlook(schedule: Schedule, prices: Array, scenarios: Array | None) -> dict[str, float]:
+    outlook = {"expected_profit": float(schedule.profit(prices))}
+    if scenarios is None:
+        return outlook
+    profits = schedule.profit(scenarios)
+    bounds = {f"{side}_profit": value.item() for side, value in band(profits[:, None]).items()}
+    return outlook | bounds | {"loss_chance": float(np.mean(profits < 0))}

@@ -41,9 +41,11 @@ class Plan:
 
     @property
     def outlook(self) -> str:
-        risk = ", 90% band {low_profit:z,.2f} to {high_profit:z,.2f}, chance of loss {loss_chance:.0%}"
-        at_risk = "loss_chance" in self.profit and len(self.trades)
-        return ("Expected profit: {expected_profit:z,.2f} EUR" + (risk if at_risk else "")).format(**self.profit)
+        text = "Expected profit: {expected_profit:z,.2f} EUR"
+        if "scenarios" in self.profit and len(self.trades):
+            text += ". In {scenarios} scenarios: 90% band {low_profit:z,.0f} to {high_profit:z,.0f}, "
+            text += "chance of loss {loss_chance:.0%}"
+        return text.format(**self.profit)
 
 
 def delivery_periods(day: date, timezone: str, resolution: int) -> pd.DatetimeIndex:
@@ -64,7 +66,8 @@ def _trade(
     trades.insert(0, "start", times[[first for first, _, _ in trips]])
     trades.insert(1, "end", times[[last for _, last, _ in trips]] + pd.Timedelta(minutes=resolution))
     periods = pd.DataFrame({"forecast": prices, **flows, **band(scenarios)}, index=times)
-    return periods, profit_outlook(schedule, prices, scenarios), trades
+    count = {} if scenarios is None else {"scenarios": len(scenarios)}
+    return periods, profit_outlook(schedule, prices, scenarios) | count, trades
 
 
 def plan_day(

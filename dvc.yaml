@@ -26,6 +26,7 @@ stages:
       - thief/errors.py
       - thief/market/clock.py
       - thief/market/data.py
+      - thief/market/entsoe_periods.py
       - thief/market/files
       - thief/market/gaps.py
       - thief/market/panel.py

@@ -5,13 +5,13 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
 
 import numpy as np
-import pandas as pd
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from thief.arrays import Array
 from thief.errors import InputError
 from thief.market.data import LOAD, PRICE
+from thief.market.entsoe_periods import span_of, text_of, values_of
 from thief.market.files.content import MAX_CELLS, NotData, check_size, decode
 from thief.market.files.layouts import exaa
 from thief.market.files.reading import OFFSHORE, ONSHORE, SOLAR, Found, Reading, Request, measured
@@ -21,35 +21,11 @@ from thief.market.files.zones import pick_zones, zone_key
 _DAY_AHEAD = "A01"
 _DOCUMENTS = {"A44": PRICE, "A65": LOAD, "A69": None}
 _SOURCES = {"B16": SOLAR, "B18": OFFSHORE, "B19": ONSHORE}
-_STEPS = {"PT15M": 900, "PT30M": 1800, "PT60M": 3600, "PT1H": 3600}
 _DOMAINS = ("in_Domain.mRID", "inBiddingZone_Domain.mRID", "outBiddingZone_Domain.mRID")
 
 
-def _text(element: Element, *tags: str) -> str:
-    return (element.findtext("/".join(f"{{*}}{tag}" for tag in tags)) or "").strip()
-
-
 def _zone(series: Element) -> str:
-    return zone_key(next(filter(None, (_text(series, tag) for tag in _DOMAINS)), ""))
-
-
-def _span(period: Element) -> range:
-    start, end = (int(pd.Timestamp(_text(period, "timeInterval", edge)).timestamp()) for edge in ("start", "end"))
-    if (resolution := _text(period, "resolution")) not in _STEPS:
-        raise ValueError(f"a resolution of {resolution!r}, not 15, 30 or 60 minutes")
-    return range(start, end, _STEPS[resolution])
-
-
-def _values(period: Element, length: int, repeats: bool) -> Array:
-    """An A03 curve omits a value that repeats: it holds to the period's end, never past it."""
-    values = np.full(length, np.nan)
-    for point in period.iterfind("{*}Point"):
-        fields = {child.tag.rpartition("}")[2]: child.text or "" for child in point}
-        position, value = int(fields.get("position", "")), float(fields.get("price.amount", fields.get("quantity", "")))
-        if not 1 <= position <= length or not np.isfinite(value):
-            raise ValueError(f"the value {value} at position {position} of a period of {length}")
-        values[position - 1] = value
-    return pd.Series(values).ffill().to_numpy() if repeats else values
+    return zone_key(next(filter(None, (text_of(series, tag) for tag in _DOMAINS)), ""))
 
 
 def _curves(path: Path, quantity: str | None, all_series: list[Element]) -> list[Reading]:
@@ -57,12 +33,12 @@ def _curves(path: Path, quantity: str | None, all_series: list[Element]) -> list
     found: dict[tuple[str, int], list[tuple[Array, Array]]] = {}
     size = 0
     for series in all_series:
-        name = quantity or _SOURCES.get(_text(series, "MktPSRType", "psrType"))
+        name = quantity or _SOURCES.get(text_of(series, "MktPSRType", "psrType"))
         for period in series.iterfind("{*}Period") if name else ():
-            span = _span(period)
+            span = span_of(period)
             size += len(span)
             check_size(path, size, MAX_CELLS // 10, "periods")
-            values = _values(period, len(span), _text(series, "curveType") == "A03")
+            values = values_of(period, len(span), text_of(series, "curveType") == "A03")
             found.setdefault((str(name), span.step), []).append((np.arange(span.start, span.stop, span.step), values))
     joined = {key: [np.concatenate(field) for field in zip(*parts, strict=True)] for key, parts in found.items()}
     return [Reading(path, name, as_times(at).tz_localize("UTC"), values) for (name, _), (at, values) in joined.items()]
@@ -76,7 +52,7 @@ def _parse(path: Path, data: bytes) -> Element:
     except ParseError as error:
         raise NotData(f"{path}: not well-formed XML ({error}). Download it again.") from None
     if root.tag.endswith("Acknowledgement_MarketDocument"):
-        reason = _text(root, "Reason", "text")[:120]
+        reason = text_of(root, "Reason", "text")[:120]
         raise InputError(f"{path}: ENTSO-E's reply holds no data ({reason!r}). Remove it, or ask for other dates.")
     if not root.tag.endswith("MarketDocument"):
         raise NotData(f"{path}: XML, but not an ENTSO-E document. Save its data as CSV.")
@@ -90,20 +66,20 @@ def read(path: Path, data: bytes, request: Request) -> Found | None:
     if re.search(r"<(!doctype )?html", head, re.IGNORECASE):
         raise NotData(f"{path}: a web page, not data. Download the file again.")
     root = _parse(path, data)
-    kind = _text(root, "type")
-    if kind not in _DOCUMENTS or _text(root, "process.processType") not in ("", _DAY_AHEAD):
+    kind = text_of(root, "type")
+    if kind not in _DOCUMENTS or text_of(root, "process.processType") not in ("", _DAY_AHEAD):
         wanted = "day-ahead prices (A44), or with process type A01 load (A65) or wind and solar (A69)"
-        if kind in ("A73", "A74", "A75") or _text(root, "process.processType") in ("A16", "A18", "A40"):
+        if kind in ("A73", "A74", "A75") or text_of(root, "process.processType") in ("A16", "A18", "A40"):
             raise measured(str(path), wanted)
         raise InputError(f"{path}: this ENTSO-E document ({kind}) is no day-ahead series. Download {wanted}.")
     series = [
-        s for s in root.iterfind("{*}TimeSeries") if _text(s, "contract_MarketAgreement.type") in ("", _DAY_AHEAD)
+        s for s in root.iterfind("{*}TimeSeries") if text_of(s, "contract_MarketAgreement.type") in ("", _DAY_AHEAD)
     ]
     if not series:
         raise InputError(f"{path}: holds no day-ahead series. Download contract type A01, not intraday.")
     zones = pick_zones(str(path), map(_zone, series), request.market.zone)
     series = [s for s in series if _zone(s) in zones]
-    first = [s for s in series if _text(s, "classificationSequence_AttributeInstanceComponent.position") in ("", "1")]
+    first = [s for s in series if text_of(s, "classificationSequence_AttributeInstanceComponent.position") in ("", "1")]
     try:
         readings = _curves(path, _DOCUMENTS[kind], first)
     except InputError:

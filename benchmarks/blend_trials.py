@@ -1,4 +1,4 @@
-"""What each ingredient adds to `blend`, on 2021 and 2022 alone. Each trial changes one thing in the recipe."""
+"""What each ingredient adds to `blend`, on 2021 and 2022 alone. Each trial changes one thing in a first draft."""
 
 import json
 from datetime import date
@@ -21,7 +21,8 @@ from thief.market.panel import LAGS
 from thief.models.blend import RECIPE, Blend
 from thief.reconcile import mint
 
-ARX, TREES = RECIPE["arx"], RECIPE["trees"]
+ARX, TREES = RECIPE["arx"] | {"inputs": [*RECIPE["arx"]["inputs"], "last_week"]}, RECIPE["trees"]
+DRAFT = {"arx": ARX, "trees": TREES}
 
 
 def arx(**changes: Any) -> dict[str, Any]:
@@ -40,7 +41,7 @@ def toggled(name: str) -> tuple[str, dict[str, Any]]:
 
 NARX = {"weight": 0.25, "members": 2, "refit_every": 14, "inputs": ["supply_curve"]}
 TRIALS: dict[str, dict[str, Any]] = {
-    "the recipe": {},
+    "the draft": {},
     "ARX alone": {"members": {"arx": ARX}},
     "trees alone": {"members": {"trees": TREES}},
     **dict(map(toggled, ["supply_curve", "gas_moves", "yesterday", "residual_load", "last_week", "holidays"])),
@@ -51,7 +52,7 @@ TRIALS: dict[str, dict[str, Any]] = {
     "ARX on windows of 364 and 1,085 days": {"members": arx(windows=[364, WINDOW])},
     "covariance with a half-life of 180 days": {"half_life": 180},
     **{f"hierarchy {name}": {"hierarchy": name} for name in ["block", "spread", "adjusted_spread", "block_spread"]},
-    "NARX as a fifth": {"members": RECIPE | {"narx": NARX}},
+    "NARX as a fifth": {"members": DRAFT | {"narx": NARX}},
 }
 
 
@@ -69,7 +70,7 @@ def main(data: Path | None = None, timezone: str = "Europe/Berlin", only: str = 
             curves = [mint(series.weights, estimator(unpack_errors([c], c.names)), c.forecasts) for c in chunks]
         return np.vstack(curves)
 
-    def trial(members: dict[str, Any] = RECIPE, hierarchy: str = "combined", half_life: float | None = None) -> Array:
+    def trial(members: dict[str, Any] = DRAFT, hierarchy: str = "combined", half_life: float | None = None) -> Array:
         # Trees are coherent, and so the same under any hierarchy.
         curves = [
             reconciled(json.dumps({name: settings}), *(("block", None) if name == "trees" else (hierarchy, half_life)))

@@ -16,7 +16,7 @@ from thief.models.base import Forecaster
 RECIPE: dict[str, dict[str, Any]] = {
     "arx": {
         "weight": 0.5,
-        "inputs": ["yesterday", "residual_load", "last_week", "supply_curve", "gas_moves", "extra"],
+        "inputs": ["yesterday", "residual_load", "supply_curve", "gas_moves", "extra"],
         "softness": 3,
         "ridge": 3,
     },

@@ -8,6 +8,15 @@ from thief.arrays import Array
 from thief.features import Inputs
 
 
+# Without AVX-512, NumPy's own arcsinh and sinh are two to five times slower than log and exp, and would dominate ARX.
+def _asinh(values: Array) -> Array:
+    result = np.square(values)
+    result += 1
+    np.sqrt(result, out=result)
+    result += np.abs(values)
+    return np.copysign(np.log(result, out=result), values, out=result)
+
+
 @dataclass(frozen=True)
 class AsinhScale:
     mean: Array
@@ -25,11 +34,12 @@ class AsinhScale:
     def apply(self, values: Array) -> Array:
         standard = values - self.mean
         standard *= 1 / self.sd
-        return np.arcsinh(standard, out=standard)
+        return _asinh(standard)
 
     def invert(self, scaled: Array) -> Array:
-        values = np.sinh(scaled)
-        values *= self.sd
+        values = np.exp(scaled)
+        values -= 1 / values
+        values *= self.sd / 2
         values += self.mean
         return values
 

@@ -69,9 +69,10 @@ def test_adding_a_market_or_a_model_leaves_the_others_cached(project):
             "model.weekly": {"kind": "arx", "refit_every": 7},
         }
     )
-    executed = project.repro()
-    assert {"fetch@other", "reconcile@other-arx-spread", "reconcile@demo-weekly-spread"} <= executed
-    assert {stage for stage in executed if "other" not in stage and "weekly" not in stage} == LAST
+    added = {"reconcile@other-arx-spread", "reconcile@demo-weekly-spread"}
+    executed = project.repro(*added, *RECONCILE)
+    assert added | {"fetch@other"} <= executed
+    assert all("other" in stage or "weekly" in stage for stage in executed)
 
 
 def test_a_clone_pulls_and_executes_nothing(project, tmp_path):

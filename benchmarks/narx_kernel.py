@@ -62,7 +62,7 @@ def main(data: Path | None = None) -> None:
 
     steps = ours()
     print(f"{len(steps)} networks; steps each: {steps.mean():.1f} in the kernel, {np.mean(peer()):.1f} in NumPy")
-    seconds, peer_seconds = race(ours, peer, rounds=2)
+    seconds, peer_seconds = race(ours, peer, rounds=5)
     show("A network", "NumPy", seconds / len(steps), peer_seconds / len(steps))
 
     square = np.ones((1536, 1536), dtype=np.float32)

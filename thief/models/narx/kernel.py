@@ -75,7 +75,8 @@ def normal_equations(
     """[JᵀJ Jᵀe] from the z of the last forward pass. `training[day, : counts[day]]` are the rows to use."""
     z, slopes, factors, sums, normal = work.z, work.slopes, work.factors, work.sums, work.normal
     slots, span, block = len(rows.y), rows.span, FACTORS * layout.linear_width
-    sums[:] = 0
+    for k in range(0, layout.outer_at, LANES):
+        store(sums, k, splat(0))
     for day in range(WEEKDAYS):
         for k in range(0, span, LANES):
             at, pair = day * span + k, 0

@@ -25,6 +25,6 @@ $(VENV)/.installed: pyproject.toml constraints.txt | $(VENV)/bin/python
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml constraints.txt | $(VENV)/bin/python
-	$(PIP) --no-compile torch==2.13.0
-	$(PIP) --no-compile --editable ".[dev]"
+	$(PIP) torch==2.13.0
+	$(PIP) --editable ".[dev]"
 	touch $@ $(VENV)/.installed

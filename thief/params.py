@@ -4,6 +4,7 @@ Names of models, hierarchies, estimators and methods are checked by the stage th
 no stage depends on the code of a later one.
 """
 
+import re
 from datetime import date
 from difflib import get_close_matches
 from pathlib import Path
@@ -28,6 +29,13 @@ def _quoted_date(value: Any) -> date:
         raise ValueError(f'{value!r} is not a date. Write it as "YYYY-MM-DD".') from None
 
 
+def _time_of_day(value: Any) -> str:
+    found = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)", value) if isinstance(value, str) else None
+    if not found:
+        raise ValueError(f'{value!r} is not a time of day. Write it in quotes, such as "11:30".')
+    return f"{found[1]:0>2}:{found[2]}"
+
+
 def _distinct(values: list[Any]) -> list[Any]:
     for value in values:
         if values.count(value) > 1:
@@ -36,6 +44,8 @@ def _distinct(values: list[Any]) -> list[Any]:
 
 
 Day = Annotated[date, BeforeValidator(_quoted_date)]
+# Always HH:MM, so that times compare as text.
+TimeOfDay = Annotated[str, BeforeValidator(_time_of_day)]
 # Names become folders, shell arguments and DVC keys.
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$")]
 Names = Annotated[list[Name], Field(min_length=1), AfterValidator(_distinct)]
@@ -46,6 +56,7 @@ Share = Annotated[float, Field(ge=0, le=1)]
 class SourceParams(Settings):
     price: str = "files"
     forecasts: str = "files"
+    early_price: str | None = None
 
 
 def _name_or_mapping(value: Any) -> Any:
@@ -66,6 +77,16 @@ class MarketParams(Settings):
     date_order: Literal["dmy", "mdy"] | None = None
     decimal: Literal["point", "comma"] | None = None
     file_timezone: str | None = None
+    as_of: TimeOfDay | None = None
+    published: dict[str, TimeOfDay] = Field(default_factory=dict)
+    weather: Literal["open_meteo", "files"] | None = None
+
+    @model_validator(mode="after")
+    def _published_names_inputs(self) -> Self:
+        inputs = dict.fromkeys(["load_forecast", "res_forecast", "early_price", "weather", *self.extra])
+        for column in self.published:
+            choose(inputs, column, "published")
+        return self
 
     @field_validator("timezone", "file_timezone")
     @classmethod

@@ -8,6 +8,9 @@ PRICE = "price"
 LOAD = "load_forecast"
 RENEWABLES = "res_forecast"
 COLUMNS = (PRICE, LOAD, RENEWABLES)
+# An earlier auction's result or a vendor's forecast. It is optional, and never stands in for the price.
+EARLY = "early_price"
+WEATHER = "weather"
 FUELS = ("api2", "ttf")
 
 
@@ -15,13 +18,19 @@ def no_fuels() -> pd.DataFrame:
     return pd.DataFrame(index=pd.DatetimeIndex([], name="date", dtype="datetime64[s]"))
 
 
+def no_weather() -> pd.DataFrame:
+    return pd.DataFrame(index=pd.DatetimeIndex([], name="time", dtype="datetime64[s]"))
+
+
 @dataclass(frozen=True)
 class MarketData:
-    """table: indexed by local time without a zone, every period of whole days; those of `COLUMNS` that were
-        found, NaN where missing.
+    """table: indexed by local time without a zone, every period of whole days; those of `COLUMNS`, `EARLY` and
+        the extra columns that were found, NaN where missing.
     source: where it came from, in words.
     fuels: indexed by trading day; closing prices of those of `FUELS` that were found, not lagged.
     notes: sentences for the report on what was done to the data.
+    weather: indexed like `table`, over its own days; one column `<variable>_<place>` for each, NaN where missing.
+    faults: for a live forecast, each input whose download failed or ran out of time, and why.
     """
 
     table: pd.DataFrame
@@ -29,3 +38,5 @@ class MarketData:
     fuels: pd.DataFrame = field(default_factory=no_fuels)
     simulated: bool = False
     notes: list[str] = field(default_factory=list)
+    weather: pd.DataFrame = field(default_factory=no_weather)
+    faults: dict[str, str] = field(default_factory=dict)

@@ -1,0 +1,17 @@
+"""When each input for a day comes out. All times are on the day before delivery, on the auction's clock."""
+
+from thief.market.data import EARLY, LOAD, RENEWABLES, WEATHER
+from thief.params import MarketParams
+
+GATE = "12:00"
+USUAL_TIMES = {WEATHER: "08:00", LOAD: "10:00", EARLY: "11:20", RENEWABLES: "18:00"}
+
+
+def published_at(market: MarketParams, column: str) -> str:
+    """A user's own column is known from the start of the day, unless `published` says otherwise."""
+    return market.published.get(column, USUAL_TIMES.get(column, "00:00"))
+
+
+def is_out(market: MarketParams, column: str) -> bool:
+    """Whether a forecast for a day may see that day's values. The paper's convention, without `as_of`, sees all."""
+    return market.as_of is None or published_at(market, column) <= market.as_of

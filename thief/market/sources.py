@@ -63,7 +63,16 @@ def _join(downloaded: MarketData, own: MarketData, resolution: int) -> MarketDat
     )
 
 
-def load_market(name: str, market: MarketParams, folder: Path, first: date, last: date) -> MarketData:
+def load_market(
+    name: str,
+    market: MarketParams,
+    folder: Path,
+    first: date,
+    last: date,
+    *,
+    start: date | None = None,
+    wait: float | None = None,
+) -> MarketData:
     """Providers are asked for the days from `first` to `last`. Files and the simulated market come whole."""
     sources = _sources(name, market)
     paths = data_files(folder)

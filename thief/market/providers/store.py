@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from thief import now
 from thief.artifacts.files import atomic, read_json, write_json
 from thief.artifacts.paths import SCRATCH
 from thief.console import progress, say
@@ -31,7 +32,7 @@ class Record:
 
 
 def today() -> date:
-    return date.today()
+    return now.now().astimezone().date()
 
 
 def _digest(folder: Path) -> str:

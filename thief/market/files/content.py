@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -22,6 +23,11 @@ _MARKS = {
 
 class NotData(InputError):
     """A file or sheet that holds nothing like a dated table."""
+
+
+def meant_as_data(path: Path) -> bool:
+    """A file with such a name is never skipped."""
+    return re.fullmatch(r"\.(csv|tsv|xls.?|ods|parquet|xml|json|zip|gz|\d+)", path.suffix.lower()) is not None
 
 
 def check_size(path: Path, size: int, limit: int = MAX_BYTES, unit: str = "bytes") -> None:

@@ -9,9 +9,10 @@ import pandas as pd
 
 from thief.arrays import Array
 from thief.errors import InputError
-from thief.market.clock import QUARTER_SECONDS, Quarters, doubled, seconds, to_quarters
-from thief.market.data import LOAD, RENEWABLES
+from thief.market.clock import QUARTER_SECONDS, Quarters, day_grid, doubled, on_grid, seconds, to_quarters
+from thief.market.data import LOAD, RENEWABLES, no_fuels
 from thief.market.files.reading import PARTS, UNNAMED_PART, Reading
+from thief.params import MarketParams
 
 
 @dataclass(frozen=True)
@@ -125,6 +126,16 @@ def add(pieces: Sequence[Piece]) -> Piece:
     values = np.sum([quarters.values[rows] for quarters, rows in found], axis=0)
     minutes = np.min([quarters.minutes[rows] for quarters, rows in found], axis=0)
     return Piece(" + ".join(dict.fromkeys(piece.origin for piece in pieces)), Quarters(slots, values, minutes))
+
+
+def whole_days(curves: dict[str, Quarters], market: MarketParams) -> pd.DataFrame:
+    """The curves side by side, at the market's resolution."""
+    slots = np.concatenate([np.empty(0, dtype=np.int64), *(quarters.slots for quarters in curves.values())])
+    if not len(slots):
+        return no_fuels().rename_axis("time")
+    first, last = (pd.Timestamp(slot * QUARTER_SECONDS, unit="s") for slot in (slots.min(), slots.max()))
+    grid = day_grid(first, last, 15)
+    return pd.DataFrame({name: on_grid(q, grid, market.timezone, market.resolution) for name, q in curves.items()})
 
 
 def merge_closes(fuel: str, readings: Sequence[Reading]) -> pd.Series:

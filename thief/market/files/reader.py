@@ -1,25 +1,20 @@
 """From many files to one market's data."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from thief.errors import InputError, choose
-from thief.market.clock import QUARTER_SECONDS, Quarters, day_grid, on_grid
+from thief.market.clock import Quarters
 from thief.market.data import COLUMNS, FUELS, RENEWABLES, MarketData, no_fuels
 from thief.market.files import account, renewables
-from thief.market.files.content import NotData, contents
+from thief.market.files.content import NotData, contents, meant_as_data
 from thief.market.files.layouts import recognise
 from thief.market.files.layouts.omie import latest_versions
-from thief.market.files.merge import Piece, merge, merge_closes, to_piece
+from thief.market.files.merge import Piece, merge, merge_closes, to_piece, whole_days
 from thief.market.files.reading import NAMEABLE, Found, Reading, Request
 from thief.params import MarketParams
-
-# A file with such a name was meant as data, so it is never skipped.
-_DATA_SUFFIX = re.compile(r"\.(csv|tsv|xls.?|ods|parquet|xml|json|zip|gz|\d+)")
 
 
 def _recognise_all(paths: Sequence[Path], request: Request) -> tuple[list[tuple[str, Found]], list[str]]:
@@ -31,7 +26,7 @@ def _recognise_all(paths: Sequence[Path], request: Request) -> tuple[list[tuple[
             try:
                 results += [(member, found) for found in recognise(member, data, request)]
             except NotData as error:
-                if _DATA_SUFFIX.fullmatch(member.suffix.lower()):
+                if meant_as_data(member):
                     raise
                 skipped.append((member.name, error))
     if not results:
@@ -65,15 +60,6 @@ def _curves(readings: Sequence[Reading], request: Request) -> tuple[dict[str, Qu
     return curves, [f"{RENEWABLES}: the sum of {', '.join(parts)}{' alone' * (len(parts) == 1)}."] if parts else []
 
 
-def _table(curves: dict[str, Quarters], market: MarketParams) -> pd.DataFrame:
-    slots = np.concatenate([np.empty(0, dtype=np.int64), *(quarters.slots for quarters in curves.values())])
-    if not len(slots):
-        return no_fuels().rename_axis("time")
-    first, last = (pd.Timestamp(slot * QUARTER_SECONDS, unit="s") for slot in (slots.min(), slots.max()))
-    grid = day_grid(first, last, 15)
-    return pd.DataFrame({name: on_grid(q, grid, market.timezone, market.resolution) for name, q in curves.items()})
-
-
 def _read(paths: Sequence[Path], request: Request) -> tuple[MarketData, list[tuple[str, Found]], dict[str, Quarters]]:
     for name in request.market.columns:
         choose(dict.fromkeys(NAMEABLE), name, "columns")
@@ -86,7 +72,7 @@ def _read(paths: Sequence[Path], request: Request) -> tuple[MarketData, list[tup
     closes = {fuel: [reading for reading in readings if reading.quantity == fuel] for fuel in FUELS}
     merged = {fuel: merge_closes(fuel, given) for fuel, given in closes.items() if given}
     fuels = {fuel: values for fuel, values in merged.items() if len(values)}
-    table, names = _table(curves, request.market), account.list_names([name for name, _ in found])
+    table, names = whole_days(curves, request.market), account.list_names([name for name, _ in found])
     if not fuels and not table.notna().any(axis=None):
         raise InputError(f"{names}: no period has a complete value. Check the dates and the zone of the download.")
     dated = pd.DataFrame(fuels).sort_index() if fuels else no_fuels()

@@ -25,6 +25,7 @@ class Table:
 
     dated: the columns that hold dates.
     remarks: what readers of the table had to assume, for the user.
+    above: the rows of the title.
     """
 
     body: Sheet
@@ -33,6 +34,7 @@ class Table:
     title: str
     dated: list[int]
     remarks: list[str] = field(default_factory=list)
+    above: list[Row] = field(default_factory=list)
 
     def find(self, pattern: str) -> list[int]:
         """The columns whose `plain` header matches."""
@@ -137,7 +139,8 @@ def to_table(sheet: Sheet) -> Table:
         end -= 1
     body = replace(sheet, rows=sheet.rows[first:end], lines=sheet.lines[first:end])
     title = " ".join(cell for row in sheet.rows[:top] for cell in row)
-    table = Table(body, header, units, title, dated).where([row not in heading for row in body.rows])
+    table = Table(body, header, units, title, dated, above=sheet.rows[:top])
+    table = table.where([row not in heading for row in body.rows])
     for row, line in zip(table.body.rows, table.body.lines, strict=True):
         if len(row) > width and sheet.separator and _filled(row[width:]):
             raise InputError(

@@ -9,6 +9,7 @@ import pandas as pd
 
 from thief.arrays import Array
 from thief.market.clock import doubled, seconds
+from thief.market.files import open_meteo
 from thief.market.files.dates import DAY, is_clock
 from thief.market.files.numbers import BadCell
 from thief.market.files.table import Table
@@ -138,6 +139,8 @@ def row_times(
             clock, offset = _numbered(table, numbered[0], clock, stated or market.timezone), offset * np.nan
     elif has(_END, table.header[column]):
         clock = clock - np.diff(np.unique(clock)).min(initial=3600)
+    if (fixed := open_meteo.offsets(table)) is not None:
+        offset = np.where(np.isnan(offset), fixed, offset)
     if not stated and np.isnan(offset).any() and not np.isnan(offset[~doubled(clock, market.timezone)]).all():
         with table.placed(column):
             raise BadCell(

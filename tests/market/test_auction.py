@@ -1,3 +1,4 @@
+import json
 from collections import defaultdict
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
@@ -6,8 +7,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from thief.artifacts.files import write_table
+from thief.artifacts.tables import write_curve, write_forecasts
+from thief.commands.evaluate import evaluate
+from thief.errors import InputError
+from thief.hierarchy import hours
 from thief.market.auction import auction_clock, local_times, to_auction_clock
 from thief.market.clock import day_grid
+from thief.own.files import read_curves
 from thief.params import MarketParams
 
 HOUR = timedelta(hours=1)
@@ -81,3 +88,32 @@ def test_whole_auction_days_leave_no_empty_day_at_either_edge():
 def test_local_times(timezone, day, first, last):
     times = local_times(day_grid(pd.Timestamp(day), pd.Timestamp(day), 60), MarketParams(timezone=timezone, zone="FR"))
     assert len(times) == 24 and (times[0], times[-1]) == (pd.Timestamp(first), pd.Timestamp(last))
+
+
+@pytest.mark.parametrize("prices", ["prices.csv", "panel.parquet"])
+@pytest.mark.parametrize("forecast", ["curve.parquet", "hours.parquet", "live.csv"])
+@pytest.mark.parametrize("timezone", ["Europe/Lisbon", "Europe/Helsinki", "Europe/Brussels"])
+def test_evaluate_lines_up_the_auctions_days_with_local_prices(tmp_path, capsys, timezone, forecast, prices):
+    days = pd.date_range("2025-06-01", periods=5, unit="s")
+    times, values = day_grid(days[0], days[-1], 60), np.random.default_rng(0).uniform(0, 200, (5, 24))
+    local = times.tz_localize("Europe/Brussels").tz_convert(timezone)
+    pd.DataFrame({"time": local.tz_localize(None), "price": values.ravel()}).to_csv(
+        tmp_path / "prices.csv", index=False
+    )
+    pd.DataFrame({"time": local, "forecast": values.ravel() + 1}).to_csv(tmp_path / "live.csv", index=False)
+    write_table(tmp_path / "panel.parquet", pd.DataFrame({"time": times, "price": values.ravel()}))
+    write_curve(tmp_path / "curve.parquet", days.to_numpy(), values + 1)
+    write_forecasts(tmp_path / "hours.parquet", pd.DataFrame(values + 1, index=days, columns=list(hours(24).names)))
+    evaluate([tmp_path / forecast], [tmp_path / prices], timezone, output="json")
+    printed = capsys.readouterr()
+    assert json.loads(printed.out)[str(tmp_path / forecast)]["mae"] == pytest.approx(1)
+    assert f"Scored {5 if timezone == 'Europe/Brussels' else 4} days" in printed.err
+
+
+def test_evaluate_refuses_a_true_gap_and_a_file_without_a_whole_day(tmp_path):
+    days, values = pd.date_range("2025-06-01", periods=3).to_numpy(), np.ones((3, 24))
+    values[1, 5] = np.nan
+    for count, message in {3: "no finite number", 1: "no whole day.*--timezone Europe/Brussels"}.items():
+        write_curve(tmp_path / "curve.parquet", days[:count], values[:count])
+        with pytest.raises(InputError, match=message):
+            read_curves(tmp_path / "curve.parquet", LISBON)

@@ -39,36 +39,44 @@ def _moments(times: pd.DatetimeIndex, step: str) -> pd.DatetimeIndex:
     return pd.date_range(times.min().normalize() - _MARGIN, times.max() + _MARGIN, freq=step, tz="UTC", unit="s")
 
 
-def _constant_lead(times: pd.DatetimeIndex, timezone: str) -> pd.Timedelta | None:
-    """How far the auction's clock is ahead around these times, if both clocks change at the same moments."""
+def _constant_lead(times: pd.DatetimeIndex, source: str, target: str) -> pd.Timedelta | None:
+    """The hours by which `target` is ahead around these times, if both clocks change at the same moments."""
     moments = _moments(times, "h")
-    leads = (_wall(moments, CENTRAL) - _wall(moments, timezone)).unique()
+    leads = (_wall(moments, target) - _wall(moments, source)).unique()
     return leads[0] if len(leads) == 1 and not leads[0] % _HOUR else None
 
 
-def _through_real_time(table: pd.DataFrame, market: MarketParams) -> pd.DataFrame:
-    moments = _moments(pd.DatetimeIndex(table.index), "15min")
-    real = table.reindex(_wall(moments, market.timezone).floor(f"{market.resolution}min")).set_axis(moments)
-    return pd.DataFrame({column: to_fixed_clock(real[column], CENTRAL, market.resolution) for column in real})
+def _move(table: pd.DataFrame, source: str, target: str, resolution: int) -> pd.DataFrame:
+    if source == target or table.empty:
+        return table
+    times = pd.DatetimeIndex(table.index)
+    if (lead := _constant_lead(times, source, target)) is not None:
+        # One clock's filled spring hour and averaged autumn hour land on the other's.
+        moved = table.set_axis(times + lead)
+    else:
+        moments = _moments(times, "15min")
+        real = table.reindex(_wall(moments, source).floor(f"{resolution}min")).set_axis(moments)
+        moved = pd.DataFrame({column: to_fixed_clock(real[column], target, resolution) for column in real})
+    known = moved.dropna(how="all").index
+    return moved.reindex(day_grid(known[0], known[-1], resolution)) if len(known) else table.iloc[:0]
 
 
 def to_auction_clock(table: pd.DataFrame, market: MarketParams) -> pd.DataFrame:
     """From whole days on the local fixed clock to whole days on the auction's, from the first value to the last."""
-    if auction_clock(market) == market.timezone or table.empty:
-        return table
-    lead = _constant_lead(pd.DatetimeIndex(table.index), market.timezone)
-    # A shift lays the filled spring hour and the averaged autumn hour on the auction's own.
-    moved = _through_real_time(table, market) if lead is None else table.set_axis(table.index + lead)
-    known = moved.dropna(how="all").index
-    return moved.reindex(day_grid(known[0], known[-1], market.resolution)) if len(known) else table.iloc[:0]
+    return _move(table, market.timezone, auction_clock(market), market.resolution)
+
+
+def to_local_clock(table: pd.DataFrame, market: MarketParams) -> pd.DataFrame:
+    """The way back from `to_auction_clock`."""
+    return _move(table, auction_clock(market), market.timezone, market.resolution)
 
 
 def local_times(times: pd.DatetimeIndex, market: MarketParams) -> pd.DatetimeIndex:
     """What the market's own clock shows at these times on the auction's fixed clock. Neither has a zone."""
     if auction_clock(market) == market.timezone or times.empty:
         return times
-    if (lead := _constant_lead(times, market.timezone)) is not None:
-        return times - lead
+    if (lead := _constant_lead(times, CENTRAL, market.timezone)) is not None:
+        return times + lead
     # The doubled hour is taken at its first pass, and the skipped one as the hour after it.
     moments = times.tz_localize(CENTRAL, ambiguous=np.ones(len(times), dtype=bool), nonexistent=_HOUR)
     return _wall(moments, market.timezone)

@@ -1,7 +1,9 @@
 """The figure of the last week's forecasts with their bands."""
 
 import numpy as np
+import pandas as pd
 
+from thief.market.auction import local_times
 from thief.market.panel import clock_times
 from thief.report.canvas import COLOURS, Picture, date_ticks, grid, picture
 from thief.report.study import Study, forecast_label
@@ -20,6 +22,7 @@ def bands(study: Study) -> Picture:
         times = clock_times(outcomes.days[week], outcomes.prices.shape[1])
         rows = table[(table["market"] == name) & (table["model"] == model) & (table["method"] == study.featured)]
         band = rows.set_index("time")[["low", "high"]].astype(float).reindex(times)
+        times = local_times(pd.DatetimeIndex(times), study.params.market[name]).to_numpy()
         axes.fill_between(times, band["low"], band["high"], color=COLOURS[0], alpha=0.2, lw=0, label="90% band")
         axes.plot(times, outcomes.curves[model, study.featured][week].ravel(), color=COLOURS[0], label="Forecast")
         axes.plot(times, outcomes.prices[week].ravel(), color="0.2", lw=1, ls="--", label="Actual price")

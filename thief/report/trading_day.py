@@ -1,9 +1,11 @@
 """The figure of the day on which reconciliation changed the profit most, for better or worse."""
 
 import numpy as np
+import pandas as pd
 
 from thief.evaluation.benchmarks import BASE, ORACLE
 from thief.evaluation.metrics import at_best_efficiency
+from thief.market.auction import local_times
 from thief.report.canvas import COLOURS, Picture, grid, picture
 from thief.report.study import Study, forecast_label
 
@@ -28,8 +30,9 @@ def trading_day(study: Study) -> Picture:
             if trade["active"]:
                 for period, marker in [(int(trade["buy"]), "^"), (int(trade["sell"]), "v")]:
                     axes.plot(clock[period], curve[period], marker, color=colour, ms=10, mec="white", zorder=3)
-        axes.set(title=f"{market.label}, {day:%A %Y-%m-%d}", ylabel="EUR/MWh", xticks=range(0, 24, 3))
-        axes.xaxis.set_major_formatter("{x:02.0f}:00")
+        axes.set(title=f"{market.label}, {day:%A %Y-%m-%d}", ylabel="EUR/MWh")
+        ticks = local_times(pd.date_range(day, periods=8, freq="3h"), study.params.market[name])
+        axes.set_xticks(range(0, 24, 3), ticks.strftime("%H:%M"))
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), labelspacing=1)
     caption = (
         "The day on which reconciliation changed the profit most, in either direction, so not a typical one. "

@@ -9,6 +9,7 @@ import numpy as np
 
 from thief.errors import choose
 from thief.market.panel import Panel
+from thief.market.zones import find_zone
 from thief.params import MarketParams
 
 
@@ -22,7 +23,10 @@ def with_holidays(panel: Panel, name: str, market: MarketParams) -> Panel:
     if market.country:
         known = holidays.list_supported_countries(include_aliases=False)
         choose(known, market.country, f"params.yaml: market.{name}.country")
-    for country in filter(None, [market.country, (market.zone or "")[:2].upper(), _country_of(market.timezone)]):
+    zone = find_zone(market.zone)
+    # The codes of zones outside the table, such as CH and GB, start with their country.
+    of_zone = zone.country if zone else (market.zone or "")[:2].upper()
+    for country in filter(None, [market.country, of_zone, _country_of(market.timezone)]):
         with suppress(NotImplementedError):
             calendar = holidays.country_holidays(country)
             return replace(panel, holiday=np.array([day in calendar for day in panel.days.tolist()]))

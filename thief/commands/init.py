@@ -4,15 +4,40 @@ import shlex
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from thief.console import say
 
 
-def init(folder: Annotated[Path, Argument(metavar="DIR", help="Made if missing. No file in it is changed.")]) -> None:
+def _say_next_steps(folder: Path, name: str) -> None:
+    from thief.project.zone_params import WEATHER_TERMS, choose_zone, key_note
+
+    zone = choose_zone(name)
+    say(f"The project for {zone.code} is ready. Next:")
+    say(f"  cd {shlex.quote(str(folder))}")
+    say("  thief forecast   # tomorrow's prices and battery schedule")
+    say("  dvc repro        # a backtest of the last 13 weeks, with a report")
+    say(f"Downloading {key_note(zone)}. To get a token, register at https://transparency.entsoe.eu.")
+    say(" ".join(WEATHER_TERMS))
+    if zone.currency != "EUR":
+        say(f"Downloaded prices are in EUR, not {zone.currency}. Give the battery's costs in EUR too.")
+
+
+def init(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Made if missing. No file in it is changed.")],
+    zone: Annotated[
+        str | None, Option(help="A bidding zone, such as DE-LU, FR or DK-1. Default: a simulated market.")
+    ] = None,
+) -> None:
     """Make a project, with git and DVC set up, that runs the installed package."""
     from thief.project.create import create_project
 
-    for path in create_project(folder):
+    kept = create_project(folder, zone)
+    for path in kept:
         say(f"{path}: kept, though it differs from a new project's. To take the new one, move it and run again.")
-    say(f"The project is ready. Run the simulated market with: cd {shlex.quote(str(folder))} && dvc repro")
+    if zone is None:
+        say(f"The project is ready. Run the simulated market with: cd {shlex.quote(str(folder))} && dvc repro")
+    elif folder / "params.yaml" in kept:
+        say("--zone was not applied: the project runs the markets of the params.yaml that was there.")
+    else:
+        _say_next_steps(folder, zone)

@@ -10,6 +10,7 @@ from ruamel.yaml import YAML
 
 from thief.errors import InputError
 from thief.project.source import STAMP, TEMPLATE
+from thief.project.zone_params import choose_zone, market_name, zone_params
 
 _COPIED = ["params.yaml", "plots/rolling.json", "custom/__init__.py", ".gitignore", ".dvcignore", ".dvc/config"]
 _RUN = "python -m thief.project.run"
@@ -31,13 +32,16 @@ def installed_pipeline() -> bytes:
     return (_HEADER + text.getvalue()).encode()
 
 
-def create_project(folder: Path) -> list[Path]:
-    """Write what is missing. Returns the files that were there already and differ."""
+def create_project(folder: Path, zone: str | None = None) -> list[Path]:
+    """Write what is missing, for a zone or the simulated market. Returns the files that were there and differ."""
+    chosen = None if zone is None else choose_zone(zone)
     if not shutil.which("git"):
         raise InputError("git is not installed, and DVC needs it. Install it and run again.")
     files = {name: (TEMPLATE / name).read_bytes() for name in _COPIED}
     files |= {"dvc.yaml": installed_pipeline(), ".dvc/.gitignore": b"/config.local\n/tmp\n/cache\n"}
-    files |= {"data/raw/demo/.gitkeep": b""}
+    files |= {f"data/raw/{market_name(chosen) if chosen else 'demo'}/.gitkeep": b""}
+    if chosen:
+        files["params.yaml"] = zone_params(chosen)
     for parent in sorted({folder / parent for name in files for parent in Path(name).parents}):
         if os.path.lexists(parent) and not parent.is_dir():
             raise InputError(f"{parent}: a file stands where the project needs a folder. Move it, or choose another.")

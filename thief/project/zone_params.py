@@ -1,0 +1,98 @@
+"""The params.yaml of a project for one bidding zone, derived from the checkout's own."""
+
+from datetime import timedelta
+from difflib import get_close_matches
+from io import StringIO
+from zoneinfo import ZoneInfo
+
+from ruamel.yaml import YAML
+from ruamel.yaml.representer import RoundTripRepresenter
+
+from thief import now
+from thief.errors import InputError
+from thief.market.zones import ZONES, Zone, find_zone, zone_key
+from thief.project.source import TEMPLATE
+
+WEATHER_TERMS = (
+    "Open-Meteo's weather data is CC BY 4.0, and its free API is for non-commercial use only.",
+    "Customers of Open-Meteo set OPEN_METEO_API_KEY.",
+)
+_OMIE = "{price: omie, forecasts: entsoe}"
+_SOURCES = {"DE-LU": "smard", "ES": _OMIE, "PT": _OMIE}
+_TEST_DAYS = 91
+# Providers can be a few days late with prices.
+_DAYS_BACK = 4
+
+_HEAD = """\
+# What to run. docs/params.md explains every key.
+markets: [{name}]
+models: [blend]
+hierarchies: [combined]
+
+market:
+  {name}:
+    timezone: {zone.timezone}
+    zone: {zone.code}
+    resolution: 60
+    as_of: "11:30"  # on the day before delivery, Central European time; bids are due at 12:00
+    source: {source}  # {key}
+    # {terms[0]}
+    # {terms[1]}
+    weather: open_meteo
+
+# Keep the quotes: DVC cannot store an unquoted date.
+backtest:
+  {name}: {{window: 1085, start: "{start}", end: "{end}"}}
+"""
+
+
+def choose_zone(name: str) -> Zone:
+    if zone := find_zone(name):
+        return zone
+    key, codes = zone_key(name), {zone_key(code): code for code in ZONES}
+    parts = [code for code, zone in ZONES.items() if key in (zone.country, *code.split("-"))]
+    nearest = parts or [codes[near] for near in get_close_matches(key, codes, cutoff=0.5)]
+    hint = f"Did you mean {' or '.join(nearest)}? " if nearest else ""
+    raise InputError(f"--zone: '{name}' is no zone of the coupled auction. {hint}Valid: {', '.join(ZONES)}.")
+
+
+def market_name(zone: Zone) -> str:
+    """de, fr, dk1, it-nord."""
+    code = "DE" if zone.code == "DE-LU" else zone.code
+    return (code.replace("-", "") if code[-1].isdigit() else code).lower()
+
+
+def key_note(zone: Zone) -> str:
+    """What the zone has ENTSO-E's token for."""
+    if zone.code == "DE-LU":
+        return "needs no key; ENTSOE_API_KEY adds EXAA's earlier auction"
+    return "needs ENTSOE_API_KEY" + (", which also adds EXAA's earlier auction" if zone.code == "AT" else "")
+
+
+class _SpelledNull(RoundTripRepresenter):
+    """The default writes nothing for null, which the comments refer to."""
+
+
+_SpelledNull.add_representer(type(None), lambda self, _: self.represent_scalar("tag:yaml.org,2002:null", "null"))
+
+
+def zone_params(zone: Zone) -> bytes:
+    """One market, forecast as of the morning, with a backtest of the last 13 weeks."""
+    end = now.now().astimezone(ZoneInfo(zone.timezone)).date() - timedelta(_DAYS_BACK)
+    head = _HEAD.format(
+        name=market_name(zone),
+        zone=zone,
+        source=_SOURCES.get(zone.code, "entsoe"),
+        key=key_note(zone),
+        terms=WEATHER_TERMS,
+        start=end - timedelta(_TEST_DAYS - 1),
+        end=end,
+    )
+    yaml = YAML()
+    yaml.Representer, yaml.preserve_quotes, yaml.width = _SpelledNull, True, 1000
+    rest = yaml.load((TEMPLATE / "params.yaml").read_bytes())
+    for section in yaml.load(head):
+        del rest[section]
+    rest.ca.comment = None
+    yaml.dump(rest, text := StringIO())
+    return f"{head}\n{text.getvalue().lstrip()}".encode()

@@ -1,21 +1,24 @@
-"""Where a market's data comes from: the user's files when there are any, otherwise its `source`."""
+"""A market's data on the auction's clock: the user's files, and downloads of what they lack."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
 
 import pandas as pd
 
-from thief.errors import InputError, choose
+from thief.errors import InputError
+from thief.market.auction import auction_clock, to_auction_clock
 from thief.market.clock import day_grid
-from thief.market.data import COLUMNS, LOAD, PRICE, RENEWABLES, MarketData
-from thief.market.files import read_files
+from thief.market.data import COLUMNS, EARLY, PRICE, WEATHER, MarketData
+from thief.market.files import read_files, read_weather
+from thief.market.gaps import describe_days
 from thief.market.panel import LAGS
-from thief.market.providers import PRICES_ONLY, PROVIDERS, download
+from thief.market.providers import PROVIDERS, download, failure
+from thief.market.providers.deadline import Deadline
 from thief.market.simulated import simulate
+from thief.market.source_choice import FILES, SIMULATED, columns_to_ask, histories, named_sources, weather_to_ask
 from thief.params import MarketParams
-
-FILES, SIMULATED = "files", "simulated"
 
 
 def data_files(folder: Path) -> list[Path]:
@@ -29,37 +32,52 @@ def first_day_needed(market: MarketParams, start: date, window: int) -> date:
     return start - timedelta(min(window + LAGS + market.max_gap_days, (start - date(2000, 1, 1)).days))
 
 
-def _sources(name: str, market: MarketParams) -> dict[str, str]:
-    """Each column's source."""
-    setting, source = f"params.yaml: market.{name}.source", market.source
-    if isinstance(source, str):
-        choose(dict.fromkeys([FILES, SIMULATED, *PROVIDERS]), source, setting)
-        if source == SIMULATED and market.zone:
-            raise InputError(
-                f"{setting}: simulated data cannot stand in for the real zone {market.zone}. "
-                "Remove `zone`, or choose another source."
-            )
-        price, forecasts = source, FILES if source in PRICES_ONLY else source
-    else:
-        price, forecasts = source.price, source.forecasts
-        if SIMULATED in (price, forecasts):
-            raise InputError(f"{setting}: simulated data cannot be mixed with real data. Name a provider or `files`.")
-        choose(dict.fromkeys([FILES, *PROVIDERS]), price, f"{setting}.price")
-        valid = [FILES, *(provider for provider in PROVIDERS if provider not in PRICES_ONLY)]
-        choose(dict.fromkeys(valid), forecasts, f"{setting}.forecasts")
-    return {PRICE: price, LOAD: forecasts, RENEWABLES: forecasts}
+def _market_files(market: MarketParams, folder: Path, paths: Sequence[Path]) -> MarketData:
+    if market.extra and not paths:
+        raise InputError(f"{folder}: no file holds the extra column {market.extra[0]}. Add one, or clear `extra`.")
+    if not paths:
+        return (
+            simulate(market.seed, market.resolution) if market.source == SIMULATED else MarketData(pd.DataFrame(), "")
+        )
+    own = read_files(paths, market, extra=market.extra)
+    return own if own.table.empty else replace(own, table=to_auction_clock(own.table, market))
 
 
-def _join(downloaded: MarketData, own: MarketData, resolution: int) -> MarketData:
-    table = downloaded.table
-    if not own.table.empty:
-        table = table.join(own.table, how="outer")
+def _own_data(name: str, market: MarketParams, folder: Path) -> MarketData:
+    """All that needs no download."""
+    # Without `weather`, a folder of that name may hold extra columns.
+    weather = [] if market.weather is None and market.extra else data_files(folder / WEATHER)
+    if market.weather == FILES and not weather:
+        raise InputError(
+            f"{folder / WEATHER}: no weather files. Put them there, as docs/data.md describes, "
+            f"or change market.{name}.weather."
+        )
+    own = _market_files(market, folder, sorted(set(data_files(folder)) - set(weather)))
+    if market.weather == FILES:
+        source = "; ".join(filter(None, [own.source, f"{WEATHER}: the files in {WEATHER}/"]))
+        return replace(own, source=source, weather=to_auction_clock(read_weather(weather, market), market))
+    unread = f"{folder / WEATHER}: not read. To use these files, set market.{name}.weather to `files`."
+    return replace(own, notes=[*own.notes, unread]) if weather else own
+
+
+def _join(downloaded: MarketData, own: MarketData, asked: Sequence[str], resolution: int) -> MarketData:
+    """Where both have a value, the files' wins."""
+    table, notes = downloaded.table, []
+    if not own.table.empty and table.columns.empty:
+        table = own.table
+    elif not own.table.empty:
+        table = own.table.combine_first(table)
         table = table.reindex(day_grid(table.index[0], table.index[-1], resolution))
+    for column in asked:
+        if column in own.table and len(times := pd.DatetimeIndex(own.table[column].dropna().index)):
+            notes.append(f"{column}: from the files on {describe_days(times.normalize().unique())}.")
     return replace(
         own,
-        table=table[[column for column in dict.fromkeys([*COLUMNS, *table]) if column in table]],
+        table=table[[column for column in dict.fromkeys([*COLUMNS, EARLY, *own.table]) if column in table]],
         source="; ".join(filter(None, [downloaded.source, own.source])),
-        notes=downloaded.notes + own.notes,
+        notes=downloaded.notes + notes + own.notes,
+        weather=downloaded.weather if WEATHER in asked else own.weather,
+        faults=downloaded.faults,
     )
 
 
@@ -73,19 +91,26 @@ def load_market(
     start: date | None = None,
     wait: float | None = None,
 ) -> MarketData:
-    """Providers are asked for the days from `first` to `last`. Files and the simulated market come whole."""
-    sources = _sources(name, market)
-    paths = data_files(folder)
-    if market.extra and not paths:
-        raise InputError(f"{folder}: no file holds the extra column {market.extra[0]}. Add one, or clear `extra`.")
-    if market.source == SIMULATED and not paths:
-        return simulate(market.seed, market.resolution)
-    own = read_files(paths, market, extra=market.extra) if paths else MarketData(pd.DataFrame(), "")
-    found = [] if own.table.empty else [column for column in COLUMNS if column in own.table]
-    if found and isinstance(market.source, str):
-        return own
-    if PRICE not in found and sources[PRICE] not in PROVIDERS:
-        cause = "no prices" if paths else "no data files"
+    """Providers are asked for the days from `first` to `last`. Files and the simulated market come whole.
+
+    start: the first day to be forecast, by default `last`. Weather is downloaded from about a year before it.
+    wait: the seconds that a live forecast gives to downloads. One that fails or is cut short is then among the
+        `faults`, and only a lack of all prices is an error. None is a backtest, where any failure is.
+    """
+    deadline = None if wait is None else Deadline(wait)
+    sources = named_sources(name, market)
+    own = _own_data(name, market, folder)
+    if PRICE not in own.table and sources[PRICE] not in PROVIDERS:
+        cause = "no prices" if own.source else "no data files"
         raise InputError(f"{folder}: {cause}. Put the market's files there, as docs/data.md describes.")
-    asked = {column: source for column, source in sources.items() if source in PROVIDERS and column not in found}
-    return _join(download(name, market, asked, folder, first, last), own, market.resolution) if asked else own
+    columns, column_notes = columns_to_ask(market, sources, histories(own.table, market, first))
+    weather, weather_notes = weather_to_ask(name, market, live=wait is not None)
+    own = replace(own, notes=own.notes + column_notes + weather_notes)
+    if not (asked := columns | weather):
+        return own
+    on_auction_clock = market.model_copy(update={"timezone": auction_clock(market)})
+    downloaded = download(name, on_auction_clock, asked, folder, first, last, start=start, deadline=deadline)
+    data = _join(downloaded, own, list(asked), market.resolution)
+    if PRICE in data.faults and (PRICE not in data.table or data.table[PRICE].isna().all()):
+        raise failure(name, market, columns, folder, first, last, f"no prices. {data.faults[PRICE]}")
+    return data

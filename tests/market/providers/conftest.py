@@ -1,10 +1,11 @@
-import threading
-from datetime import date
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
 
 import pytest
 
-from tests.market.providers.server import TOKEN, Providers
-from thief.market.providers import session, store
+from tests.market.providers.server import CET, Providers
+from thief import now
+from thief.market.providers import session
 
 
 @pytest.fixture(autouse=True)
@@ -12,17 +13,23 @@ def waits(monkeypatch, tmp_path):
     """The seconds that would have been slept, in an empty project folder on a fixed day."""
     waits = []
     monkeypatch.setattr(session, "sleep", waits.append)
-    monkeypatch.setattr(store, "today", lambda: date(2026, 1, 14))
+    monkeypatch.setattr(now, "now", lambda: datetime(2026, 1, 14, 10, 30, tzinfo=UTC))
     monkeypatch.chdir(tmp_path)
     return waits
 
 
 @pytest.fixture
 def server(monkeypatch):
-    with Providers() as server:
-        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-        for provider in ("smard", "entsoe", "omie"):
-            monkeypatch.setenv(f"{provider.upper()}_ENDPOINT_URL", f"{server.url}/{provider}")
-        monkeypatch.setenv("ENTSOE_API_KEY", TOKEN)
+    with Providers().serving(monkeypatch) as server:
         yield server
-        server.shutdown()
+
+
+@pytest.fixture
+def set_time(server, monkeypatch):
+    """Sets the time, given in CET, for the providers and for the code under test."""
+
+    def set_time(text):
+        server.now = datetime.fromisoformat(text).replace(tzinfo=ZoneInfo(CET))
+        monkeypatch.setattr(now, "now", lambda: server.now.astimezone(UTC))
+
+    return set_time

@@ -1,9 +1,11 @@
-"""SMARD, ENTSO-E and OMIE on loopback: made-up values in their formats, and faults on request."""
+"""The providers on loopback: made-up values in their formats, a clock, and faults on request."""
 
 import io
 import json
+import threading
 import time
 import zipfile
+from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
@@ -11,11 +13,18 @@ import numpy as np
 import pandas as pd
 
 TOKEN = "0f0f0f0f-made-up-token-5a5a5a5a5a5a"
+KEY = "made-up/customer+key-7b7b7b7b"
 CET = "Europe/Berlin"
 SPLIT, QUARTERS = pd.Timestamp("2018-10-01", tz=CET), pd.Timestamp("2025-10-01", tz=CET)
 JOINT, DE_LU, GERMANY = "10Y1001A1001A63L", "10Y1001A1001A82H", "10Y1001A1001A83F"
-LEVELS = {"price": -20, "load": 50_000, "B16": 3000, "B18": 2000, "B19": 9000}
+AUSTRIA = "10YAT-APG------L"
+SEQUENCE = "classificationSequence_AttributeInstanceComponent.position"
+LEVELS = {"price": -20, "early_price": 500, "load": 50_000, "B16": 3000, "B18": 2000, "B19": 9000}
 FILTERS = {251: "price", 4169: "price", 411: "load", 125: "B16", 3791: "B18", 123: "B19"}
+WEATHER_LEVELS = {"wind_speed_100m": 0, "shortwave_radiation": 200, "temperature_2m": -100}
+# When a day's values come out, on the day before. A weather run comes out on its own day.
+TIMES = {"weather": "08:00", "load": "10:00", "early_price": "11:20", "price": "13:00"}
+TIMES |= dict.fromkeys(["B16", "B18", "B19"], "18:00")
 PAGE = b"<!DOCTYPE html><html><body>Maintenance</body></html>"
 
 
@@ -25,6 +34,20 @@ def truth(kind, times):
     if kind == "price":
         quarter = np.where(times < QUARTERS, quarter // 4 * 4, quarter)
     return pd.Series(LEVELS[kind] + quarter % 101, index=times, dtype=float)
+
+
+def weather_truth(variable, latitude, times):
+    """Whole numbers, which differ between neighbouring hours and between places."""
+    return pd.Series(WEATHER_LEVELS[variable] + int(latitude) + times.as_unit("s").asi8 // 3600 % 37, times, float)
+
+
+def run_days(values):
+    """The days of the month of the runs that these weather values came from."""
+    return set(np.round(np.asarray(values, dtype=float) % 1 * 100).astype(int).ravel().tolist())
+
+
+def refusal(reason):
+    return json.dumps({"error": True, "reason": reason}).encode()
 
 
 def acknowledgement(text):
@@ -66,37 +89,114 @@ class Handler(BaseHTTPRequestHandler):
         if fault in ("silence", "hang up"):
             return
         provider, *path = url.path.strip("/").split("/")
+        server.arrivals.append((provider, time.monotonic()))
+        if provider in server.stalled:
+            return self.stall(drip=server.stalled[provider] == "drip")
+        if provider in server.down:
+            fault = (503, PAGE)
         answer = fault if isinstance(fault, tuple) else getattr(server, provider)(path, dict(parse_qsl(url.query)))
         status, body, *headers = answer
         self.send_response(status)
         for name, value in [("Content-Length", len(body)), *headers]:
             self.send_header(name, value)
-        self.end_headers()
-        self.wfile.write(body[: len(body) // 2] if fault == "cut" else body)
+        with suppress(ConnectionError):
+            self.end_headers()
+            self.wfile.write(body[: len(body) // 2] if fault == "cut" else body)
+
+    def stall(self, drip):
+        with suppress(ConnectionError):
+            if drip:
+                self.send_response(200)
+                self.end_headers()
+            while not self.server.closing.wait(0.02):
+                self.wfile.write(b" " * drip)
 
     def log_message(self, *arguments):
         pass
 
 
 class Providers(ThreadingHTTPServer):
-    """faults: what the next requests get instead (None is the right answer). missing: (kind, day) not published."""
+    """Override `truth` and `weather` for other values, or `values` for other gaps.
+
+    faults: what the next requests get instead (None is the right answer).
+    missing: (kind, day) not published. For the kind "weather", the day is the run's.
+    down: providers that answer 503. stalled: provider -> "hang" or "drip".
+    now: an aware time. If set, each kind appears only at its entry in `times`.
+    """
+
+    request_queue_size = 32
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), Handler)
         self.requests, self.faults, self.missing, self.constant = [], [], set(), set()
         self.versions, self.archived, self.revision = {}, range(2018, 2023), 0
+        self.down, self.stalled, self.now, self.times = set(), {}, None, dict(TIMES)
+        self.arrivals, self.closing = [], threading.Event()
         self.url = f"http://127.0.0.1:{self.server_port}"
 
+    @contextmanager
+    def serving(self, monkeypatch):
+        """Answer in place of every provider, with a token for ENTSO-E and no key for Open-Meteo."""
+        with self:
+            threading.Thread(target=self.serve_forever, args=[0.01], daemon=True).start()
+            for provider in ("smard", "entsoe", "omie", "open_meteo"):
+                monkeypatch.setenv(f"{provider.upper()}_ENDPOINT_URL", f"{self.url}/{provider}")
+            monkeypatch.setenv("ENTSOE_API_KEY", TOKEN)
+            try:
+                yield self
+            finally:
+                self.closing.set()
+                self.shutdown()
+
+    def asked(self, provider):
+        """The queries that a provider has had."""
+        return [dict(parse_qsl(urlsplit(path).query)) for path in self.requests if path.startswith(f"/{provider}")]
+
+    def truth(self, kind, times):
+        """kind: a key of LEVELS. times: in CET."""
+        return truth(kind, times)
+
+    def weather(self, variable, latitude, longitude, run, times):
+        """At hours in UTC. The hundredths are the run's day of the month: see `run_days`."""
+        return weather_truth(variable, latitude, times) + run.day / 100
+
+    def last_day_out(self, kind):
+        """The last delivery day that is out. For weather, the day after the last run."""
+        if self.now is None:
+            return "9999-12-31"
+        now = pd.Timestamp(self.now).tz_convert(CET).tz_localize(None)
+        return f"{now + pd.Timedelta(days=int(f'{now:%H:%M}' >= self.times[kind])):%Y-%m-%d}"
+
     def values(self, kind, start, end, minutes):
-        values = truth(kind, pd.date_range(start, end, freq=f"{minutes}min", inclusive="left").tz_convert(CET))
+        values = self.truth(kind, pd.date_range(start, end, freq=f"{minutes}min", inclusive="left").tz_convert(CET))
         days = values.index.tz_localize(None).to_numpy("datetime64[D]").astype(str)
         values = (values + self.revision).mask(np.isin(days, list(self.constant)), 0)
-        return values.mask(np.isin(days, [day for what, day in self.missing if what == kind]))
+        missing = np.isin(days, [day for what, day in self.missing if what == kind])
+        return values.mask(missing | (days > self.last_day_out(kind)))
+
+    def open_meteo(self, path, query):
+        if query.get("apikey", KEY) != KEY:
+            return 400, refusal("The supplied API key is invalid.")
+        run = pd.Timestamp(query["run"], tz="UTC")
+        day = f"{run:%Y-%m-%d}"
+        if not "2024-03-14" <= day < self.last_day_out("weather") or ("weather", day) in self.missing:
+            return 400, refusal(f"The requested model run is not available. Model: ecmwf_ifs, run: {query['run']}Z")
+        times, points = pd.date_range(run, periods=24 * int(query["forecast_days"]), freq="h"), []
+        stamps = [stamp[:16] for stamp in times.tz_localize(None).to_numpy().astype(str)]
+        for latitude, longitude in zip(query["latitude"].split(","), query["longitude"].split(","), strict=True):
+            hourly = {"time": stamps}
+            for variable in query["hourly"].split(","):
+                values = np.asarray(self.weather(variable, float(latitude), float(longitude), run.date(), times))
+                hourly[variable] = [None if np.isnan(value) else value for value in values.tolist()]
+            hourly["shortwave_radiation"][0] = None
+            points.append({"latitude": float(latitude), "utc_offset_seconds": 0, "timezone": "GMT", "hourly": hourly})
+        return 200, json.dumps(points if len(points) > 1 else points[0]).encode()
 
     def smard(self, path, query):
         number, name = int(path[0]), path[2].removesuffix(".json")
-        first, last = {251: ("2018-01-01", "2018-09-24"), 4169: ("2018-10-01", "2026-01-26")}.get(
-            number, ("2018-01-01", "2026-01-26")
+        newest = "2026-01-26" if self.now is None else self.last_day_out(FILTERS[number])
+        first, last = {251: ("2018-01-01", "2018-09-24"), 4169: ("2018-10-01", newest)}.get(
+            number, ("2018-01-01", newest)
         )
         if name.startswith("index"):
             mondays = pd.date_range(first, last, freq="W-MON", tz=CET)
@@ -120,9 +220,15 @@ class Providers(ThreadingHTTPServer):
             zone = query["in_Domain"]
             if (zone == JOINT and start >= SPLIT) or (zone == DE_LU and start < SPLIT):
                 return 200, NO_DATA
-            prices = self.values("price", start, end, 15).dropna()
+            early = query.get(SEQUENCE) == "2"
+            if early and zone not in (JOINT, DE_LU, AUSTRIA):
+                return 200, NO_DATA
+            prices = self.values("early_price" if early else "price", start, end, 15).dropna()
             days = (day for _, day in prices.groupby(prices.index.date))
-            curves = [curve(day[::4], 60) if day.index[0] < QUARTERS else curve(day, 15) for day in days]
+            if early:
+                curves = [curve(day, 15, head=f"<{SEQUENCE}>2</{SEQUENCE}>") for day in days]
+            else:
+                curves = [curve(day[::4], 60) if day.index[0] < QUARTERS else curve(day, 15) for day in days]
             return 200, document(curves) if curves else NO_DATA
         curves = []
         for kind in ["load"] if query["documentType"] == "A65" else ["B16", "B18", "B19"]:

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 
 from tests.helpers import ROOT
@@ -11,11 +12,13 @@ from tests.market.providers.server import TOKEN
 from tests.project import Project
 from thief.artifacts.market import read_market
 from thief.errors import InputError
+from thief.market import providers
+from thief.market.providers.base import SeriesProvider
 from thief.params import MarketParams
 from thief.settings import validate
 
 
-def test_with_a_plain_name_any_market_file_replaces_the_provider(server):
+def test_with_a_plain_name_a_price_history_replaces_the_provider(server):
     put_day("price")
     assert load().table["price"].tolist() == list(range(7, 31)) and server.requests == []
 
@@ -40,6 +43,49 @@ def test_with_a_mapping_only_what_the_files_lack_is_downloaded(server):
     assert table["load_forecast"].dropna().tolist() == list(range(7, 31))
 
 
+def test_with_a_plain_name_forecast_files_leave_the_rest_to_the_provider(server):
+    put_day("load_forecast")
+    table = load().table
+    assert table.count().tolist() == [72, 24, 72] and not any("/411/" in path for path in server.requests)
+
+
+@pytest.mark.parametrize("column", ["price", "res_forecast", "early_price"])
+def test_a_file_of_the_last_day_adds_to_the_download_and_wins(server, column):
+    put_day(column, day="2024-06-14")
+    data = load(last="2024-06-14", as_of="11:30")
+    values = data.table[column]
+    assert values.tolist() == [*expected(column, values.index[:-24]), *range(7, 31)]
+    assert data.notes == [f"{column}: from the files on 2024-06-14."]
+
+
+@pytest.mark.parametrize(("day", "history"), [("2024-06-12", True), ("2024-06-13", False)])
+def test_a_history_begins_within_the_days_that_may_be_a_gap(server, day, history):
+    put_day("price", day=day)
+    assert load(last="2024-06-14").table["price"].count() == (24 if history else 11 * 24)
+
+
+def test_files_and_downloads_meet_on_the_auctions_clock(server):
+    put_day("load_forecast")
+    table = load(source="entsoe", zone="FI", timezone="Europe/Helsinki").table
+    assert table["price"].tolist() == expected("price", table.index)
+    assert str(table["load_forecast"].first_valid_index()) == "2024-06-04 23:00:00"
+
+
+def test_a_users_provider_needs_only_ask(monkeypatch):
+    class Own(SeriesProvider):
+        key, title, licence, timezone, chunk_days = "own", "Own", "none", "UTC", 7
+
+        def __init__(self, name, market):
+            super().__init__(name, market, ["DE-LU"])
+
+        def ask(self, column, chunk):
+            return {column: pd.Series(1.0, pd.date_range(*chunk.bounds("UTC"), freq="h"))}
+
+    monkeypatch.setattr(providers, "Own", Own, raising=False)
+    monkeypatch.setitem(providers.PROVIDERS, "own", "thief.market.providers:Own")
+    assert load(source="own", wait=30).table.eq(1).all(axis=None) and load(source="own").table.shape == (72, 3)
+
+
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
@@ -48,15 +94,20 @@ def test_with_a_mapping_only_what_the_files_lack_is_downloaded(server):
         ({"source": {"price": "smard", "forecasts": "simulated"}}, "cannot be mixed"),
         ({"source": {"price": "smard", "forecasts": "omie"}}, "source.forecasts: unknown choice 'omie'"),
         ({"source": {"forecasts": "smard"}}, "no data files"),
+        ({"source": {"price": "smard", "early_price": "smard"}}, "source.early_price: unknown choice 'smard'"),
+        ({"source": {"price": "entsoe", "early_price": "entsoe"}, "zone": "FR"}, "only for the zones DE-LU and AT"),
+        ({"weather": "files"}, "data/raw/m/weather: no weather files"),
+        ({"weather": "open_meteo", "source": "entsoe", "zone": "GB"}, "no weather points are known for GB"),
         ({"zone": None}, "needs the bidding zone"),
         ({"zone": "FR"}, "Valid: DE-LU"),
         ({"source": "omie"}, "Valid: ES, PT"),
         ({"source": "entsoe", "zone": "DK1"}, "Did you mean 'DK-1'"),
     ],
 )
-def test_wrong_settings_are_refused_before_any_download(server, settings, words):
+@pytest.mark.parametrize("wait", [None, 30])
+def test_wrong_settings_are_refused_before_any_download(server, settings, words, wait):
     with pytest.raises(InputError, match=words):
-        load(**settings)
+        load(wait=wait, **settings)
     assert server.requests == []
 
 

@@ -10,18 +10,17 @@ from entsoe.parsers import parse_generation, parse_loads, parse_prices
 
 from tests.helpers import SHARED, needs_shared
 from tests.market.providers.markets import KINDS, OMIE, SPAIN, expected, load
-from tests.market.providers.server import CET, DE_LU, GERMANY, JOINT, TOKEN, curve, document
+from tests.market.providers.server import CET, DE_LU, GERMANY, JOINT, SEQUENCE, TOKEN, curve, document
 from thief.errors import InputError
 from thief.market.gaps import build_panel
 from thief.market.providers.entsoe_curves import read_curves
 
 HOURS = pd.date_range("2024-06-05", periods=24, freq="h", tz=CET)
-SEQUENCE = "classificationSequence_AttributeInstanceComponent.position"
 
 
-def check(table, resolution=60, timezone=CET):
+def check(table, resolution=60):
     for column in table:
-        np.testing.assert_allclose(table[column], expected(column, table.index, resolution, timezone))
+        np.testing.assert_allclose(table[column], expected(column, table.index, resolution))
 
 
 @pytest.mark.parametrize("resolution", [60, 15])
@@ -112,9 +111,9 @@ def test_omie_may_archive_further_years(server):
     check(load("2023-12-30", "2024-01-01", **OMIE).table)
 
 
-def test_portugal_has_its_own_price_and_clock(server):
+def test_portugal_has_its_own_price_on_the_auctions_clock(server):
     table = load(**OMIE | {"zone": "PT", "timezone": "Europe/Lisbon"}).table
-    check(table - 0.5, timezone="Europe/Lisbon")
+    check(table - 0.5)
 
 
 @pytest.mark.parametrize("source", ["smard", "entsoe"])

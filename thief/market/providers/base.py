@@ -18,11 +18,19 @@ from thief.params import MarketParams
 ZONE_SPLIT = date(2018, 10, 1)
 SPLIT_ZONES = ("DE-LU", "AT")
 QUARTER_HOUR_AUCTION = date(2025, 10, 1)
-_VALUES = "values.parquet"
+VALUES = "values.parquet"
 
 
 class DownloadError(InputError):
     """A provider gave no usable answer. Files downloaded by hand are a way round it."""
+
+    def __init__(self, cause: str, advice: str = "") -> None:
+        super().__init__(f"{cause} {advice}".strip())
+        self.cause = cause
+
+
+class Halt(DownloadError):
+    """Asking for another chunk is of no use now."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +59,8 @@ class Provider(ABC):
     licence: str
     by_hand: dict[str, str]
     timezone: str
+    # Whether a whole chunk may still change in its first days.
+    revises = True
 
     def __init__(self, name: str, market: MarketParams, zones: Sequence[str]) -> None:
         setting = f"params.yaml: market.{name}.zone"
@@ -70,6 +80,22 @@ class Provider(ABC):
     @abstractmethod
     def read(self, folders: Sequence[Path]) -> pd.DataFrame:
         """Saved chunks on the market's fixed clock. The columns add up to the quantity."""
+
+    def check_access(self) -> None:  # noqa: B027
+        """Raise DownloadError if no request can succeed. Saved chunks can be read all the same."""
+
+    def folder_name(self, column: str) -> str:
+        return column
+
+    def assemble(self, column: str, folders: Sequence[Path], first: date, last: date) -> tuple[pd.DataFrame, list[str]]:
+        """The input over these days, empty if there is nothing of it, and notes on it."""
+        times = day_grid(pd.Timestamp(first), pd.Timestamp(last), self.market.resolution)
+        parts = self.read(folders).reindex(times).dropna(axis=1, how="all")
+        if parts.columns.empty:
+            return pd.DataFrame(), []
+        lacking = parts[parts.notna().any(axis=1)].isna().sum()
+        notes = [f"{column}: {n} periods lack {part}, and count as gaps." for part, n in lacking.items() if n]
+        return parts.sum(axis=1, skipna=False).to_frame(column), notes + self.notes(column, first)
 
     def notes(self, column: str, first: date) -> list[str]:
         stitched = column == PRICE and self.zone in SPLIT_ZONES and first < ZONE_SPLIT
@@ -97,17 +123,17 @@ class SeriesProvider(Provider):
             frame = frame[(frame.index >= start) & (frame.index < end)].dropna(axis=1, how="all")
         if frame.empty:
             return Coverage([], whole=False)
-        write_table(folder / _VALUES, frame.sort_index().rename_axis("time").reset_index())
+        write_table(folder / VALUES, frame.sort_index().rename_axis("time").reset_index())
         grid = day_grid(pd.Timestamp(chunk.first), pd.Timestamp(chunk.last), 15)
-        placed = _on_fixed_clock(frame, self.timezone, 15).reindex(grid)
+        placed = on_fixed_clock(frame, self.timezone, 15).reindex(grid)
         return Coverage(list(frame.columns), whole=bool(placed.notna().all(axis=None)))
 
     def read(self, folders: Sequence[Path]) -> pd.DataFrame:
-        frames = [read_table(folder / _VALUES) for folder in folders if (folder / _VALUES).exists()]
+        frames = [read_table(folder / VALUES) for folder in folders if (folder / VALUES).exists()]
         if not frames:
             return pd.DataFrame()
-        return _on_fixed_clock(pd.concat(frames).set_index("time"), self.market.timezone, self.market.resolution)
+        return on_fixed_clock(pd.concat(frames).set_index("time"), self.market.timezone, self.market.resolution)
 
 
-def _on_fixed_clock(frame: pd.DataFrame, timezone: str, resolution: int) -> pd.DataFrame:
+def on_fixed_clock(frame: pd.DataFrame, timezone: str, resolution: int) -> pd.DataFrame:
     return pd.DataFrame({part: to_fixed_clock(values.dropna(), timezone, resolution) for part, values in frame.items()})

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from defusedxml.ElementTree import fromstring
 
+from thief.market.data import EARLY
 from thief.market.entsoe_periods import span_of, text_of, values_of
 from thief.market.providers.base import QUARTER_HOUR_AUCTION
 
@@ -44,11 +45,13 @@ def _quarters(period: Element, carried_forward: bool) -> pd.Series:
     return pd.Series(quarters, index=pd.date_range(start, periods=len(quarters), freq=_QUARTER))
 
 
-def _is_main_auction(series: Element, period: Element) -> bool:
+def _is_wanted(series: Element, period: Element, name: str) -> bool:
+    """EXAA's auction for the early price, and the main one for all else."""
     sequence = text_of(series, "classificationSequence_AttributeInstanceComponent.position")
     if not sequence and text_of(series, "in_Domain.mRID") in _EXAA_ZONES and text_of(period, "resolution") == "PT15M":
         sequence = "1" if text_of(period, "timeInterval", "end")[:10] >= str(QUARTER_HOUR_AUCTION) else "2"
-    return sequence in ("", "1") and text_of(series, "contract_MarketAgreement.type") in ("", "A01")
+    wanted = sequence == "2" if name == EARLY else sequence in ("", "1")
+    return wanted and text_of(series, "contract_MarketAgreement.type") in ("", "A01")
 
 
 def read_curves(content: bytes, name: str) -> dict[str, pd.Series]:
@@ -62,7 +65,7 @@ def read_curves(content: bytes, name: str) -> dict[str, pd.Series]:
     for series in document.iterfind("{*}TimeSeries"):
         kind = text_of(series, "MktPSRType", "psrType")
         for period in series.iterfind("{*}Period"):
-            if _is_main_auction(series, period):
+            if _is_wanted(series, period, name):
                 values = _quarters(period, carried_forward=text_of(series, "curveType") == "A03")
                 found.setdefault(_PARTS.get(kind, kind or name), []).append(values)
     return {part: pd.concat(pieces).groupby(level=0).last() for part, pieces in found.items()}

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from thief import now
 from thief.market.data import PRICE
 from thief.market.files import read_files
 from thief.market.providers.base import Chunk, Coverage, Provider
@@ -91,7 +92,7 @@ class Omie(Provider):
         if year not in _ARCHIVED_YEARS and stamps[0] not in files:
             files = self._latest_version(stamps[0])
         # OMIE may pack further years away.
-        if not files and year < date.today().year:
+        if not files and year < now.now().year:
             files = self._archive(year)
         found = [files[stamp] for stamp in stamps if stamp in files]
         for name, content in found:

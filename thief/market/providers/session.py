@@ -3,13 +3,15 @@
 import re
 from collections.abc import Callable, Mapping
 from email.utils import parsedate_to_datetime
+from math import inf
 from time import monotonic, sleep, time
 from typing import Any, TypeVar
 
 import requests
 
 from thief.console import say
-from thief.market.providers.base import DownloadError
+from thief.market.providers.base import DownloadError, Halt
+from thief.market.providers.deadline import DEADLINE, Pace
 
 T = TypeVar("T")
 
@@ -18,11 +20,13 @@ ATTEMPTS = 5
 # A host that has never answered is most likely out of reach.
 ATTEMPTS_UNREACHED = 2
 LONGEST_WAIT = 660  # ENTSO-E bans for ten minutes
-_PASSING = {408, 429, 500, 502, 503, 504}
+_PASSING = {408, 429, 500, 502, 503, 504, 599}
+_ADVICE = "Check the network or run again later: finished downloads are kept."
 _PAGE = re.compile(rb"<!doctype|<html", re.IGNORECASE)
 
 
-def _retry_after(header: str) -> float:
+def retry_after(response: requests.Response) -> float:
+    header = response.headers.get("Retry-After", "")
     if header.strip().isdecimal():
         return float(header)
     try:
@@ -32,18 +36,26 @@ def _retry_after(header: str) -> float:
 
 
 class Session:
-    def __init__(self, title: str, pause: float) -> None:
-        """pause: the least seconds between the starts of two requests."""
-        self.title, self.pause = title, pause
+    def __init__(self, title: str, pause: float, patience: Callable[[requests.Response], float] = retry_after) -> None:
+        """pause: the least seconds between the starts of two requests. patience: the wait that a refusal asks for."""
+        self.title, self.pause, self._patience = title, pause, patience
         self._http = requests.Session()
         self._http.headers["User-Agent"] = "spread-thief"
-        self._next_start = 0.0
+        self._pace = Pace()
         self._reached = False
 
     def _send(self, url: str, params: Mapping[str, Any] | None) -> requests.Response:
-        sleep(max(0, self._next_start - monotonic()))
-        self._next_start = monotonic() + self.pause
-        response = self._http.get(url, params=params, timeout=TIMEOUTS)
+        deadline = DEADLINE.get()
+        pace = deadline.pace(self.title) if deadline else self._pace
+        with pace.lock:
+            sleep(max(0, pace.next_start - monotonic()))
+            pace.next_start = monotonic() + self.pause
+        left = deadline.check(self.title) if deadline else inf
+        try:
+            response = self._http.get(url, params=params, timeout=(min(TIMEOUTS[0], left), min(TIMEOUTS[1], left)))
+        finally:
+            if deadline:
+                deadline.check(self.title)
         self._reached = True
         return response
 
@@ -58,6 +70,7 @@ class Session:
 
         `parse` raises ValueError at a broken answer, which is then asked for again.
         """
+        deadline = DEADLINE.get()
         for attempt in range(1, ATTEMPTS + 1):
             wait, limit = 2.0 ** (attempt - 1), ATTEMPTS
             try:
@@ -72,11 +85,11 @@ class Session:
             else:
                 fault = f"answered HTTP {response.status_code}"
                 if response.status_code in _PASSING:
-                    wait = max(wait, _retry_after(response.headers.get("Retry-After", "")))
+                    wait = max(wait, self._patience(response))
                 elif not response.ok:
                     if refusal(response):
                         return None
-                    raise DownloadError(f"{self.title} {fault}. Check its address and any proxy.")
+                    raise DownloadError(f"{self.title} {fault}.", "Check its address and any proxy.")
                 elif _PAGE.search(response.content[:500]):
                     fault = "sent a web page instead of data"
                 else:
@@ -85,10 +98,12 @@ class Session:
                     except ValueError:
                         fault = "sent data that cannot be read"
             if wait > LONGEST_WAIT:
-                fault += f" and asks for a wait of {wait / 60:.0f} minutes"
-                break
+                raise Halt(f"{self.title} {fault} and asks for a wait of {wait / 60:.0f} minutes.", _ADVICE)
             if attempt >= limit:
                 break
-            say(f"{self.title} {fault}; trying again in {wait:.0f} s")
+            if not deadline:
+                say(f"{self.title} {fault}; trying again in {wait:.0f} s")
+            elif wait >= deadline.left():
+                raise Halt(f"{self.title} {fault}, with no time left to try again.", _ADVICE)
             sleep(wait)
-        raise DownloadError(f"{self.title} {fault}. Check the network or run again later: finished downloads are kept.")
+        raise DownloadError(f"{self.title} {fault}.", _ADVICE)

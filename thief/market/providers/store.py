@@ -1,9 +1,12 @@
 """Downloads on disk: a folder a chunk, written whole or not at all, and asked for again until it is finished."""
 
 import hashlib
+import shutil
+from contextlib import nullcontext
 from dataclasses import asdict, dataclass
 from datetime import date, timedelta
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 
@@ -13,6 +16,7 @@ from thief.artifacts.paths import SCRATCH
 from thief.console import progress, say
 from thief.errors import InputError
 from thief.market.providers.base import Chunk, DownloadError, Provider
+from thief.market.providers.deadline import DEADLINE
 
 DOWNLOADS = SCRATCH / "downloads"
 # Late values and corrections mostly arrive within this time.
@@ -22,7 +26,7 @@ _RECORD = "download.json"
 
 @dataclass(frozen=True)
 class Record:
-    """downloaded: when this content first came. settled: the chunk was no longer recent when last asked for."""
+    """downloaded: when this content first came. settled: when last asked for, it was not expected to change."""
 
     downloaded: str
     settled: bool
@@ -32,7 +36,7 @@ class Record:
 
 
 def today() -> date:
-    return now.now().astimezone().date()
+    return now.now().date()
 
 
 def _digest(folder: Path) -> str:
@@ -49,38 +53,67 @@ def _record(folder: Path) -> Record | None:
     return record if record.digest == _digest(folder) else None
 
 
-def _save(provider: Provider, column: str, chunk: Chunk, folder: Path, old: Record | None) -> Record:
-    with atomic(folder) as partial:
-        partial.mkdir()
-        coverage = provider.save(column, chunk, partial)
+class Shelf:
+    """The chunks of one input over a market's days, and the records of those that are saved."""
+
+    def __init__(self, provider: Provider, column: str, first: date, last: date) -> None:
+        bounds = Chunk(first, last).bounds(provider.market.timezone)
+        start, end = (time.tz_convert(provider.timezone) for time in bounds)
+        published = min((end - pd.Timedelta(seconds=1)).date(), today() + timedelta(2))
+        root = DOWNLOADS / provider.key / provider.zone / provider.folder_name(column)
+        chunks = provider.chunks(start.date(), published)
+        self.provider, self.column = provider, column
+        self._folders = {chunk: root / f"{chunk.first}_{chunk.last}" for chunk in chunks}
+        self._records = {chunk: record for chunk, folder in self._folders.items() if (record := _record(folder))}
+
+    def needed(self) -> list[Chunk]:
+        return [chunk for chunk in self._folders if chunk not in self._records or not self._records[chunk].settled]
+
+    def gappy(self) -> list[Chunk]:
+        """The settled chunks that lack something."""
+        parts = {part for record in self._records.values() for part in record.parts}
+        settled = ((chunk, record) for chunk, record in self._records.items() if record.settled)
+        return [chunk for chunk, record in settled if not record.whole or set(record.parts) != parts]
+
+    def _download(self, chunk: Chunk, folder: Path) -> Record:
+        provider, old = self.provider, self._records.get(chunk)
+        folder.mkdir()
+        coverage = provider.save(self.column, chunk, folder)
         if old and old.parts and not coverage.parts:
-            raise DownloadError(f"{provider.title} has lost its {column} from {chunk.first}. Run again later.")
-        digest = _digest(partial)
+            raise DownloadError(f"{provider.title} has lost its {self.column} from {chunk.first}.", "Run again later.")
+        digest = _digest(folder)
         downloaded = old.downloaded if old and old.digest == digest else str(today())
-        record = Record(downloaded, chunk.last + SETTLING < today(), digest, coverage.parts, coverage.whole)
-        write_json(partial / _RECORD, asdict(record))
-    return record
+        settled = chunk.last + SETTLING < today() or (coverage.whole and not provider.revises)
+        return Record(downloaded, settled, digest, coverage.parts, coverage.whole)
+
+    def fetch(self, chunk: Chunk) -> None:
+        deadline = DEADLINE.get()
+        # Outside the project, so that a download that outlives its deadline leaves nothing there.
+        with TemporaryDirectory(prefix="thief-") as scratch:
+            record = self._download(chunk, arrived := Path(scratch, "chunk"))
+            with deadline.writing(self.provider.title) if deadline else nullcontext():
+                with atomic(self._folders[chunk]) as partial:
+                    shutil.copytree(arrived, partial, copy_function=shutil.copyfile)
+                    write_json(partial / _RECORD, asdict(record))
+                self._records[chunk] = record
+
+    def contents(self) -> tuple[list[Path], list[str]]:
+        """The folders of the saved chunks, and their download dates."""
+        folders = [folder for chunk, folder in self._folders.items() if chunk in self._records]
+        return folders, [record.downloaded for record in self._records.values() if record.parts]
 
 
 def update(provider: Provider, column: str, first: date, last: date) -> tuple[list[Path], list[str]]:
     """Download what is new or unfinished. Returns the folders of the market's days, and their download dates."""
-    start, end = (time.tz_convert(provider.timezone) for time in Chunk(first, last).bounds(provider.market.timezone))
-    published = min((end - pd.Timedelta(seconds=1)).date(), today() + timedelta(2))
-    root = DOWNLOADS / provider.key / provider.zone / column
-    folders = {chunk: root / f"{chunk.first}_{chunk.last}" for chunk in provider.chunks(start.date(), published)}
-    records = {chunk: record for chunk, folder in folders.items() if (record := _record(folder))}
-    parts = {part for record in records.values() for part in record.parts}
-    settled = [chunk for chunk, record in records.items() if record.settled]
-    needed = [chunk for chunk in folders if chunk not in settled]
-    gappy = [chunk for chunk in settled if not records[chunk].whole or set(records[chunk].parts) != parts]
-    label = f"{provider.title} {column}"
-    for chunk in progress(needed + gappy, label, unit="chunk"):
+    shelf, label = Shelf(provider, column, first, last), f"{provider.title} {column}"
+    needed = shelf.needed()
+    for chunk in progress(needed + shelf.gappy(), label, unit="chunk"):
         try:
-            records[chunk] = _save(provider, column, chunk, folders[chunk], records.get(chunk))
+            shelf.fetch(chunk)
         except DownloadError as error:
             if chunk in needed:
                 raise
             # An old gap is most likely there for good, and is no reason to stop someone who is offline.
             say(f"warning: {label}: using the saved downloads, gaps included. {error}")
             break
-    return list(folders.values()), [record.downloaded for record in records.values() if record.parts]
+    return shelf.contents()

@@ -24,6 +24,7 @@ stages:
       - thief/artifacts/paths.py
       - thief/console.py
       - thief/errors.py
+      - thief/market/auction.py
       - thief/market/clock.py
       - thief/market/data.py
       - thief/market/entsoe_periods.py
@@ -31,8 +32,12 @@ stages:
       - thief/market/gaps.py
       - thief/market/panel.py
       - thief/market/providers
+      - thief/market/publication.py
       - thief/market/simulated.py
+      - thief/market/source_choice.py
       - thief/market/sources.py
+      - thief/market/zones.py
+      - thief/now.py
       - thief/params.py
       - thief/settings.py
     params:
@@ -56,10 +61,16 @@ stages:
       - thief/console.py
       - thief/errors.py
       - thief/hierarchy.py
+      - thief/inputs/days.py
+      - thief/inputs/known.py
+      - thief/inputs/stand_ins.py
+      - thief/inputs/weather.py
       - thief/market/calendar.py
       - thief/market/data.py
       - thief/market/gaps.py
       - thief/market/panel.py
+      - thief/market/publication.py
+      - thief/market/zones.py
       - thief/params.py
       - thief/settings.py
     params:
@@ -91,15 +102,18 @@ stages:
       - thief/console.py
       - thief/cores.py
       - thief/errors.py
-      - thief/features.py
       - thief/hierarchy.py
+      - thief/inputs/curve.py
+      - thief/inputs/days.py
+      - thief/inputs/early.py
+      - thief/inputs/series.py
+      - thief/inputs/sets.py
+      - thief/inputs/supply_curve.py
       - thief/market/data.py
       - thief/market/panel.py
       - thief/models
       - thief/params.py
-      - thief/rich_inputs.py
       - thief/settings.py
-      - thief/supply_curve.py
       - thief/weights.py
     params:
       - backtest.${item.market}
@@ -216,13 +230,18 @@ stages:
       - thief/errors.py
       - thief/evaluation
       - thief/hierarchy.py
+      - thief/market/auction.py
+      - thief/market/clock.py
+      - thief/market/data.py
       - thief/market/panel.py
+      - thief/market/publication.py
+      - thief/market/zones.py
       - thief/params.py
       - thief/report
       - thief/scenarios.py
       - thief/settings.py
       - thief/spreadsheet.py
-    params: [markets, models, hierarchies, backtest, battery]
+    params: [markets, models, hierarchies, market, backtest, battery]
     outs:
       - reports/figures
       - reports/index.html

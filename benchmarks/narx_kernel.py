@@ -7,8 +7,8 @@ import typer
 
 from benchmarks.common import DAY, WINDOW, load_panel, race, show
 from thief.arrays import Array
-from thief.features import build_inputs
 from thief.hierarchy import build_hierarchy
+from thief.inputs.series import build_inputs
 from thief.models.narx import kernel
 from thief.models.narx.layout import FACTORS, PAIRS
 from thief.models.narx.model import draw_members

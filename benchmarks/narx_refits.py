@@ -11,8 +11,8 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.common import load_panel
 from thief.arrays import Array
-from thief.features import Inputs, build_inputs
 from thief.hierarchy import hours
+from thief.inputs.series import Inputs, build_inputs
 from thief.market.panel import LAGS, Panel
 from thief.models.narx import kernel
 from thief.models.narx.model import draw_members, guard

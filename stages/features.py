@@ -7,8 +7,7 @@ from thief.artifacts.tables import write_panel, write_series
 from thief.console import run_stage, say
 from thief.errors import choose
 from thief.hierarchy import plan_groups
-from thief.market.calendar import with_holidays
-from thief.market.gaps import build_panel
+from thief.inputs.known import known_panel
 from thief.params import load_params
 
 
@@ -16,18 +15,11 @@ def main(market: str) -> None:
     params = load_params()
     test = choose(params.backtest, market, "market")
     data = read_market(paths.market_data(market))
-    panel, notes = build_panel(
-        data,
-        market,
-        start=test.start,
-        end=test.end,
-        window=test.window,
-        max_gap_days=params.market[market].max_gap_days,
-    )
+    panel, notes = known_panel(data, market, params.market[market], start=test.start, end=test.end, window=test.window)
     groups = plan_groups(params.hierarchies, panel.periods, params.hierarchy.efficiency)
     for note in notes:
         say(f"{market}: {note}")
-    write_panel(paths.panel(market), with_holidays(panel, market, params.market[market]))
+    write_panel(paths.panel(market), panel)
     for group, series in groups.items():
         write_series(paths.series(market, group), series)
     write_json(paths.notes(market), {"simulated": data.simulated, "source": data.source, "notes": data.notes + notes})

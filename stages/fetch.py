@@ -12,7 +12,7 @@ def main(market: str) -> None:
     params = load_params()
     settings, test = choose(params.market, market, "market"), choose(params.backtest, market, "market")
     first = first_day_needed(settings, test.start, test.window)
-    data = load_market(market, settings, paths.raw(market), first, test.end)
+    data = load_market(market, settings, paths.raw(market), first, test.end, start=test.start)
     write_market(paths.market_data(market), data)
     say(f"{market}: {data.source}")
 

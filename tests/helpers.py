@@ -1,12 +1,15 @@
 """Small markets for tests."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from thief.market.panel import LAGS, Panel
+from thief.market.simulated import simulate
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
@@ -27,3 +30,15 @@ def correlated_errors(series=12, observations=80, seed=0):
     common = rng.standard_t(5, (3, observations))
     errors = rng.normal(size=(series, 3)) @ common + rng.normal(0.3, 1, (series, observations))
     return errors * rng.uniform(0.5, 20, (series, 1))
+
+
+def market_with_every_input(first="2024-01-01", last="2024-05-31", seed=0):
+    """Simulated, with an extra column, an early price, and weather that drives the renewables."""
+    data, rng = simulate(seed, 60), np.random.default_rng(seed)
+    table = data.table[first:last].copy()
+    table["imports"] = rng.normal(size=len(table)) + table["price"] / 20
+    table["early_price"] = table["price"] + rng.normal(0, 3, len(table))
+    wind = np.cbrt(table["res_forecast"])
+    weather = pd.DataFrame({f"wind_speed_{place}": wind + rng.normal(0, 0.5, len(table)) for place in "ab"})
+    weather["temperature_a"] = rng.normal(10, 3, len(table))
+    return replace(data, table=table, weather=weather, fuels=data.fuels[:last].copy())

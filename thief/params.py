@@ -189,6 +189,11 @@ class Params(Settings):
     battery: BatteryParams = BatteryParams()
     run: RunParams = RunParams()
 
+    @property
+    def featured_hierarchy(self) -> str:
+        """The one that the report is about, and a live forecast's default."""
+        return "spread" if "spread" in self.hierarchies else self.hierarchies[-1]
+
     @model_validator(mode="after")
     def _listed_names_are_defined(self) -> Self:
         for name in self.markets:

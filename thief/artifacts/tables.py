@@ -21,7 +21,10 @@ def write_panel(path: Path, panel: Panel) -> None:
         **{name: values.ravel() for name, values in panel.curves.items()},
         **{f"daily:{name}": values.repeat(panel.periods) for name, values in panel.daily.items()},
         **{f"extra:{name}": values.ravel() for name, values in panel.extra.items()},
+        **{f"earlier:{name}": values.ravel() for name, values in panel.earlier.items()},
         **({} if panel.holiday is None else {"holiday": panel.holiday.repeat(panel.periods)}),
+        **({} if panel.early is None else {"early:price": panel.early.ravel()}),
+        **{f"estimated:{name}": values.repeat(panel.periods) for name, values in panel.estimated.items()},
     }
     write_table(path, pd.DataFrame(columns))
 
@@ -31,12 +34,12 @@ def read_panel(path: Path) -> Panel:
     days = frame.pop("time").dt.normalize().unique()
     columns = {name: frame[name].to_numpy().reshape(len(days), -1) for name in frame}
     price, scored = columns.pop("price"), columns.pop("scored")[:, 0]
-    holiday = columns.pop("holiday")[:, 0] if "holiday" in columns else None
-    kinds: dict[str, dict[str, Array]] = {"": {}, "daily": {}, "extra": {}}
+    holiday, early = columns.pop("holiday")[:, 0] if "holiday" in columns else None, columns.pop("early:price", None)
+    kinds: dict[str, dict[str, Array]] = {"": {}, "daily": {}, "extra": {}, "earlier": {}, "estimated": {}}
     for column, values in columns.items():
         kind, _, name = column.rpartition(":")
-        kinds[kind][name] = values[:, 0] if kind == "daily" else values
-    return Panel(days[0].date(), price, kinds[""], kinds["daily"], scored, kinds["extra"], holiday)
+        kinds[kind][name] = values[:, 0] if kind in ("daily", "estimated") else values
+    return Panel(days[0].date(), price, kinds.pop(""), scored=scored, holiday=holiday, early=early, **kinds)  # type: ignore[arg-type]
 
 
 def write_series(path: Path, series: Series) -> None:

@@ -64,7 +64,7 @@ def task_keys(tasks: Iterable[Task], fingerprint: str) -> Iterator[str]:
             panel = task.panel
             days = hashlib.sha256(repr([fingerprint, panel.first_day, task.window, panel.price.shape]).encode())
             # The last day's prices are no input.
-            columns = [("", panel.price[:-1]), *panel.curves.items(), *panel.daily.items()]
+            columns = [("", panel.price[:-1]), *panel.curves.items(), *panel.daily.items(), *panel.earlier.items()]
             for name, values in [*columns, *task.model.further_data(panel)]:
                 days.update(name.encode())
                 days.update(np.ascontiguousarray(values).data)

@@ -29,6 +29,11 @@ def by_day(values: pd.Series) -> pd.DataFrame:
     return pd.DataFrame(values.to_numpy(dtype=float).reshape(len(days), -1), index=days)
 
 
+def on_days(values: pd.Series, days: pd.DatetimeIndex) -> Array:
+    """(days, periods), NaN on the days that `values` lacks."""
+    return by_day(values).reindex(days).to_numpy().copy(order="C")
+
+
 def _check_history(market: str, name: str, known: pd.DataFrame, start: date, window: int, setting: str) -> None:
     complete = known.ffill().dropna().index
     if complete.empty:

@@ -1,8 +1,9 @@
 """A market as arrays with one row a day, free of gaps."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,11 @@ class Panel:
     scored: (days,), False where any of the day's prices was missing.
     extra: name -> (days, periods), the user's own further forecasts. Like `holiday`, no input of the paper's.
     holiday: (days,), True on public holidays; None where the country is not known.
+    early: (days, periods), an earlier auction's prices; NaN on days without. None where the market has none.
+    earlier: name -> (days, periods), for each curve or extra column that is not out in time. Its own row then holds
+        a stand-in, and here each day has the published values of the day before.
+    estimated: name -> (days,), True where that curve's stand-in comes from weather.
+    price_delay: the days by which prices are late, in a live forecast. Those days' prices only repeat earlier ones.
     """
 
     first_day: date
@@ -31,6 +37,10 @@ class Panel:
     scored: Array
     extra: dict[str, Array] = field(default_factory=dict)
     holiday: Array | None = None
+    early: Array | None = None
+    earlier: dict[str, Array] = field(default_factory=dict)
+    estimated: dict[str, Array] = field(default_factory=dict)
+    price_delay: int = 0
 
     def __len__(self) -> int:
         return len(self.price)
@@ -58,21 +68,37 @@ class Panel:
         if first < self.first_day or last > self.last_day:
             raise IndexError(f"{first} to {last} is outside {self.first_day} to {self.last_day}")
         rows = slice((first - self.first_day).days, (last - self.first_day).days + 1)
-        return Panel(
-            first,
-            self.price[rows],
-            {name: values[rows] for name, values in self.curves.items()},
-            {name: values[rows] for name, values in self.daily.items()},
-            self.scored[rows],
-            {name: values[rows] for name, values in self.extra.items()},
-            None if self.holiday is None else self.holiday[rows],
-        )
+
+        def cut(values: Any) -> Any:
+            if isinstance(values, dict):
+                return {name: column[rows] for name, column in values.items()}
+            return values[rows] if isinstance(values, np.ndarray) else values
+
+        return replace(Panel(**{name: cut(values) for name, values in vars(self).items()}), first_day=first)
+
+    def published(self, name: str, values: Array) -> Array:
+        """A column's `values`, with what came out later in place of every stand-in but the last day's."""
+        return np.vstack([self.earlier[name][1:], values[-1:]]) if name in self.earlier else values
 
     def windows(self, window: int, refit_every: int) -> Iterator[tuple[int, "Panel"]]:
-        """For each refit, its offset in days and its lags, training days and days to forecast."""
-        for offset in range(0, len(self) - LAGS - window, refit_every):
+        """For each refit, its offset in days and its lags, training days and days to forecast.
+
+        No refit takes in a day whose prices are late.
+        """
+        offsets = range(0, len(self) - LAGS - window - self.price_delay, refit_every)
+        for offset in offsets:
             first = self.first_day + timedelta(offset)
-            yield offset, self.between(first, min(first + timedelta(LAGS + window + refit_every - 1), self.last_day))
+            last = self.last_day if offset == offsets[-1] else first + timedelta(LAGS + window + refit_every - 1)
+            yield offset, self.between(first, last)._trained_on_published(LAGS + window)
+
+    def _trained_on_published(self, days: int) -> "Panel":
+        """An estimate from weather is close to what it estimates, so models learn from the published history."""
+        mixed = {
+            name: np.vstack([self.published(name, self.curves[name])[:days], self.curves[name][days:]])
+            for name, estimated in self.estimated.items()
+            if estimated[days]
+        }
+        return replace(self, curves=self.curves | mixed) if mixed else self
 
 
 def clock_times(days: Array, periods: int) -> Array:

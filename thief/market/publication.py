@@ -15,3 +15,15 @@ def published_at(market: MarketParams, column: str) -> str:
 def is_out(market: MarketParams, column: str) -> bool:
     """Whether a forecast for a day may see that day's values. The paper's convention, without `as_of`, sees all."""
     return market.as_of is None or published_at(market, column) <= market.as_of
+
+
+def convention(market: MarketParams) -> str:
+    """What a forecast is allowed to know, as a sentence."""
+    if market.as_of is None:
+        return (
+            "The paper's convention: all of a day's inputs count as known, "
+            "though its wind and solar forecasts usually come out after the auction."
+        )
+    late = f", which is after the auction closes at {GATE}" if market.as_of >= GATE else ""
+    moved = ", ".join(f"{column} at {time}" for column, time in market.published.items())
+    return f"As of {market.as_of} on the day before delivery{late}{f', with {moved}' if moved else ''}."

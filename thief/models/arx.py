@@ -1,12 +1,13 @@
 """ARX: least squares on asinh-scaled inputs and seven weekday dummies, one regression a series."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from thief.arrays import Array
-from thief.features import Inputs
+from thief.inputs.series import Inputs
 from thief.market.panel import LAGS
 from thief.models.base import Model
 from thief.models.scaling import AsinhScale, scale_columns
@@ -52,10 +53,9 @@ class ARX(Model):
             batch = inputs[first : first + _BATCH]
             design, gram = designs[: len(batch)], grams[: len(batch)]
             scale = AsinhScale.fit(batch.target, self.softness)
-            history = scale.apply(batch.history)
-            design[:, 0, :window] = history[:, LAGS : LAGS + window]
-            for lag in range(1, LAGS + 1):
-                design[:, lag] = history[:, LAGS - lag : LAGS - lag + inputs.rows]
+            scaled = replace(batch, history=scale.apply(batch.history))
+            design[:, 0, :window] = scaled.target
+            design[:, 1 : 1 + LAGS] = scaled.lags
             design[:, 1 + LAGS : varying] = scale_columns(batch.own, window, self.softness)
 
             rows = training(design)

@@ -8,10 +8,10 @@ from pydantic import Field, PrivateAttr, field_validator
 
 from thief.arrays import Array
 from thief.errors import InputError, choose
-from thief.features import Inputs, build_inputs
 from thief.hierarchy import Series
+from thief.inputs.series import Inputs, build_inputs
+from thief.inputs.sets import INPUT_SETS
 from thief.market.panel import Panel
-from thief.rich_inputs import INPUT_SETS
 from thief.settings import Settings
 
 
@@ -30,9 +30,16 @@ class Forecaster(Settings):
         """Whether every series' prediction is its weights times one curve, so that reconciling changes nothing."""
         return False
 
+    @property
+    def reads_early_price(self) -> bool:
+        return False
+
     def further_data(self, panel: Panel) -> list[tuple[str, Array]]:
         """The panel's columns beyond the paper's that it may read. A change in others refits nothing."""
-        return [*panel.extra.items(), *([] if panel.holiday is None else [("holiday", panel.holiday)])]
+        further = [*panel.extra.items(), *([] if panel.holiday is None else [("holiday", panel.holiday)])]
+        if panel.early is not None and self.reads_early_price:
+            further += [("early", panel.early), ("scored", panel.scored[:-1])]
+        return further
 
     def prepare(self) -> None:
         """Runs where the fits will, before the first. Raise InputError for what is missing."""
@@ -83,7 +90,7 @@ class Model(Forecaster):
         """
 
     def predict_window(self, panel: Panel, series: Series, window: int) -> Array:
-        further = [column for name in self.inputs for column in INPUT_SETS[name](panel)]
+        further = {name: column for chosen in self.inputs for name, column in INPUT_SETS[chosen](panel).items()}
         return self.fit_predict(build_inputs(panel, series, window, further))
 
     def further_data(self, panel: Panel) -> list[tuple[str, Array]]:

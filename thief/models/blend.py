@@ -11,6 +11,7 @@ from thief.hierarchy import Series
 from thief.market.panel import LAGS, Panel
 from thief.models import load_model
 from thief.models.base import Forecaster
+from thief.models.gap import forecast_from_early_price
 
 # Chosen on 2021 and 2022 alone: docs/blend.md has the trials.
 RECIPE: dict[str, dict[str, Any]] = {
@@ -27,6 +28,11 @@ RECIPE: dict[str, dict[str, Any]] = {
 class Blend(Forecaster):
     refit_every: int = Field(default=14, ge=1)
     members: dict[str, dict[str, Any]] = Field(default=RECIPE, min_length=1)
+    early_price: bool | None = None
+
+    @property
+    def reads_early_price(self) -> bool:
+        return self.members == RECIPE if self.early_price is None else self.early_price
 
     @cached_property
     def _weighted(self) -> list[tuple[float, Forecaster]]:
@@ -49,12 +55,30 @@ class Blend(Forecaster):
             model.on(self.device).prepare()
 
     def identity(self) -> str:
-        return repr([self.refit_every, *((weight, model.identity()) for weight, model in self._weighted)])
+        return repr(
+            [
+                self.refit_every,
+                self.reads_early_price,
+                *((weight, model.identity()) for weight, model in self._weighted),
+            ]
+        )
 
     def modules(self) -> list[str]:
         return [*super().modules(), *(module for _, model in self._weighted for module in model.modules())]
 
     def predict_window(self, panel: Panel, series: Series, window: int) -> Array:
+        """A day with an early price is forecast from it, and any other by the members."""
+        if panel.early is None or not self.reads_early_price:
+            return self._mean_of_members(panel, series, window)
+        has_early = ~np.isnan(panel.early[LAGS:, 0]) & (np.arange(len(panel) - LAGS) >= window)
+        if not has_early.any():
+            return self._mean_of_members(panel, series, window)
+        built_on_early = series.weights @ forecast_from_early_price(panel, window).T
+        if has_early[window:].all():
+            return built_on_early
+        return np.where(has_early, built_on_early, self._mean_of_members(panel, series, window))
+
+    def _mean_of_members(self, panel: Panel, series: Series, window: int) -> Array:
         """All members are refitted with the blend, and also in between if their own `refit_every` is shorter.
 
         A coherent member passes through reconciliation unchanged, so W is estimated from the others' errors. With one
@@ -66,7 +90,7 @@ class Blend(Forecaster):
         for weight, model in self._weighted:
             for offset, days in panel.windows(window, model.refit_every):
                 predictions = model.on(self.device).predict_window(days, series, window)
-                forecasts[:, offset : offset + model.refit_every] += weight * predictions[:, window:]
+                forecasts[:, offset : offset + len(days) - LAGS - window] += weight * predictions[:, window:]
                 if offset == 0 and (all_coherent or not model.coherent):
                     fitted.append(predictions[:, :window])
                     fitted_weights.append(weight)

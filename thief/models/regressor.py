@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from thief.arrays import Array
 from thief.errors import InputError, suggest
-from thief.features import Inputs
+from thief.inputs.series import Inputs
 from thief.models.base import Model
 from thief.models.classes import find_class
 from thief.models.scaling import scale_inputs

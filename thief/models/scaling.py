@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from thief.arrays import Array
-from thief.features import Inputs
+from thief.inputs.series import Inputs
 
 
 # Without AVX-512, NumPy's own arcsinh and sinh are two to five times slower than log and exp, and would dominate ARX.

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from thief.arrays import Array
 from thief.errors import InputError
-from thief.features import WEEKDAYS, Inputs
+from thief.inputs.series import WEEKDAYS, Inputs
 from thief.models.base import Model, check_device, require_extra
 
 _REMEDY = (

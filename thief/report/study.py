@@ -6,6 +6,7 @@ from thief.evaluation.benchmarks import BASE, BASE_SPREADS, BENCHMARKS
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.scoring import Evaluation
 from thief.market.panel import Panel
+from thief.market.publication import convention
 from thief.params import Params
 
 _MODELS = {"arx": "ARX", "narx": "NARX", "tabpfn": "TabPFN", "blend": "Blend", "naive": "Naive", "oracle": "Oracle"}
@@ -35,7 +36,15 @@ class Study:
     @property
     def featured(self) -> str:
         """The hierarchy that the finding is about. It is not picked by its score, which would bias the tests."""
-        return "spread" if "spread" in self.params.hierarchies else self.params.hierarchies[-1]
+        return self.params.featured_hierarchy
+
+    @property
+    def conventions(self) -> dict[str, list[str]]:
+        """The markets' labels, under the sentence that says what their forecasts knew."""
+        found: dict[str, list[str]] = {}
+        for name, market in self.markets.items():
+            found.setdefault(convention(self.params.market[name]), []).append(market.label)
+        return found
 
 
 def model_label(model: str) -> str:

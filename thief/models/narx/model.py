@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from thief.arrays import Array
-from thief.features import Inputs
+from thief.inputs.series import Inputs
 from thief.models.base import Model, check_device, require_extra
 from thief.models.narx.network import initial_weights, predict, validation_rows
 from thief.models.scaling import scale_inputs

@@ -7,7 +7,7 @@ Weights are flat: five for each input in turn, then v, then c.
 import numpy as np
 
 from thief.arrays import Array
-from thief.features import WEEKDAYS
+from thief.inputs.series import WEEKDAYS
 
 HIDDEN = 5
 VALIDATION_SHARE = 0.1

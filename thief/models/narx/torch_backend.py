@@ -5,7 +5,7 @@ import torch
 from torch import Tensor
 
 from thief.arrays import Array
-from thief.features import WEEKDAYS
+from thief.inputs.series import WEEKDAYS
 from thief.models.narx.network import HIDDEN, MAX_STEPS, MU_DOWN, MU_MAX, MU_MIN, MU_START, MU_UP, PATIENCE
 
 

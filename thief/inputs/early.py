@@ -1,0 +1,90 @@
+"""The inputs of a model of the gap between the price and an earlier one."""
+
+import numpy as np
+import pandas as pd
+
+from thief.arrays import Array
+from thief.inputs.curve import CurveInputs, calendar_columns, load_columns, price_unit
+from thief.inputs.days import Columns, day_before, day_mean, flat_week, hindsight, lagged, past_week
+from thief.inputs.sets import extra, gas_moves
+from thief.inputs.supply_curve import implied_prices
+from thief.market.panel import LAGS, Panel
+
+_GAP_HALF_LIFE_DAYS = 14
+# EUR/MWh. Bids crowd around zero, so prices stick there.
+_NEAR_ZERO = 10
+
+
+def _shifted(curves: Array, hours: int) -> Array:
+    periods = curves.shape[1]
+    return curves[:, (np.arange(periods) + hours * max(periods // 24, 1)).clip(0, periods - 1)]
+
+
+def _peak(curves: Array) -> Array:
+    return curves - (_shifted(curves, -1) + _shifted(curves, 1)) / 2
+
+
+def _own_shape(early: Array, week: Array) -> Columns:
+    """A small auction's curve is noisy, and its extremes overshoot."""
+    return {
+        "early_price": early,
+        **{f"early_{hours:+}_hours": _shifted(early, hours) - early for hours in (-2, -1, 1, 2)},
+        "early_vs_mean": early - day_mean(early),
+        "early_below_max": early.max(axis=1, keepdims=True) - early,
+        "early_above_min": early - early.min(axis=1, keepdims=True),
+        "early_dip": np.minimum(_peak(early), 0),
+        "early_negative": np.minimum(early, 0),
+        "early_low": early.clip(0, 2 * _NEAR_ZERO),
+        "early_near_zero": early.clip(-_NEAR_ZERO, _NEAR_ZERO),
+        "early_spike": np.maximum(early - day_mean(week) - 2 * week.std(axis=1, keepdims=True), 0),
+    }
+
+
+def _past_gaps(past: Panel, hours: Array) -> Columns:
+    """A day without both prices counts as no gap."""
+    assert past.early is not None
+    gaps = np.nan_to_num(past.price - past.early) * past.scored[:, None]
+    week = past_week(gaps)
+    return {
+        "gap_yesterday": week[0],
+        "mean_gap_yesterday": day_mean(week[0]),
+        "last_gap_yesterday": week[0][:, -1:],
+        "last_gap_fading": week[0][:, -1:] * np.exp(-hours / 3),
+        "gap_two_days_ago": week[1],
+        "gap_last_week": week[-1],
+        "gap_usual": week.mean(axis=0),
+        "mean_gap_usual": day_mean(week.mean(axis=0)),
+        "gap_median": np.median(week, axis=0),
+        "gap_of_month": lagged(pd.DataFrame(gaps).ewm(halflife=_GAP_HALF_LIFE_DAYS).mean().to_numpy(), 1),
+    }
+
+
+def _other_opinions(panel: Panel, past: Panel, early: Array, implied: Array, hours: Array) -> Columns:
+    yesterday, usual = lagged(past.price, 1), past_week(past.price).mean(axis=0)
+    miss = yesterday - day_before(implied if past is panel else implied_prices(past).mean(axis=0))
+    curves = {"price_yesterday": yesterday, "price_usual": usual, "implied_price": implied, "corrected": implied + miss}
+    return {
+        **{name: curve - early for name, curve in curves.items()},
+        **{f"mean_{name}": day_mean(curve - early) for name, curve in curves.items()},
+        "price_last_week": lagged(past.price, LAGS) - early,
+        "usual_peak": _peak(usual),
+        "implied_peak": _peak(implied),
+        "step_at_midnight": (yesterday[:, -1:] - early[:, :1]) * np.exp(-hours / 2),
+        **{name: move[:, None] for name, move in gas_moves(panel).items()},
+    }
+
+
+def around_early_price(panel: Panel) -> tuple[CurveInputs, list[str]]:
+    """The inputs, and the names of those that are prices. A day without an early price takes the supply curve."""
+    assert panel.early is not None
+    past, implied = hindsight(panel), implied_prices(panel).mean(axis=0)
+    early = np.where(np.isnan(lagged(panel.early, 0)), implied, lagged(panel.early, 0))
+    hours = np.arange(panel.periods) * 24 / panel.periods
+    unit = (price_unit(past) + (early.std(axis=1, keepdims=True) + 0.1 * np.abs(day_mean(early)) + 2) / 2) / 2
+    prices = _own_shape(early, flat_week(past.price)) | _past_gaps(past, hours)
+    prices |= _other_opinions(panel, past, early, implied, hours)
+    columns = {name: np.arcsinh(column / unit) for name, column in prices.items()}
+    columns["early_rank"] = early.argsort(axis=1, kind="stable").argsort(axis=1) / panel.periods - 0.5
+    of_prices = list(columns)
+    columns |= load_columns(panel, past) | extra(panel) | calendar_columns(panel)
+    return CurveInputs(early, unit, columns), of_prices

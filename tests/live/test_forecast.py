@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
+from tests.helpers import market_with_every_input
 from tests.project import Project
 from thief.cli import app
 from thief.errors import InputError
@@ -44,23 +45,27 @@ def write_files(project, table):
     table.to_csv(project.folder / "data/raw/demo/market.csv")
 
 
-@pytest.mark.parametrize(("model", "resolution"), [("arx", 15), ("narx", 60), ("blend", 60)])
-def test_it_equals_the_backtest_in_real_delivery_periods(project, model, resolution):
-    project.set({"market.demo.resolution": resolution})
+def backtest(project, model):
     project.stage("fetch", "demo")
     project.stage("features", "demo")
     for group in ("hours", "spreads"):
         project.stage("base_forecasts", "demo", model, group)
     for stage in ("covariances", "reconcile"):
         project.stage(stage, "demo", model, "spread")
-    backtest = pd.read_parquet(f"data/reconciled/demo/{model}/spread.parquet").set_index("time")["forecast"]
+    return pd.read_parquet(f"data/reconciled/demo/{model}/spread.parquet").set_index("time")["forecast"]
+
+
+@pytest.mark.parametrize(("model", "resolution"), [("arx", 15), ("narx", 60), ("blend", 60)])
+def test_it_equals_the_backtest_in_real_delivery_periods(project, model, resolution):
+    project.set({"market.demo.resolution": resolution})
+    expected = backtest(project, model)
     shutil.rmtree("data/features")
 
     live = rows("--model", model, "--date", AUTUMN)
     assert list(live)[:4] == ["time", "forecast", "charge_mw", "discharge_mw"]
     assert len(live) == 25 * 60 // resolution
     assert {"2025-10-26T02:00+02:00", "2025-10-26T02:00+01:00"} <= set(live["time"])
-    np.testing.assert_allclose(live["forecast"], backtest[pd.to_datetime(live["time"].str[:16])], atol=1e-5)
+    np.testing.assert_allclose(live["forecast"], expected[pd.to_datetime(live["time"].str[:16])], atol=1e-5)
 
 
 def test_the_default_day_is_the_first_without_prices_and_later_data_changes_nothing(project):
@@ -73,15 +78,59 @@ def test_the_default_day_is_the_first_without_prices_and_later_data_changes_noth
     assert len(with_hindsight.splitlines()) == 1 + 23 and "simulated" not in with_hindsight
 
 
-def test_missing_renewables_are_named_and_the_offered_model_ignores_them(project):
+def test_missing_renewables_are_named_and_can_be_required_or_left_out(project):
     table = simulate(1, 60).table["2025-10-01":].copy()
     table.loc["2026-01-01", "res_forecast"] = np.nan
     write_files(project, table)
-    with pytest.raises(InputError, match=r"renewables forecast for 2026-01-01 is not out yet.*--without res_forecast"):
-        forecast()
-    offered = rows("--without", "res_forecast")
+    with pytest.raises(InputError, match=r"renewables forecast for 2026-01-01 is required, but missing: not out yet"):
+        forecast("--require", "res_forecast")
+    heading = forecast().split("\n\n")[0]
+    assert all(words in heading for words in ("the paper's convention", "is over", "Without res_forecast: not out"))
+    left_out = rows("--without", "res_forecast")
     write_files(project, table.drop(columns="res_forecast"))
-    pd.testing.assert_frame_equal(offered, rows())
+    pd.testing.assert_frame_equal(left_out, rows())
+
+
+def test_a_short_history_shortens_the_window_and_a_shorter_input_is_left_out(project):
+    table = simulate(1, 60).table["2025-11-10":].copy()
+    table.loc[:"2025-12-20", "res_forecast"] = np.nan
+    write_files(project, table)
+    content = json.loads(forecast("--format", "json"))
+    assert content["inputs"] == ["price", "load_forecast"] and "too little history" in content["causes"]["res_forecast"]
+    project.set({"backtest.demo.window": 45})
+    assert json.loads(forecast("--format", "json"))["periods"] == content["periods"]
+
+
+def test_with_as_of_it_equals_the_backtest(project):
+    data = market_with_every_input("2025-06-01", "2025-10-31")
+    write_files(project, data.table.drop(columns="imports"))
+    (project.folder / "data/raw/demo/weather").mkdir()
+    data.weather.to_csv(project.folder / "data/raw/demo/weather/places.csv")
+    project.set({"market.demo.as_of": "11:30", "market.demo.weather": "files", "model.blend.early_price": True})
+    live = rows("--model", "blend", "--date", AUTUMN)
+    expected = backtest(project, "blend")[pd.to_datetime(live["time"].str[:16])]
+    np.testing.assert_allclose(live["forecast"], expected, atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("timezone", "zone", "first"),
+    [("Europe/Lisbon", "PT", "2025-06-10T23:00+01:00"), ("Europe/Helsinki", None, "2025-06-11T01:00+03:00")],
+)
+def test_the_day_is_the_auctions_and_times_are_local(project, timezone, zone, first):
+    table = simulate(1, 60).table["2025-04-01":"2025-06-11"].copy()
+    table.loc["2025-06-11", "price"] = np.nan
+    write_files(project, table.tz_localize("Europe/Berlin").tz_convert("UTC"))
+    central = rows()
+    project.set({"market.demo": {"timezone": timezone, "zone": zone}})
+    local = rows()
+    assert local["time"][0] == first
+    pd.testing.assert_frame_equal(local.drop(columns="time"), central.drop(columns="time"))
+
+
+def test_the_market_must_be_named_where_there_are_several(project):
+    project.set({"markets": ["demo", "de"]})
+    with pytest.raises(InputError, match=r"--market: needed.*demo, de"):
+        CliRunner().invoke(app, ["forecast"], catch_exceptions=False)
 
 
 def test_the_formats_agree_and_are_labelled_simulated(project):
@@ -133,7 +182,8 @@ def test_a_day_without_bands_or_trades(project, days):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (["--date", "2026-01-02"], "last day that can be forecast is 2026-01-01"),
+        (["--date", "2026-01-09"], "last day that can be forecast is 2026-01-08"),
+        (["--require", "wind"], "--require: unknown choice"),
         (["--date", "2018-01-20"], "too little history.*move --date"),
         (["--date", "1/2/2025"], "YYYY-MM-DD"),
         (["--model", "arz"], "Did you mean 'arx'"),

@@ -22,20 +22,27 @@ def _parse_day(text: str) -> date:
 
 
 def forecast(
-    market: Annotated[str, Option(help="A market in params.yaml.")],
+    market: Annotated[str | None, Option(help="A market in params.yaml. Default: the only one in `markets`.")] = None,
     model: Annotated[str | None, Option(help="A model in params.yaml. Default: the first in `models`.")] = None,
     hierarchy: Annotated[str | None, Option(help="Default: spread if it is listed, or else the last listed.")] = None,
     day: Annotated[
-        str | None, Option("--date", metavar="YYYY-MM-DD", help="Default: the first day without prices.")
+        str | None,
+        Option("--date", metavar="YYYY-MM-DD", help="Default: tomorrow, or once its prices are out the day after."),
     ] = None,
     output: Annotated[str, Option("--format", metavar="table|csv|json", help="How to print it.")] = "table",
     without: Annotated[
-        list[str] | None, Option(metavar="COLUMN", help="Fit without res_forecast or load_forecast. Repeatable.")
+        list[str] | None, Option(metavar="COLUMN", help="Leave an input out, such as early_price. Repeatable.")
     ] = None,
     band_days: Annotated[
         int, Option(min=0, help="Days of recent errors behind the 90% bands. 0 skips them, and a second fit.")
     ] = 56,
     picture: Annotated[Path | None, Option(help="Also draw it, to a .png, .svg or .pdf file.")] = None,
+    require: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="Stop if the day lacks this input. Repeatable.")
+    ] = None,
+    wait: Annotated[
+        int, Option(min=1, max=86_400, metavar="SECONDS", help="Time for downloads. Then it uses what it has.")
+    ] = 240,
 ) -> None:
     """Print a day's prices, battery schedule, expected profit and risk. Run it inside a project."""
     from thief.live.formats import FORMATS
@@ -50,7 +57,15 @@ def forecast(
     sys.path.append(str(Path.cwd()))
     chosen = _parse_day(day) if day else None
     plan = plan_day(
-        params, market, model=model, hierarchy=hierarchy, day=chosen, without=without or [], band_days=band_days
+        params,
+        market,
+        model=model,
+        hierarchy=hierarchy,
+        day=chosen,
+        without=without or [],
+        band_days=band_days,
+        require=require or [],
+        wait=wait,
     )
     if picture:
         from thief.live.picture import save_picture
@@ -58,4 +73,7 @@ def forecast(
         save_picture(plan, picture)
     sys.stdout.write(render(plan))
     if output == "csv":
-        say(f"{plan.title}. {plan.outlook}")
+        say("\n".join([plan.title, *plan.basis, plan.outlook]))
+    elif output == "json":
+        for warning in plan.warnings:
+            say(f"Warning: {warning}")

@@ -1,68 +1,115 @@
-"""The panel for one day that may not have prices yet."""
+"""The panel for one day that may not have prices yet, from the best of what is there."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from datetime import date, datetime, timedelta
-from zoneinfo import ZoneInfo
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
 
-import pandas as pd
+import numpy as np
 
 from thief.artifacts import paths
 from thief.errors import InputError, choose
-from thief.market.calendar import with_holidays
-from thief.market.data import LOAD, PRICE, RENEWABLES, MarketData
-from thief.market.gaps import build_panel, by_day
+from thief.inputs.known import known_panel
+from thief.live.availability import NOT_OUT, availability, first_day_without_prices, input_names, why_lacking
+from thief.live.day import tomorrow
+from thief.market.data import EARLY, LOAD, PRICE, RENEWABLES, WEATHER, MarketData, no_weather
 from thief.market.panel import Panel
+from thief.market.publication import is_out
 from thief.market.sources import first_day_needed, load_market
 from thief.params import MarketParams
 
-_IN_WORDS = {LOAD: "load forecast", RENEWABLES: "renewables forecast"}
+__all__ = ["KnownDay", "current_data", "first_day_without_prices", "known_day", "panel_for"]
+
+WAIT_SECONDS = 240
+_IN_WORDS = {LOAD: "load forecast", RENEWABLES: "renewables forecast", EARLY: "early price", WEATHER: "weather"}
 
 
-def current_data(name: str, market: MarketParams, day: date | None, window: int) -> MarketData:
-    last = day or datetime.now(ZoneInfo(market.timezone)).date() + timedelta(1)
-    return load_market(name, market, paths.raw(name), first_day_needed(market, last - timedelta(1), window), last)
+@dataclass(frozen=True)
+class KnownDay:
+    """used: the inputs that are there for the day. lacking: the others, each with the cause and what took its place."""
+
+    panel: Panel
+    window: int
+    used: list[str]
+    lacking: dict[str, str]
+    notes: list[str]
 
 
-def first_day_without_prices(name: str, data: MarketData) -> date:
-    """A few stray prices, as at the end of a file cut at midnight UTC, do not make a day."""
-    if PRICE in data.table:
-        known = by_day(data.table[PRICE]).notna().mean(axis=1)
-        if (known > 0.5).any():
-            return known.index[known > 0.5][-1].date() + timedelta(1)
-    raise InputError(f"{name}: no prices. Add a file of day-ahead prices to {paths.raw(name)}/.")
+def current_data(
+    name: str, market: MarketParams, day: date | None, window: int, *, wait: float = WAIT_SECONDS
+) -> MarketData:
+    """Without a day, up to the one after tomorrow: that is the next to bid on once tomorrow's prices are out."""
+    start = day or tomorrow(market)
+    first = first_day_needed(market, start - timedelta(1), window)
+    return load_market(name, market, paths.raw(name), first, day or start + timedelta(1), start=start, wait=wait)
 
 
-def _check_published(name: str, data: MarketData, day: date, without: Sequence[str]) -> None:
-    """A gap between known days is filled as in a backtest. Yesterday's wind must not pass for tomorrow's."""
-    periods = by_day(data.table[PRICE]).shape[1]
-    last_period = pd.Timestamp(day) + pd.Timedelta(days=1) * (periods - 1) / periods
-    late = [
-        str(column) for column, values in data.table.drop(columns=PRICE).items() if values[last_period:].isna().all()
-    ]
-    if late:
-        what = " and the ".join(_IN_WORDS.get(column, f"column {column}") for column in late)
-        flags = " ".join(f"--without {column}" for column in [*without, *late])
-        raise InputError(
-            f"{name}: the {what} for {day} {'are' if len(late) > 1 else 'is'} not out yet, or not in the data. "
-            f"Run again once published, or add `{flags}` to fit a less accurate model without."
+def _stand_in(panel: Panel, column: str) -> str:
+    if column in panel.estimated:
+        return "; estimated from weather"
+    return "; guessed from earlier days" if column in panel.earlier else ""
+
+
+def known_day(
+    name: str,
+    market: MarketParams,
+    data: MarketData,
+    day: date,
+    window: int,
+    without: Sequence[str] = (),
+    *,
+    replay_days: int = 0,
+) -> KnownDay:
+    """An input that the day lacks is withheld from the earlier days too, so that the fit and its bands match."""
+    found = availability(name, market, data, day, window, without)
+    lacking = dict(found.lacking)
+
+    def cut(data: MarketData) -> tuple[Panel, list[str]]:
+        return known_panel(
+            data, name, market, start=day, end=day, window=found.window, behind=found.behind, replay_days=replay_days
         )
+
+    panel, notes = cut(found.data)
+    if panel.estimated and not panel.estimated[RENEWABLES][-1]:
+        panel, notes = cut(replace(found.data, weather=no_weather()))
+    if market.weather and RENEWABLES in panel.earlier and not panel.estimated:
+        has_day = data.weather[str(day) : str(day)].notna().any(axis=None) and is_out(market, WEATHER)
+        cause = "too little of it to learn from" if has_day else why_lacking(market, data, WEATHER)
+        lacking.setdefault(WEATHER, cause)
+    if EARLY in data.table and (panel.early is None or np.isnan(panel.early[-1]).any()):
+        panel = replace(panel, early=None)
+        lacking.setdefault(EARLY, why_lacking(market, data, EARLY))
+    lacking = {column: cause + _stand_in(panel, column) for column, cause in lacking.items()}
+    if panel.price_delay:
+        fault = data.faults.get(PRICE, NOT_OUT).rstrip(".")
+        lacking[PRICE] = f"the last are those of {day - timedelta(panel.price_delay + 1)}; {fault}"
+    if found.window < window:
+        notes.append(
+            f"The window is {found.window} days, not {window}: the data reaches back no further without a gap."
+        )
+    there = [PRICE, *panel.curves, *[EARLY] * (panel.early is not None), *[WEATHER] * bool(panel.estimated)]
+    used = [column for column in dict.fromkeys([*there, *panel.extra, *panel.daily]) if column not in lacking]
+    faults = [f"{column}: {fault}" for column, fault in data.faults.items() if column not in lacking]
+    return KnownDay(panel, found.window, used, lacking, data.notes + faults + notes)
+
+
+def check_required(name: str, market: MarketParams, data: MarketData, known: KnownDay, require: Sequence[str]) -> None:
+    for column in require:
+        choose(dict.fromkeys([PRICE, *input_names(market, data)]), column, "--require")
+        # Weather is not missed while the forecast that it stands in for is there.
+        if column not in known.used and not (column == WEATHER and RENEWABLES in known.used):
+            what = "latest price" if column == PRICE else _IN_WORDS.get(column, f"column {column}")
+            raise InputError(
+                f"{name}: the {what} for {known.panel.last_day} is required, but missing: "
+                f"{known.lacking.get(column, NOT_OUT)}. Run again once it is there, or drop `--require {column}`."
+            )
 
 
 def panel_for(
     name: str, market: MarketParams, data: MarketData, day: date, window: int, without: Sequence[str]
 ) -> tuple[Panel, list[str]]:
-    if day > (latest := first_day_without_prices(name, data)):
-        raise InputError(
-            f"{name}: prices end on {latest - timedelta(1)}, so the last day that can be forecast is {latest}, "
-            f"not {day}. Add later prices to {paths.raw(name)}/ or change --date."
-        )
-    optional = dict.fromkeys([LOAD, RENEWABLES, *data.table.columns.drop(PRICE)])
-    for column in without:
-        choose(optional, column, "--without")
-    data = replace(data, table=data.table.drop(columns=list(without), errors="ignore"))
-    _check_published(name, data, day, without)
-    panel, notes = build_panel(
-        data, name, start=day, end=day, window=window, max_gap_days=market.max_gap_days, live=True
-    )
-    return with_holidays(panel, name, market), notes
+    """The panel of `known_day`, for a caller that needs the whole window and prices up to the day before."""
+    known = known_day(name, market, data, day, window, without)
+    check_required(name, market, data, known, [PRICE])
+    if known.window < window:
+        raise InputError(f"{name}: too little history before {day} for a window of {window} days: {known.window} fit.")
+    return known.panel, known.notes + [f"without {column}: {cause}." for column, cause in known.lacking.items()]

@@ -18,7 +18,7 @@ def as_table(plan: Plan) -> str:
     trades["end"] = plan.trades["end"].dt.strftime("%H:%M")
     tables = [_printable(plan.periods.reset_index()), *([] if trades.empty else [trades])]
     shown = (table.to_string(index=False, float_format="{:z.2f}".format) for table in tables)
-    return "\n\n".join([plan.title, *shown, plan.outlook]) + "\n"
+    return "\n\n".join(["\n".join([plan.title, *plan.basis]), *shown, plan.outlook]) + "\n"
 
 
 def as_csv(plan: Plan) -> str:
@@ -33,7 +33,12 @@ def as_json(plan: Plan) -> str:
         "date": plan.day.isoformat(),
         "model": plan.model,
         "hierarchy": plan.hierarchy,
+        "as_of": plan.as_of,
+        "inputs": list(plan.inputs),
         "without": list(plan.without),
+        "causes": plan.causes,
+        "warnings": list(plan.warnings),
+        "source": plan.source,
         "simulated": plan.simulated,
         **{name: round(value, 6) for name, value in plan.profit.items()},
         **{name: _printable(table).to_dict("records") for name, table in tables.items()},

@@ -19,7 +19,9 @@ def save_picture(plan: Plan, path: Path) -> None:
     if "low" in periods:
         prices.stairs(periods["high"], edges, baseline=periods["low"], fill=True, alpha=0.2, label="90% band")
     prices.use_sticky_edges = False
-    prices.set_title(f"{plan.title}\n{plan.outlook}", loc="left", parse_math=False)
+    without = [f"Without {', '.join(plan.without)}"] if plan.without else []
+    heading = "\n".join([plan.title, *plan.warnings, *without, plan.outlook])
+    prices.set_title(heading, loc="left", parse_math=False, fontsize="medium")
     prices.set_ylabel("EUR/MWh")
     battery.stairs(periods["discharge_mw"], edges, fill=True, color="#029e73", label="Discharge")
     battery.stairs(-periods["charge_mw"], edges, fill=True, color="#de8f05", label="Charge")

@@ -1,7 +1,7 @@
 """A day's prices and battery schedule in real delivery periods."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import pandas as pd
@@ -9,11 +9,14 @@ import pandas as pd
 from thief.arrays import Array
 from thief.battery.dispatch import dispatch, papers_battery
 from thief.console import say
-from thief.errors import choose
+from thief.errors import InputError, choose
 from thief.hierarchy import build_hierarchy
 from thief.live.curve import forecast_curves
-from thief.live.data import current_data, first_day_without_prices, panel_for
+from thief.live.data import WAIT_SECONDS, check_required, current_data, first_day_without_prices, known_day
+from thief.live.day import default_day, too_late
 from thief.live.risk import band, profit_outlook, recent_error_scenarios, spread_outlook
+from thief.market.auction import auction_clock
+from thief.market.data import EARLY
 from thief.models import load_model
 from thief.params import BatteryParams, Params
 
@@ -32,12 +35,23 @@ class Plan:
     profit: dict[str, float]
     trades: pd.DataFrame
     spreads: pd.DataFrame
+    as_of: str | None = None
+    inputs: Sequence[str] = ()
+    causes: dict[str, str] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+    source: str = ""
 
     @property
     def title(self) -> str:
         market = f"{self.market} (simulated data)" if self.simulated else self.market
-        without = f" without {' and '.join(self.without)}" if self.without else ""
-        return f"{market}, {self.day:%A %Y-%m-%d}: {self.model}{without}, {self.hierarchy} hierarchy"
+        known = f"as of {self.as_of}" if self.as_of else "the paper's convention"
+        return f"{market}, {self.day:%A %Y-%m-%d}: {self.model}, {self.hierarchy} hierarchy, {known}"
+
+    @property
+    def basis(self) -> list[str]:
+        """Lines on what the forecast knew and what it went without."""
+        lacking = [f"Without {column}: {cause}." for column, cause in self.causes.items()]
+        return [*(f"Warning: {warning}" for warning in self.warnings), f"Inputs: {', '.join(self.inputs)}.", *lacking]
 
     @property
     def outlook(self) -> str:
@@ -70,34 +84,63 @@ def _trade(
     return periods, profit_outlook(schedule, prices, scenarios) | count, trades
 
 
+def _only_market(params: Params) -> str:
+    if len(params.markets) > 1:
+        raise InputError(f"--market: needed, as params.yaml lists several. Valid: {', '.join(params.markets)}.")
+    return params.markets[0]
+
+
 def plan_day(
     params: Params,
-    name: str,
+    name: str | None,
     *,
     model: str | None,
     hierarchy: str | None,
     day: date | None,
     without: Sequence[str],
     band_days: int,
+    require: Sequence[str] = (),
+    wait: float = WAIT_SECONDS,
 ) -> Plan:
+    name = name or _only_market(params)
     market = choose(params.market, name, "--market")
     window = choose(params.backtest, name, "--market (its window is under `backtest:`)").window
-    model = model or params.models[0]
-    hierarchy = hierarchy or ("spread" if "spread" in params.hierarchies else params.hierarchies[-1])
+    model, hierarchy = model or params.models[0], hierarchy or params.featured_hierarchy
     forecaster = load_model(model, choose(params.model, model, "--model"))
     series = build_hierarchy(hierarchy, market.periods, params.hierarchy.efficiency)
 
-    data = current_data(name, market, day, window)
-    day = day or first_day_without_prices(name, data)
-    panel, notes = panel_for(name, market, data, day, window, without)
-    for note in notes:
+    data = current_data(name, market, day, window, wait=wait)
+    day = day or default_day(market, first_day_without_prices(name, data))
+    known = known_day(name, market, data, day, window, without, replay_days=band_days)
+    check_required(name, market, data, known, require)
+    for note in known.notes:
         say(f"{name}: {note}")
-    (curve,) = forecast_curves(forecaster, panel, series, window, params)
+    panel, window = known.panel, known.window
+    curve = forecast_curves(forecaster, panel, series, window, params)[-1]
     errors = recent_error_scenarios(forecaster, panel, series, window, params, band_days) if band_days else None
     scenarios = None if errors is None else curve + errors
 
-    times = delivery_periods(day, market.timezone, market.resolution)
+    times = delivery_periods(day, auction_clock(market), market.resolution)
     on_clock = (times.hour * 60 + times.minute) // market.resolution
     delivered = None if scenarios is None else scenarios[:, on_clock]
-    trading = _trade(curve[on_clock], delivered, times, market.resolution, params.battery)
-    return Plan(name, day, model, hierarchy, without, data.simulated, *trading, spread_outlook(curve, scenarios))
+    local = times.tz_convert(market.timezone)
+    periods, profit, trades = _trade(curve[on_clock], delivered, local, market.resolution, params.battery)
+    unread = () if forecaster.reads_early_price or EARLY in market.extra else (EARLY,)
+    causes = {column: cause for column, cause in known.lacking.items() if column in without or column not in unread}
+    return Plan(
+        market=name,
+        day=day,
+        model=model,
+        hierarchy=hierarchy,
+        without=list(causes),
+        simulated=data.simulated,
+        periods=periods,
+        profit=profit,
+        trades=trades,
+        spreads=spread_outlook(curve, scenarios),
+        as_of=market.as_of,
+        inputs=[column for column in known.used if column not in unread],
+        causes=causes,
+        warnings=too_late(market, day),
+        source=data.source,
+    )

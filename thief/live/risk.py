@@ -20,7 +20,10 @@ def recent_error_scenarios(
     model: Forecaster, panel: Panel, series: Series, window: int, params: Params, days: int
 ) -> Array | None:
     """(scenarios, periods) for the panel's last day, from one more fit that leaves out the `days` days before it."""
-    days, past = min(days, window // 2), panel.between(panel.first_day, panel.last_day - timedelta(1))
+    days, past = (
+        min(days, window // 2),
+        panel.between(panel.first_day, panel.last_day - timedelta(1 + panel.price_delay)),
+    )
     if (scored := past.scored[-days:]).sum() < MIN_DAYS:
         say(
             f"No bands: they need errors of {MIN_DAYS} days, and the last {days} give {scored.sum()}. "

@@ -1,0 +1,36 @@
+"""Which day a live forecast is for, and whether it can still be bid on."""
+
+from datetime import date, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from thief import now
+from thief.market.auction import auction_clock
+from thief.market.publication import GATE
+from thief.params import MarketParams
+
+# Data that ends earlier than this is an archive, not a feed that is late.
+LATE_PRICE_DAYS = 2
+
+
+def _auction_time(market: MarketParams) -> datetime:
+    return now.now().astimezone(ZoneInfo(auction_clock(market)))
+
+
+def tomorrow(market: MarketParams) -> date:
+    return _auction_time(market).date() + timedelta(1)
+
+
+def default_day(market: MarketParams, unpriced: date) -> date:
+    """The first day without prices, or tomorrow if the last few are only late."""
+    following = tomorrow(market)
+    return following if unpriced < following <= unpriced + timedelta(LATE_PRICE_DAYS) else unpriced
+
+
+def too_late(market: MarketParams, day: date) -> list[str]:
+    """A warning, unless the day's auction is still open."""
+    moment = _auction_time(market)
+    if day <= moment.date():
+        return [f"{day} {'has begun' if day == moment.date() else 'is over'}, so this schedule cannot be bid."]
+    if day == moment.date() + timedelta(1) and f"{moment:%H:%M}" >= GATE:
+        return [f"The auction for {day} closed at {GATE} {moment:%Z}, so this schedule cannot be bid there."]
+    return []

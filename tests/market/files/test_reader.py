@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from thief.cli import app
 from thief.errors import InputError
-from thief.market.files import content, read_files
+from thief.market.files import content, inspect_files, read_files
 from thief.params import MarketParams
 
 
@@ -149,3 +149,10 @@ def test_tomorrow_keeps_its_forecasts_without_a_price(tmp_path):
 def test_fuels_alone_leave_the_table_empty(tmp_path):
     data = read(tmp_path, {"ttf.csv": 'Datum,Zuletzt,Eröffn.\n02.01.2024,"44,250",1\n'})
     assert data.table.empty and data.fuels.loc["2024-01-02", "ttf"] == 44.25
+
+
+@pytest.mark.parametrize(("start", "warned"), [("2024-06-01 00:00", True), ("2024-05-31 23:00", False)])
+def test_the_constant_day_is_the_auctions(tmp_path, start, warned):
+    (tmp_path / "a.csv").write_text(own([1, *[5] * 24, 2], start=start))
+    _, account = inspect_files([tmp_path / "a.csv"], MarketParams(timezone="Europe/Helsinki", zone="FI"))
+    assert ("price: check the source: constant all day on 2024-06-01." in account) == warned

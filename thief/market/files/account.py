@@ -5,9 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from thief.market.auction import to_auction_clock
 from thief.market.clock import QUARTER_SECONDS, Quarters, doubled, seconds
 from thief.market.files.reading import Found
 from thief.market.gaps import describe_days
+from thief.params import MarketParams
 
 _NAMES_SHOWN = 6
 
@@ -37,16 +39,21 @@ def coverage(name: str, values: pd.Series, quarters: Quarters, timezone: str) ->
     lines = [f"{name}: {known[0]:%Y-%m-%d %H:%M} to {known[-1]:%Y-%m-%d %H:%M}, from periods of {given} minutes."]
     missing = span.isna().to_numpy()
     filled = ~missing & ~np.isin(seconds(times) // QUARTER_SECONDS, quarters.slots)
-    by_day = span.groupby(times.normalize())
-    constant = (by_day.transform("min") == by_day.transform("max")) & (by_day.transform("count") >= 23)
     events = {
         f"a gap of {missing.sum()} periods, left empty,": missing,
         "the skipped spring hour was filled with the mean of its neighbours": filled,
         "the doubled autumn hour is one average": ~missing & doubled(seconds(times), timezone),
-        "check the source: constant all day": constant.to_numpy(),
     }
     return lines + [
         f"{name}: {event} on {describe_days(times[rows].normalize().unique())}."
         for event, rows in events.items()
         if rows.any()
     ]
+
+
+def constant_days(name: str, values: pd.Series, market: MarketParams) -> list[str]:
+    """A source that fills in for a missing result does so for the auction's day, which need not be the local one."""
+    moved = to_auction_clock(values.to_frame(name), market)[name]
+    days = moved.groupby(pd.DatetimeIndex(moved.index).normalize()).agg(["min", "max", "count"])
+    constant = pd.DatetimeIndex(days.index[(days["min"] == days["max"]) & (days["count"] >= 23)])
+    return [f"{name}: check the source: constant all day on {describe_days(constant)}."] if len(constant) else []

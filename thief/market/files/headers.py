@@ -9,6 +9,8 @@ from thief.market.files.words import has, plain, without_unit
 FORECAST = r"forecast|prognos|previs|predic|voorspel|day ?ahead|\b(da|fc|fcst)\b"
 _PRICE = r"(\b|spot|strom|borsen|ahead)(prices?|preise?|precios?|pre[cz]+o|prix|prijs|pris|cena|hinta)(eur)?\b|^spot$"
 _OTHER_PRICE = r"forecast|prognos|previs|predic|intraday|exaa|imbalance|balanc|gas|coal|oil|co2|eua|ttf|api2|lag"
+_EARLY = r"\bearl(y|ier)( \w+)*? ?(price|auction)|\bprices? ?early\b"
+_NOT_A_PRICE = r"volum|menge|quantity|spread|diff|delta|minus|\blag"
 _SOLAR = r"solar|\bpv\b|photovolta|fotovolta"
 _WIND = r"wind|eolic|eolien"
 
@@ -29,10 +31,21 @@ def exact_quantity(header: str) -> str | None:
     return next((name for name in COLUMNS if name.replace("_", "") == word), None)
 
 
+def _spaced(header: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
+
+
+def is_early(header: str) -> bool:
+    """Whether it speaks of an early price, or of EXAA and of nothing but its price."""
+    header = _spaced(header)
+    volume = volume_kind(header) or (has(r"\b[mg]wh?\b", header) and not re.search("(?i)€|eur|/|per|pr[ie]", header))
+    return has(f"exaa|{_EARLY}", header) and not has(_NOT_A_PRICE, header) and not volume
+
+
 def quantity_of(header: str) -> str | None:
-    header = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
+    header = _spaced(header)
     if has(_PRICE, header) or without_unit(header) in ("spot", "day ahead", "day ahead auction"):
-        return None if has(_OTHER_PRICE, header) else PRICE
+        return None if has(f"{_OTHER_PRICE}|{_EARLY}", header) else PRICE
     return volume_kind(header) if has(FORECAST, header) and not has(MEASURED, header) else None
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from thief.arrays import Array
 from thief.errors import InputError
-from thief.market.files.numbers import BadCell, parse_numbers
+from thief.market.files.numbers import BadCell, is_number, parse_numbers
 from thief.market.files.table import Table
 from thief.market.files.words import plain
 
@@ -18,7 +18,8 @@ def _stated(table: Table, name: str) -> Array | None:
     top = next((at for at, row in enumerate(table.above) if _OFFSET in map(plain, row)), None)
     if top is None or name not in (names := [plain(cell) for cell in table.above[top]]):
         return None
-    places = [dict(zip(names, map(str.strip, row), strict=False)) for row in table.above[top + 1 :]]
+    rows = [row for row in table.above[top + 1 :] if any(map(is_number, row))]
+    places = [dict(zip(names, map(str.strip, row), strict=False)) for row in rows]
     column = table.column(_ID)
     ids = [""] * len(table.body.rows) if column is None else table.cells(column)
     values = {}

@@ -7,8 +7,8 @@ import pandas as pd
 
 from thief.errors import InputError, choose
 from thief.market.clock import Quarters
-from thief.market.data import COLUMNS, FUELS, RENEWABLES, MarketData, no_fuels
-from thief.market.files import account, renewables
+from thief.market.data import COLUMNS, EARLY, FUELS, RENEWABLES, MarketData, no_fuels
+from thief.market.files import account, early, renewables
 from thief.market.files.content import NotData, contents, meant_as_data
 from thief.market.files.layouts import recognise
 from thief.market.files.layouts.omie import latest_versions
@@ -49,21 +49,24 @@ def _check_names(request: Request, readings: Sequence[Reading]) -> None:
 
 def _curves(readings: Sequence[Reading], request: Request) -> tuple[dict[str, Quarters], list[str]]:
     pieces: dict[str, list[Piece]] = {}
-    for reading in readings:
+    for reading in (reading for reading in readings if reading.quantity != EARLY):
         piece = to_piece(reading, request.market.timezone)
         if len(piece.quarters.slots):
             pieces.setdefault(reading.quantity, []).append(piece)
     total, parts = renewables.total(pieces)
     if total:
         pieces.setdefault(RENEWABLES, []).append(total)
-    curves = {name: merge(name, pieces[name]).quarters for name in (*COLUMNS, *request.extra) if name in pieces}
+    if earlier := early.merged([reading for reading in readings if reading.quantity == EARLY], request):
+        pieces[EARLY] = [earlier]
+    names = (*COLUMNS, EARLY, *request.extra)
+    curves = {name: merge(name, pieces[name]).quarters for name in names if name in pieces}
     return curves, [f"{RENEWABLES}: the sum of {', '.join(parts)}{' alone' * (len(parts) == 1)}."] if parts else []
 
 
 def _read(paths: Sequence[Path], request: Request) -> tuple[MarketData, list[tuple[str, Found]], dict[str, Quarters]]:
     for name in request.market.columns:
         choose(dict.fromkeys(NAMEABLE), name, "columns")
-    if taken := [name for name in request.extra if name in NAMEABLE]:
+    if taken := [name for name in request.extra if name in NAMEABLE and name != EARLY]:
         raise InputError(f"{taken[0]!r} is a built-in name, so it cannot be an extra column. Rename that column.")
     found, notes = _recognise_all(paths, request)
     readings = [reading for _, result in found for reading in result.readings]
@@ -74,9 +77,11 @@ def _read(paths: Sequence[Path], request: Request) -> tuple[MarketData, list[tup
     fuels = {fuel: values for fuel, values in merged.items() if len(values)}
     table, names = whole_days(curves, request.market), account.list_names([name for name, _ in found])
     if not fuels and not table.notna().any(axis=None):
+        if request.left_out:
+            raise InputError(request.left_out[0])
         raise InputError(f"{names}: no period has a complete value. Check the dates and the zone of the download.")
     dated = pd.DataFrame(fuels).sort_index() if fuels else no_fuels()
-    return MarketData(table, f"Files: {names}", dated, notes=notes + sums), found, curves
+    return MarketData(table, f"Files: {names}", dated, notes=notes + sums + early.notes(request)), found, curves
 
 
 def read_files(paths: Sequence[Path], market: MarketParams, *, extra: Sequence[str] = ()) -> MarketData:
@@ -90,6 +95,7 @@ def inspect_files(paths: Sequence[Path], market: MarketParams) -> tuple[MarketDa
     lines = account.recognition(found) + data.notes
     for name, values in data.table.items():
         lines += account.coverage(str(name), values, curves[str(name)], market.timezone)
+        lines += account.constant_days(str(name), values, market)
     for fuel, closes in data.fuels.items():
         days = closes.dropna().index
         lines.append(f"{fuel}: {len(days)} closes, {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}.")

@@ -10,7 +10,7 @@ import pandas as pd
 
 from thief.arrays import Array
 from thief.errors import InputError
-from thief.market.data import COLUMNS, FUELS, LOAD, PRICE, RENEWABLES
+from thief.market.data import COLUMNS, EARLY, FUELS, LOAD, PRICE, RENEWABLES
 from thief.market.files.table import Table
 from thief.market.files.times import row_times, time_column
 from thief.market.files.words import has, without_unit
@@ -18,9 +18,11 @@ from thief.params import MarketParams
 
 SOLAR, WIND, ONSHORE, OFFSHORE = PARTS = ("solar", "wind", "wind_onshore", "wind_offshore")
 UNNAMED_PART = "wind or solar"
-CURVES = (*COLUMNS, *PARTS)
+PRICES = (PRICE, EARLY)
+CURVES = (*COLUMNS, EARLY, *PARTS)
 NAMEABLE = ("time", *CURVES, *FUELS)
 MEASURED = r"\b(actuals?|measured|reali[sz]\w+|real|ist|tatsachlich\w*|observed|metered|outturn|intraday|current)\b"
+_CURRENCIES = r"\b(GBP|PLN|RON|BGN|CHF|[DSN][KEO]K|HUF|CZK|UAH)\b"
 _SCALES = {r"\bgwh?\b": 1000.0, r"\bkw\b": 0.001}
 _PRICE_SCALES = {r"\b(ct|cents?|c|cent eur) (per )?kwh": 10.0, r"\bkwh": 1000.0}
 
@@ -30,6 +32,7 @@ class Reading:
     """One quantity from one file. times: real, or without a zone on the market's clock; for fuels, days.
 
     per_period: the values are MWh in each period, not MW.
+    incidental: early prices that nobody asked for, to be left out if they are at fault.
     """
 
     path: Path
@@ -37,6 +40,7 @@ class Reading:
     times: pd.DatetimeIndex
     values: Array
     per_period: bool = False
+    incidental: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,11 +52,15 @@ class Found:
 
 @dataclass(frozen=True)
 class Request:
-    """matched: the keys of `market.columns` that some file has answered so far."""
+    """matched: the keys of `market.columns` that some file has answered so far.
+
+    left_out: why incidental early prices were not read.
+    """
 
     market: MarketParams
     extra: Sequence[str] = ()
     matched: set[str] = field(default_factory=set)
+    left_out: list[str] = field(default_factory=list)
 
     def headers(self, quantity: str, path: Path) -> list[str]:
         """What the user calls the quantity in this file: `HEADER`, or `FILE:HEADER` with wildcards in FILE."""
@@ -95,11 +103,11 @@ class Request:
         readings = []
         for quantity, column in columns.items():
             unit = f"{table.header[column]} {table.units[column]}"
-            scales = _PRICE_SCALES if quantity == PRICE else _SCALES if quantity in CURVES else {}
+            scales = _PRICE_SCALES if quantity in PRICES else _SCALES if quantity in CURVES else {}
             scale = next((factor for pattern, factor in scales.items() if has(pattern, unit)), 1.0)
-            if quantity == PRICE and (money := re.search(r"\b(GBP|PLN|RON|BGN|CHF|[DSN][KEO]K|HUF|CZK|UAH)\b", unit)):
+            if quantity in PRICES and (money := re.search(_CURRENCIES, unit)):
                 table.remarks.append(f"prices are in {money[0]} and were not converted")
-            per_period = quantity != PRICE and quantity in CURVES and has(r"\b[mg]wh\b", unit)
+            per_period = quantity not in PRICES and quantity in CURVES and has(r"\b[mg]wh\b", unit)
             decimal = self.market.decimal
             if quantity in FUELS and not decimal:  # No close is in the thousands, so 44,250 has decimals.
                 decimal = "comma" if "," in "".join(table.cells(column)) else "point"

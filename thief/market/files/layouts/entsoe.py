@@ -2,12 +2,11 @@
 
 import re
 
-import numpy as np
-
-from thief.market.data import LOAD, PRICE
+from thief.market.data import EARLY, LOAD, PRICE
+from thief.market.files import early
 from thief.market.files.headers import volume_kind
 from thief.market.files.layouts import exaa
-from thief.market.files.reading import MEASURED, PARTS, UNNAMED_PART, Found, Request, measured, unnamed
+from thief.market.files.reading import MEASURED, PARTS, UNNAMED_PART, Found, Reading, Request, measured, unnamed
 from thief.market.files.table import Table
 from thief.market.files.words import has
 from thief.market.files.zones import pick_zones
@@ -40,6 +39,17 @@ def _own_zone(table: Table, request: Request) -> tuple[Table, list[int], str]:
     return table, [column for column in columns if areas.get(column, zones[0]) in zones], zones[0]
 
 
+def _sequences(table: Table) -> list[str]:
+    """Each row's auction. A row without a number is of the first."""
+    column = table.find("^sequence$")
+    cells = table.cells(column[0]) if column else [""] * len(table.body.rows)
+    return [found[0] if (found := re.search("[2-9]", cell)) else "1" for cell in cells]
+
+
+def _rows(table: Table, request: Request, columns: dict[str, int]) -> list[Reading]:
+    return request.read(table, request.times(table, order="dmy"), columns)
+
+
 def read(table: Table, request: Request) -> Found | None:
     stamped = table.find(r"^mtu\b") or any(map(_AREA.search, table.header)) or table.find("^area$")
     if not stamped or not table.find(r"day ?ahead|actual"):
@@ -52,19 +62,27 @@ def read(table: Table, request: Request) -> Found | None:
         raise measured(place, "'Total Load - Day Ahead / Actual' or 'Generation Forecasts for Wind and Solar'")
     if not chosen:
         raise unnamed(table)
-    insisted = PRICE in request.named(table)
-    if PRICE in chosen and (sequence := table.find("^sequence$")):
-        first = [not re.search("[2-9]", cell) for cell in table.cells(sequence[0])]
-        if not any(first) and not insisted:
-            raise exaa.refusal(place, table.header[chosen[PRICE]])
-        if any(first) and not all(first):
-            table = table.where(first)
-            table.remarks.append("only sequence 1 was read")
-    readings = request.read(table, request.times(table, order="dmy"), chosen)
-    for at, reading in enumerate(readings):
-        if reading.quantity == PRICE and not insisted and (kept := exaa.without_exaa(reading, zone)) is not reading:
-            if np.isnan(kept.values).all():
-                raise exaa.refusal(place, table.header[chosen[PRICE]])
-            readings[at] = kept
+    insisted, sequences = PRICE in request.named(table), _sequences(table)
+    column = chosen.get(PRICE, chosen.get(EARLY))
+    second, earlier = table.where([number == "2" for number in sequences]), []
+    if column is None or set(sequences) <= {"1"} or ("1" not in sequences and (insisted or EARLY in chosen)):
+        readings = _rows(table, request, chosen)
+    else:
+        first = table.where([number == "1" for number in sequences])
+        if "2" in sequences and chosen.get(EARLY) == column:
+            earlier = _rows(second, request, {EARLY: chosen.pop(EARLY)})
+            chosen[PRICE] = column
+        elif "2" in sequences and exaa.trades(zone):
+            alone = not first.body.rows
+            earlier = early.incidental(lambda: _rows(second, request, {EARLY: column}), request, alone=alone)
+        elif not first.body.rows:
+            raise exaa.refusal(place, table.header[column])
+        else:
             table.remarks.append(exaa.LEFT_OUT)
-    return Found(f"ENTSO-E export {zone}".strip(), readings, table.remarks)
+        readings = _rows(first, request, chosen) if first.body.rows else []
+    if not insisted:
+        readings, moved = exaa.split(readings, zone)
+        earlier += moved
+    if earlier:
+        table.remarks.append(exaa.READ)
+    return Found(f"ENTSO-E export {zone}".strip(), readings + earlier, table.remarks)

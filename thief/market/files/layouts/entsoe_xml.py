@@ -10,8 +10,9 @@ from defusedxml.ElementTree import fromstring
 
 from thief.arrays import Array
 from thief.errors import InputError
-from thief.market.data import LOAD, PRICE
+from thief.market.data import EARLY, LOAD, PRICE
 from thief.market.entsoe_periods import span_of, text_of, values_of
+from thief.market.files import early
 from thief.market.files.content import MAX_CELLS, NotData, check_size, decode
 from thief.market.files.layouts import exaa
 from thief.market.files.reading import OFFSHORE, ONSHORE, SOLAR, Found, Reading, Request, measured
@@ -28,6 +29,10 @@ def _zone(series: Element) -> str:
     return zone_key(next(filter(None, (text_of(series, tag) for tag in _DOMAINS)), ""))
 
 
+def _sequence(series: Element) -> str:
+    return text_of(series, "classificationSequence_AttributeInstanceComponent.position") or "1"
+
+
 def _curves(path: Path, quantity: str | None, all_series: list[Element]) -> list[Reading]:
     """One reading for each quantity and resolution."""
     found: dict[tuple[str, int], list[tuple[Array, Array]]] = {}
@@ -42,6 +47,15 @@ def _curves(path: Path, quantity: str | None, all_series: list[Element]) -> list
             found.setdefault((str(name), span.step), []).append((np.arange(span.start, span.stop, span.step), values))
     joined = {key: [np.concatenate(field) for field in zip(*parts, strict=True)] for key, parts in found.items()}
     return [Reading(path, name, as_times(at).tz_localize("UTC"), values) for (name, _), (at, values) in joined.items()]
+
+
+def _read_series(path: Path, quantity: str | None, series: list[Element]) -> list[Reading]:
+    try:
+        return _curves(path, quantity, series)
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{path}: a period cannot be read: {error}. Download it again.") from None
 
 
 def _parse(path: Path, data: bytes) -> Element:
@@ -79,15 +93,12 @@ def read(path: Path, data: bytes, request: Request) -> Found | None:
         raise InputError(f"{path}: holds no day-ahead series. Download contract type A01, not intraday.")
     zones = pick_zones(str(path), map(_zone, series), request.market.zone)
     series = [s for s in series if _zone(s) in zones]
-    first = [s for s in series if text_of(s, "classificationSequence_AttributeInstanceComponent.position") in ("", "1")]
-    try:
-        readings = _curves(path, _DOCUMENTS[kind], first)
-    except InputError:
-        raise
-    except ValueError as error:
-        raise InputError(f"{path}: a period cannot be read: {error}. Download it again.") from None
-    kept = [exaa.without_exaa(reading, zones[0]) if kind == "A44" else reading for reading in readings]
-    dropped = len(first) < len(series) or any(a is not b for a, b in zip(kept, readings, strict=True))
-    if dropped and all(np.isnan(reading.values).all() for reading in kept):
+    first = [s for s in series if _sequence(s) == "1"]
+    second = [s for s in series if _sequence(s) == "2" and kind == "A44" and exaa.trades(zones[0])]
+    readings, earlier = exaa.split(_read_series(path, _DOCUMENTS[kind], first), zones[0])
+    earlier += early.incidental(lambda: _read_series(path, EARLY, second), request, alone=not first)
+    dropped = len(first) + len(second) < len(series)
+    if dropped and not earlier and all(np.isnan(reading.values).all() for reading in readings):
         raise exaa.refusal(str(path), None)
-    return Found(f"ENTSO-E XML {zones[0]}", kept, [exaa.LEFT_OUT] if dropped else [])
+    remarks = [exaa.READ] if earlier else [exaa.LEFT_OUT] if dropped else []
+    return Found(f"ENTSO-E XML {zones[0]}", readings + earlier, remarks)

@@ -7,28 +7,35 @@ import pandas as pd
 
 from thief.errors import InputError
 from thief.market.clock import seconds
+from thief.market.data import EARLY, PRICE
 from thief.market.files.dates import DAY
 from thief.market.files.reading import Reading
 from thief.market.files.times import CENTRAL_EUROPE
 from thief.market.files.zones import zone_key
 
 _COUPLED_QUARTERS = pd.Timestamp("2025-10-01")
-LEFT_OUT = "EXAA prices were left out"
+READ = f"EXAA is an earlier auction, so its prices are {EARLY} and never the price"
+LEFT_OUT = "only sequence 1 was read"
+
+
+def trades(zone: str) -> bool:
+    return zone_key(zone) in ("DELU", "DEATLU", "AT")
 
 
 def refusal(place: str, header: str | None) -> InputError:
+    """For prices of a later sequence that are no early price either."""
     anyway = (
         f", or to use these anyway name the column: --column 'price={header}', or under `columns`" if header else ""
     )
     return InputError(
-        f"{place}: its only prices are from EXAA, an earlier auction than the day-ahead one. Download the day-ahead "
-        f"auction's prices (sequence 1, hourly before {_COUPLED_QUARTERS.date()}){anyway}."
+        f"{place}: its only prices are from another auction than the day-ahead one, and EXAA's are read only as "
+        f"sequence 2 of DE-LU or AT. Download the day-ahead auction's prices (sequence 1){anyway}."
     )
 
 
 def without_exaa(prices: Reading, zone: str) -> Reading:
     """Drop the days on which prices move within the hour, before the day-ahead auction had quarter-hours."""
-    if zone_key(zone) not in ("DELU", "DEATLU", "AT"):
+    if not trades(zone):
         return prices
     times = prices.times
     local = times.tz_convert(CENTRAL_EUROPE).tz_localize(None) if times.tz else times
@@ -38,3 +45,17 @@ def without_exaa(prices: Reading, zone: str) -> Reading:
     moving = means.groupby(means.index.to_numpy() // 3600).nunique() > 1
     exaa = np.isin(day, moving.index[moving].to_numpy() // 24) & (local < _COUPLED_QUARTERS)
     return replace(prices, values=np.where(exaa, np.nan, prices.values)) if exaa.any() else prices
+
+
+def split(readings: list[Reading], zone: str) -> tuple[list[Reading], list[Reading]]:
+    """The readings without EXAA's days, and those days as early prices."""
+    kept, earlier = [], []
+    for reading in readings:
+        rest = without_exaa(reading, zone) if reading.quantity == PRICE else reading
+        dropped = np.isnan(rest.values)
+        if rest is not reading:
+            values = np.where(dropped, reading.values, np.nan)
+            earlier.append(replace(reading, quantity=EARLY, values=values, incidental=True))
+        if rest is reading or not dropped.all():
+            kept.append(rest)
+    return kept, earlier

@@ -1,16 +1,44 @@
 """A user's table with one row a period, epftoolbox's among them, or with one row a day for fuels."""
 
-from thief.market.data import FUELS, LOAD, RENEWABLES
+import pandas as pd
+
+from thief.market.data import EARLY, FUELS, LOAD, RENEWABLES
+from thief.market.files import early
 from thief.market.files.dates import DAY
-from thief.market.files.headers import exact_quantity, fuel_of, quantity_of, volume_kind
-from thief.market.files.reading import MEASURED, Found, Request, measured, unnamed
+from thief.market.files.headers import exact_quantity, fuel_of, is_early, quantity_of, volume_kind
+from thief.market.files.reading import MEASURED, Found, Reading, Request, measured, unnamed
 from thief.market.files.table import Table
 from thief.market.files.times import as_times, time_column
-from thief.market.files.words import has
+from thief.market.files.words import has, without_unit
 from thief.market.files.zones import pick_zones
 
 # epftoolbox promises only that these are known a day ahead. Models treat the two alike.
 _EXOGENOUS = {LOAD: "^exogenous 1$", RENEWABLES: "^exogenous 2$"}
+
+
+def _only(table: Table, name: str, columns: list[int]) -> int:
+    if any(table.cells(other) != table.cells(columns[0]) for other in columns[1:]):
+        rivals = " and ".join(repr(table.header[column]) for column in columns[:3])
+        raise unnamed(table, f"{rivals} could each be {name}")
+    return columns[0]
+
+
+def _early_columns(table: Table, chosen: dict[str, int]) -> list[int]:
+    """Among the columns that have no other use. The name itself goes before other words."""
+    free = [
+        i for i, header in enumerate(table.header) if is_early(header) and i not in (*chosen.values(), *table.dated)
+    ]
+    exact = [column for column in free if without_unit(table.header[column]) == "early price"]
+    return [] if EARLY in chosen else exact or free
+
+
+def _early(table: Table, request: Request, times: pd.DatetimeIndex, columns: list[int], alone: bool) -> list[Reading]:
+    """A table of nothing else was put there for its early prices, so they are held to the rules of any column."""
+
+    def read() -> list[Reading]:
+        return request.read(table, times, {EARLY: _only(table, EARLY, columns)}) if columns else []
+
+    return read() if alone else early.incidental(read, request)
 
 
 def _recognise(table: Table, request: Request) -> dict[str, int]:
@@ -24,10 +52,7 @@ def _recognise(table: Table, request: Request) -> dict[str, int]:
             if (name := meaning(header)) and name not in found and name not in named:
                 candidates.setdefault(name, []).append(column)
         for name, columns in candidates.items():
-            if any(table.cells(other) != table.cells(columns[0]) for other in columns[1:]):
-                rivals = " and ".join(repr(table.header[column]) for column in columns[:3])
-                raise unnamed(table, f"{rivals} could each be {name}")
-            found[name] = columns[0]
+            found[name] = _only(table, name, columns)
     for name, pattern in _EXOGENOUS.items():
         for column in table.find(pattern):
             if column in free and name not in found and name not in named:
@@ -62,12 +87,15 @@ def read(table: Table, request: Request) -> Found:
         days = table.moments(time_column(table), request.market.date_order).clock // DAY * DAY
         return Found("table of daily closes", request.read(table, as_times(days), fuels), table.remarks)
     chosen = request.choose(table, _recognise(table, request))
-    chosen |= {name: column for name in request.extra if (column := table.column(name)) is not None}
-    unused = [name for i, name in enumerate(table.header) if name and i not in (*chosen.values(), *table.dated)]
-    if not chosen and any(has(MEASURED, name) and volume_kind(name) for name in unused):
-        raise measured(table.body.place, "the day-ahead forecast")
-    if not chosen:
+    chosen = {name: column for name in request.extra if (column := table.column(name)) is not None} | chosen
+    earlier = _early_columns(table, chosen)
+    used = (*chosen.values(), *earlier, *table.dated)
+    unused = [name for i, name in enumerate(table.header) if name and i not in used]
+    if not chosen and not earlier:
+        if any(has(MEASURED, name) and volume_kind(name) for name in unused):
+            raise measured(table.body.place, "the day-ahead forecast")
         raise unnamed(table)
     if unused:
         table.remarks.append(f"not read as values: {', '.join(map(repr, unused[:8]))}")
-    return Found("table with one row a period", request.read(table, times, chosen), table.remarks)
+    readings = request.read(table, times, chosen) + _early(table, request, times, earlier, alone=not chosen)
+    return Found("table with one row a period", readings, table.remarks)

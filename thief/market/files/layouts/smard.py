@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from thief.market.data import LOAD, PRICE, RENEWABLES
+from thief.market.data import EARLY, LOAD, PRICE, RENEWABLES
 from thief.market.files.headers import FORECAST, volume_kind
 from thief.market.files.reading import MEASURED, PARTS, Found, Reading, Request, measured, unnamed
 from thief.market.files.table import Table
@@ -54,6 +54,7 @@ def read(table: Table, request: Request) -> Found | None:
         return None
     prices = [] if PRICE in request.named(table) else _price_columns(table, request)
     chosen = request.choose(table, _volume_columns(table, request))
+    prices = [column for column in prices if column != chosen.get(EARLY)]
     if not prices and not chosen:
         raise unnamed(table)
     times = request.times(table, "Europe/Berlin", "dmy" if table.find("^datum") else None)

@@ -6,9 +6,9 @@ import numpy as np
 
 from thief.arrays import Array
 from thief.errors import InputError
-from thief.market.data import PRICE
+from thief.market.data import EARLY, PRICE
 from thief.market.files.dates import DAY, clock_time, is_clock
-from thief.market.files.headers import quantity_of, volume_kind
+from thief.market.files.headers import is_early, quantity_of, volume_kind
 from thief.market.files.numbers import BadCell
 from thief.market.files.reading import CURVES, Found, Reading, Request
 from thief.market.files.table import Table
@@ -26,6 +26,8 @@ def _quantity(table: Table, request: Request, first_header: str) -> str:
             request.matched.add(name)
             return name
     label = f"{path.stem} {table.body.tab} {table.title} {first_header}"
+    if is_early(label):
+        return EARLY
     if stated := quantity_of(label):
         return stated
     if volume_kind(label):

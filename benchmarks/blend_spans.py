@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from thief.artifacts.evaluation import read_evaluation
+from thief.evaluation.files import read_evaluation
 from thief.evaluation.metrics import at_best_efficiency
 from thief.evaluation.periods import KEYS
 from thief.evaluation.significance import LOSSES, cpa_test, dm_test

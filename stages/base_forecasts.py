@@ -1,27 +1,38 @@
-"""Backtest one model on one group of series."""
+"""Backtest one model on every group of series that the hierarchies use, or on one group."""
+
+from typing import Annotated
+
+from typer import Argument
 
 from thief.artifacts import paths
 from thief.artifacts.tables import read_panel, read_series, write_forecasts
-from thief.backtest.rolling import backtest
+from thief.backtest.rolling import Group, backtest, backtest_groups
 from thief.console import run_stage
 from thief.errors import choose
+from thief.hierarchy import GROUPS
 from thief.models import load_model
 from thief.params import load_params
 
 
-def main(market: str, model: str, series: str) -> None:
+def main(market: str, model: str, series: Annotated[str | None, Argument()] = None) -> None:
     params = load_params()
-    forecasts = backtest(
-        load_model(model, choose(params.model, model, "model")),
-        read_panel(paths.panel(market)),
-        read_series(paths.series(market, series)),
-        params.backtest[market].window,
-        errors_folder=paths.errors(market, model, series),
-        checkpoint_folder=paths.checkpoints(market, model, series),
-        run=params.run,
-        label=f"{market} {model} {series}",
-    )
-    write_forecasts(paths.forecasts(market, model, series), forecasts)
+    forecaster, panel = load_model(model, choose(params.model, model, "model")), read_panel(paths.panel(market))
+    window, label = params.backtest[market].window, f"{market} {model} {series or ''}".strip()
+    groups = {
+        name: Group(
+            read_series(paths.series(market, name)),
+            paths.errors(market, model, name),
+            paths.checkpoints(market, model, name),
+        )
+        for name in ([series] if series else GROUPS)
+    }
+    if series:
+        forecasts = [backtest(forecaster, panel, window=window, **vars(groups[series]), run=params.run, label=label)]
+    else:
+        groups = {name: group for name, group in groups.items() if len(group.series)}
+        forecasts = backtest_groups(forecaster, panel, list(groups.values()), window, run=params.run, label=label)
+    for name, table in zip(groups, forecasts, strict=True):
+        write_forecasts(paths.forecasts(market, model, name), table)
 
 
 if __name__ == "__main__":

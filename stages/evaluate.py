@@ -1,9 +1,12 @@
 """Score every forecast: errors, significance and battery profit."""
 
 from thief.artifacts import paths
-from thief.artifacts.evaluation import read_outcomes, write_evaluation
 from thief.artifacts.files import read_json
+from thief.artifacts.raw import check_raw_files
+from thief.artifacts.stale import remove_stale_outputs
 from thief.console import run_stage, say
+from thief.cores import worker_count
+from thief.evaluation.files import read_outcomes, write_evaluation
 from thief.evaluation.metrics import caveats
 from thief.evaluation.scoring import evaluate
 from thief.params import load_params
@@ -11,8 +14,12 @@ from thief.params import load_params
 
 def main() -> None:
     params = load_params()
+    for market in params.markets:
+        check_raw_files(market)
+    if dropped := remove_stale_outputs(params.markets, params.models, params.hierarchies):
+        say(f"Removed the outputs of what is no longer listed: {', '.join(dropped)}. DVC's cache keeps them.")
     markets = (read_outcomes(market, params) for market in params.markets)
-    evaluation = evaluate(markets, params.battery)
+    evaluation = evaluate(markets, params.battery, workers=worker_count(params.run.workers))
     simulated = [market for market in params.markets if read_json(paths.notes(market))["simulated"]]
     write_evaluation(evaluation, simulated)
     for caveat in caveats(evaluation):

@@ -1,5 +1,7 @@
 """Make a market's daily panel, and the weights that turn it into each series' target and inputs."""
 
+from threadpoolctl import threadpool_limits
+
 from thief.artifacts import paths
 from thief.artifacts.files import write_json
 from thief.artifacts.market import read_market
@@ -15,7 +17,11 @@ def main(market: str) -> None:
     params = load_params()
     test = choose(params.backtest, market, "market")
     data = read_market(paths.market_data(market))
-    panel, notes = known_panel(data, market, params.market[market], start=test.start, end=test.end, window=test.window)
+    # Estimates from weather must not differ with the number of cores, or another machine would refit everything.
+    with threadpool_limits(1):
+        panel, notes = known_panel(
+            data, market, params.market[market], start=test.start, end=test.end, window=test.window
+        )
     groups = plan_groups(params.hierarchies, panel.periods, params.hierarchy.efficiency)
     for note in notes:
         say(f"{market}: {note}")

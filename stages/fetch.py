@@ -2,6 +2,7 @@
 
 from thief.artifacts import paths
 from thief.artifacts.market import write_market
+from thief.artifacts.raw import borrow_raw_files
 from thief.console import run_stage, say
 from thief.errors import choose
 from thief.market.sources import first_day_needed, load_market
@@ -11,6 +12,7 @@ from thief.params import load_params
 def main(market: str) -> None:
     params = load_params()
     settings, test = choose(params.market, market, "market"), choose(params.backtest, market, "market")
+    borrow_raw_files(market)
     first = first_day_needed(settings, test.start, test.window)
     data = load_market(market, settings, paths.raw(market), first, test.end, start=test.start)
     write_market(paths.market_data(market), data)

@@ -20,6 +20,7 @@ TRACKED = [
     "dvc.yaml",
     "params.yaml",
     ".gitignore",
+    ".gitattributes",
     ".dvcignore",
     ".dvc/config",
 ]

@@ -90,9 +90,11 @@ ESTIMATORS: dict[str, Callable[[Array], Array]] = {
 }
 
 
-def estimator_for(name: str, half_life: float | None = None) -> Callable[[Array], Array]:
+def estimator_for(
+    name: str, half_life: float | None = None, *, setting: str = "params.yaml: covariance.estimator"
+) -> Callable[[Array], Array]:
     """With `half_life`, an observation's weight halves every so many observations into the past."""
-    estimator = choose(ESTIMATORS, name, "params.yaml: covariance.estimator")
+    estimator = choose(ESTIMATORS, name, setting)
     if half_life is None:
         return estimator
     return lambda errors: estimator(errors * root_weights(errors.shape[1], half_life))

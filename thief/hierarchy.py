@@ -123,6 +123,11 @@ def groups_of(hierarchy: str) -> tuple[str, ...]:
     return choose(HIERARCHIES, hierarchy, "hierarchies")
 
 
+def featured_hierarchy(listed: Sequence[str]) -> str:
+    """The one that the report is about, and a live forecast's default."""
+    return "spread" if "spread" in listed else listed[-1]
+
+
 def build_hierarchy(hierarchy: str, periods: int = HOURS, efficiency: float = 0.9) -> Series:
     """The series of a hierarchy. Their `weights` are its summing matrix S, (series, periods)."""
     return stack([GROUPS[group](periods, efficiency) for group in groups_of(hierarchy)])

@@ -49,6 +49,10 @@ class ErrorScenarios:
             widening *= np.exp(ADAPTATION * (missed - (1 - BAND[1] + BAND[0])))
             self._scale[day + 1] *= widening
 
+    def along(self, day: int, weights: Array) -> Array:
+        """`on(day) @ weights`, without building the scenarios."""
+        return self._scale[day] * (self._standard[max(day - POOL_DAYS, 0) : day] @ weights)
+
     def on(self, day: int) -> Array:
         """(scenarios, periods), for any day from number `MIN_DAYS` to the one after the last."""
         return self._scale[day] * self._standard[max(day - POOL_DAYS, 0) : day]

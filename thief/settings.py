@@ -1,9 +1,9 @@
 """Strict settings objects, and one readable message when a value does not fit."""
 
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from thief.errors import InputError, suggest
 
@@ -39,3 +39,15 @@ def validate(kind: type[SettingsT], values: Any, *, source: str, section: str = 
         else:
             cause = f"{first['msg'].replace('Input should', 'should')}, not {first['input']!r}."
         raise InputError(": ".join(part for part in (source, key, cause) if part)) from None
+
+
+def distinct(values: list[Any]) -> list[Any]:
+    for value in values:
+        if values.count(value) > 1:
+            raise ValueError(f"{value!r} is listed twice. Remove one.")
+    return values
+
+
+# Names become folders, shell arguments and DVC keys.
+Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$")]
+Names = Annotated[list[Name], Field(min_length=1), AfterValidator(distinct)]

@@ -40,8 +40,8 @@ def panel():
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     """Backtest, and return the forecasts and the days on which a fit ran."""
-    fitted, run_task = [], workers.run_task
-    monkeypatch.setattr(workers, "run_task", lambda task: fitted.append(task.day) or run_task(task))
+    fitted, run_refit = [], workers.run_refit
+    monkeypatch.setattr(workers, "run_refit", lambda tasks: fitted.append(tasks[0].day) or run_refit(tasks))
 
     def run(panel, model=None, name="a"):
         fitted.clear()
@@ -71,7 +71,7 @@ def test_a_revised_price_refits_the_days_whose_window_holds_it(run, panel, tmp_p
 def test_other_settings_refit_and_leave_no_stale_file(run, panel, tmp_path):
     daily, _ = run(panel)
     weekly, fitted = run(panel, ARX(refit_every=7))
-    assert len(fitted) == len(os.listdir(tmp_path / "a/checkpoints")) == len(os.listdir(tmp_path / "a/errors")) == 8
+    assert len(fitted) == len(os.listdir(tmp_path / "a/checkpoints")) == len(list(tmp_path.glob("a/errors/*.npz"))) == 8
     np.testing.assert_allclose(weekly[::7], daily[::7])
     assert not np.isclose(weekly[1::7], daily[1::7]).any()
 

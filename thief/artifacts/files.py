@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import stat
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,7 +19,11 @@ FORMAT_VERSION = 1
 _VERSION_KEY = b"thief_format_version"
 
 
-def _remove(path: Path) -> None:
+def remove(path: Path) -> None:
+    """A file or folder, if it is there. Links into DVC's cache are read-only, which on Windows would prevent it."""
+    if os.name == "nt":
+        for file in [path, *path.rglob("*")] if path.exists() else []:
+            file.chmod(file.stat().st_mode | stat.S_IWRITE)
     if path.is_dir():
         shutil.rmtree(path)
     else:
@@ -30,18 +35,27 @@ def atomic(path: Path) -> Iterator[Path]:
     """Yield a path to write a file or folder at. It becomes `path` only if the block finishes."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f"{path.name}.partial")
-    _remove(partial)
+    remove(partial)
     try:
         yield partial
         if path.is_dir():
-            shutil.rmtree(path)
+            remove(path)
         os.replace(partial, path)
     except OSError as error:
         if error.errno and not error.filename:
             error.filename = str(path)
         raise
     finally:
-        _remove(partial)
+        remove(partial)
+
+
+def link(source: Path, path: Path) -> None:
+    """Give a file a second name, or copy it where the disk has no links."""
+    try:
+        os.link(source, path)
+    except OSError:
+        with atomic(path) as partial:
+            shutil.copyfile(source, partial)
 
 
 def check_version(path: Path, version: int) -> None:

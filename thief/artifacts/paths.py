@@ -10,6 +10,12 @@ METRICS = REPORTS / "metrics.json"
 SCRATCH = Path(".thief")
 
 
+def workspace() -> Path:
+    """The project's folder: this one, unless `dvc exp run --temp` or `--queue` runs in a copy below it."""
+    copies = (folder for folder in Path.cwd().parents if folder.parts[-3:] == (".dvc", "tmp", "exps"))
+    return next((folder.parents[2] for folder in copies), Path())
+
+
 def raw(market: str) -> Path:
     return DATA / "raw" / market
 

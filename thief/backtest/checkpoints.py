@@ -1,12 +1,12 @@
 """Finished tasks on disk, at most one for each refit day and batch of series."""
 
-import os
-import shutil
 import stat
 from collections.abc import Mapping
 from pathlib import Path
 
 from thief.artifacts.chunks import Chunk, read_chunk, write_chunk
+from thief.artifacts.files import link, remove, write_json
+from thief.backtest.earlier import KEYS_FILE
 from thief.errors import InputError
 
 
@@ -15,15 +15,26 @@ class Checkpoints:
 
     def __init__(self, folder: Path, keys: Mapping[str, str]) -> None:
         folder.mkdir(parents=True, exist_ok=True)
+        self._keys = keys
         self._paths = {name: folder / f"{key}.{name}" for name, key in keys.items()}
         current = set(self._paths.values())
         # Stale files go only once they are replaced, so a run started by mistake destroys little.
         self._stale: dict[str, list[Path]] = {}
         for path in folder.iterdir():
             if path.suffix == ".partial":
-                path.unlink()
+                remove(path)
             elif path not in current:
                 self._stale.setdefault(path.name.partition(".")[2], []).append(path)
+
+    @property
+    def complete(self) -> bool:
+        return all(path.exists() for path in self._paths.values())
+
+    def adopt(self, fits: Mapping[str, Path]) -> None:
+        """Take what is missing from these files, which are given by key."""
+        for name, path in self._paths.items():
+            if not path.exists() and (found := fits.get(self._keys[name])) and found.is_file():
+                link(found, path)
 
     def load(self, name: str) -> Chunk | None:
         path = self._paths[name]
@@ -40,16 +51,14 @@ class Checkpoints:
     def save(self, name: str, chunk: Chunk) -> None:
         write_chunk(self._paths[name], chunk)
         for path in self._stale.pop(name, []):
-            path.unlink()
+            remove(path)
 
     def export(self, folder: Path) -> None:
         """Put every chunk in `folder`, as links where the disk allows, and drop what is stale."""
         folder.mkdir()
         for name, path in self._paths.items():
-            try:
-                os.link(path, folder / name)
-            except OSError:
-                shutil.copyfile(path, folder / name)
+            link(path, folder / name)
+        write_json(folder / KEYS_FILE, {"keys": self._keys})
         for stale in self._stale.values():
             for path in stale:
-                path.unlink()
+                remove(path)

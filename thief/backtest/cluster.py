@@ -1,4 +1,4 @@
-"""Running tasks on Dask distributed. Data goes out with each task and results come back: no disk is shared."""
+"""Running tasks on Dask distributed. Data and custom code go out with each task: no disk is shared."""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -6,8 +6,9 @@ from typing import Any
 
 from thief.artifacts.chunks import Chunk
 from thief.backtest.fingerprint import model_fingerprint
-from thief.backtest.tasks import Task
-from thief.backtest.workers import Finished, run_on_worker
+from thief.backtest.shipping import Parcel, custom_code, pack, unpack
+from thief.backtest.tasks import Task, by_refit
+from thief.backtest.workers import Finished, run_refit_on_worker
 from thief.console import say
 from thief.errors import InputError
 from thief.models.base import require_extra
@@ -15,16 +16,17 @@ from thief.models.base import require_extra
 _matching: set[str] = set()
 
 
-def _run_if_identical(task: Task, fingerprint: str) -> tuple[Chunk, float]:
+def _run_if_identical(parcel: Parcel, fingerprint: str) -> list[tuple[Chunk, float]]:
+    tasks = unpack(parcel)
     if fingerprint not in _matching:
-        task.model.prepare()
-        if model_fingerprint(task.model) != fingerprint:
+        tasks[0].model.prepare()
+        if model_fingerprint(tasks[0].model) != fingerprint:
             raise InputError(
                 "a Dask worker has other model code, library versions or weights than this machine. "
                 "Install the same on every worker, and restart them."
             )
         _matching.add(fingerprint)
-    return run_on_worker(task)
+    return run_refit_on_worker(tasks)
 
 
 def _connect(scheduler: str) -> Any:
@@ -48,22 +50,25 @@ def run_on_cluster(tasks: Sequence[Task], scheduler: str, fingerprint: str) -> I
     with _connect(scheduler) as client:
         from distributed import CancelledError, KilledWorker, as_completed
 
-        waiting, running = iter(tasks), dict[str, Task]()
+        waiting, running, code = iter(by_refit(tasks)), dict[str, list[Task]](), custom_code()
         finished = as_completed(loop=client.loop)
 
         def top_up() -> int:
             threads = max(sum(client.nthreads().values()), 1)
-            for task in islice(waiting, max(3 * threads - len(running), 0)):
-                future = client.submit(_run_if_identical, task, fingerprint, pure=False)
-                running[future.key] = task
+            for refit in islice(waiting, max(3 * threads - len(running), 0)):
+                future = client.submit(_run_if_identical, pack(refit, code), fingerprint, pure=False)
+                running[future.key] = refit
                 finished.add(future)
             return threads
 
         try:
             top_up()
             for future in finished:
-                chunk, seconds = future.result()
-                yield Finished(running.pop(future.key), chunk, seconds, top_up())
+                results = zip(running.pop(future.key), future.result(), strict=True)
+                threads = top_up()
+                yield from (Finished(task, chunk, seconds, threads) for task, (chunk, seconds) in results)
+        except ImportError as error:
+            raise InputError(f"a Dask worker cannot import {error.name}. Install it on every worker.") from None
         except KilledWorker:
             raise InputError("one task killed several Dask workers. Give each more memory and run again.") from None
         except (CancelledError, OSError):

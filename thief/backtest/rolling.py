@@ -1,8 +1,9 @@
-"""A resumable backtest of one model on one group of series."""
+"""A resumable backtest of one model on some groups of series."""
 
 import os
 from collections.abc import Generator, Sequence
 from contextlib import closing
+from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 
@@ -11,10 +12,12 @@ import pandas as pd
 
 from thief.artifacts.chunks import Chunk
 from thief.artifacts.files import atomic
+from thief.artifacts.paths import workspace
 from thief.backtest.checkpoints import Checkpoints
 from thief.backtest.cluster import run_on_cluster
+from thief.backtest.earlier import earlier_fits
 from thief.backtest.fingerprint import model_fingerprint, task_keys
-from thief.backtest.tasks import Task, plan_tasks
+from thief.backtest.tasks import Task, plan_tasks_by_group
 from thief.backtest.workers import Finished, run_locally
 from thief.console import progress, say
 from thief.cores import worker_count
@@ -22,6 +25,36 @@ from thief.hierarchy import Series
 from thief.market.panel import LAGS, Panel
 from thief.models.base import Forecaster
 from thief.params import RunParams
+
+
+@dataclass(frozen=True)
+class Group:
+    series: Series
+    errors_folder: Path
+    checkpoint_folder: Path
+
+
+class _Results:
+    """A group's forecasts so far, and where its chunks are kept."""
+
+    def __init__(self, group: Group, keys: dict[str, str], days: pd.DatetimeIndex) -> None:
+        self.group, self._days = group, days
+        self._forecasts = np.full((len(days), len(group.series)), np.nan)
+        self.checkpoints = Checkpoints(group.checkpoint_folder, keys)
+        if not self.checkpoints.complete:
+            # An experiment in a temporary folder reads the workspace's, and leaves them as they are.
+            at_home = (workspace() / group.checkpoint_folder).glob("*.npz")
+            self.checkpoints.adopt({path.name.partition(".")[0]: path for path in at_home})
+            self.checkpoints.adopt(earlier_fits(group.errors_folder))
+
+    def record(self, task: Task, chunk: Chunk) -> None:
+        row, column = (task.day - self._days[0].date()).days, task.first_series
+        self._forecasts[row : row + len(chunk.forecasts), column : column + len(chunk.names)] = chunk.forecasts
+
+    def finish(self) -> pd.DataFrame:
+        with atomic(self.group.errors_folder) as folder:
+            self.checkpoints.export(folder)
+        return pd.DataFrame(self._forecasts, index=self._days, columns=list(self.group.series.names))
 
 
 def _execute(tasks: Sequence[Task], run: RunParams, fingerprint: str) -> Generator[Finished, None, None]:
@@ -39,6 +72,41 @@ def _estimate(first: Finished, tasks: Sequence[Task]) -> str:
     return f"the first took {first.seconds:.2f} s; estimated time left {duration} on {first.workers} workers"
 
 
+def _test_days(panel: Panel, window: int) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(panel.days[LAGS + window :], name="date")
+
+
+def backtest_groups(
+    model: Forecaster, panel: Panel, groups: Sequence[Group], window: int, *, run: RunParams, label: str
+) -> list[pd.DataFrame]:
+    """Forecast every day of the panel after its first window, and store each refit's in-sample errors.
+
+    The groups of one refit are fitted together, so what they share is done once. Each is saved on its own.
+    """
+    fingerprint, results, due = model_fingerprint(model), [], dict[int, tuple[Task, _Results]]()
+    planned = plan_tasks_by_group(model.on(run.device), panel, [group.series for group in groups], window)
+    for group, tasks in zip(groups, planned, strict=True):
+        keys = {task.name: key for task, key in zip(tasks, task_keys(tasks, fingerprint), strict=True)}
+        results.append(own := _Results(group, keys, _test_days(panel, window)))
+        for task in tasks:
+            if chunk := own.checkpoints.load(task.name):
+                own.record(task, chunk)
+            else:
+                due[id(task)] = task, own
+
+    tasks = sorted((task for task, _ in due.values()), key=lambda task: task.day)
+    refits, all_refits = len({task.day for task in tasks}), len({task.day for task in planned[0]})
+    say(f"{label}: {len(tasks)} of {sum(map(len, planned))} chunks to fit, in {refits} of {all_refits} refits")
+    with closing(_execute(tasks, run, fingerprint)) as finishing:
+        for number, finished in enumerate(progress(finishing, label, len(tasks), "chunk")):
+            _, own = due[id(finished.task)]
+            own.checkpoints.save(finished.task.name, finished.chunk)
+            own.record(finished.task, finished.chunk)
+            if number == 0 and refits > 1:
+                say(f"{label}: {_estimate(finished, tasks)}")
+    return [own.finish() for own in results]
+
+
 def backtest(
     model: Forecaster,
     panel: Panel,
@@ -50,37 +118,11 @@ def backtest(
     run: RunParams,
     label: str,
 ) -> pd.DataFrame:
-    """Forecast every day of the panel after its first window, and store each refit's in-sample errors."""
-    days = pd.DatetimeIndex(panel.days[LAGS + window :], name="date")
-    forecasts = np.full((len(days), len(series)), np.nan)
-
-    def record(task: Task, chunk: Chunk) -> None:
-        row, column = (task.day - days[0].date()).days, task.first_series
-        forecasts[row : row + len(chunk.forecasts), column : column + len(chunk.names)] = chunk.forecasts
-
-    tasks = plan_tasks(model.on(run.device), panel, series, window)
-    if not tasks:
-        # Its checkpoints stay, in case the group is used again.
-        with atomic(errors_folder) as folder:
-            folder.mkdir()
-        return pd.DataFrame(index=days)
-
-    fingerprint = model_fingerprint(model)
-    keys = {task.name: key for task, key in zip(tasks, task_keys(tasks, fingerprint), strict=True)}
-    checkpoints, due = Checkpoints(checkpoint_folder, keys), []
-    for task in tasks:
-        if chunk := checkpoints.load(task.name):
-            record(task, chunk)
-        else:
-            due.append(task)
-
-    say(f"{label}: {len(due)} of {len(tasks)} chunks to fit")
-    with closing(_execute(due, run, fingerprint)) as results:
-        for number, finished in enumerate(progress(results, label, len(due), "chunk")):
-            checkpoints.save(finished.task.name, finished.chunk)
-            record(finished.task, finished.chunk)
-            if number == 0 and len(due) > 1:
-                say(f"{label}: {_estimate(finished, due)}")
+    """`backtest_groups` for one group, which may have no series."""
+    if len(series):
+        group = Group(series, errors_folder, checkpoint_folder)
+        return backtest_groups(model, panel, [group], window, run=run, label=label)[0]
+    # Its checkpoints stay, in case the group is used again.
     with atomic(errors_folder) as folder:
-        checkpoints.export(folder)
-    return pd.DataFrame(forecasts, index=days, columns=list(series.names))
+        folder.mkdir()
+    return pd.DataFrame(index=_test_days(panel, window))

@@ -1,10 +1,13 @@
 """The rolling window, cut into tasks that each hold all the data they need."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from itertools import groupby
 
 import numpy as np
 
+from thief.arrays import Array
 from thief.artifacts.chunks import Chunk, chunk_name
 from thief.errors import InputError
 from thief.hierarchy import Series
@@ -31,19 +34,28 @@ class Task:
         return chunk_name(self.day, self.first_series)
 
 
-def plan_tasks(model: Forecaster, panel: Panel, series: Series, window: int) -> list[Task]:
+def plan_tasks_by_group(model: Forecaster, panel: Panel, groups: Sequence[Series], window: int) -> list[list[Task]]:
     """The refits for every day of the panel after its first window, the first of them on the first such day."""
-    size = model.series_per_task or max(len(series), 1)
-    batches = {first: series[first : first + size] for first in range(0, len(series), size)}
-    refits = panel.windows(window, model.refit_every)
-    return [Task(model, days, batch, number, window) for _, days in refits for number, batch in batches.items()]
+    refits, planned = [days for _, days in panel.windows(window, model.refit_every)], []
+    for series in groups:
+        size = model.series_per_task or max(len(series), 1)
+        batches = {first: series[first : first + size] for first in range(0, len(series), size)}
+        planned.append([Task(model, days, batch, first, window) for days in refits for first, batch in batches.items()])
+    return planned
 
 
-def run_task(task: Task) -> Chunk:
+def plan_tasks(model: Forecaster, panel: Panel, series: Series, window: int) -> list[Task]:
+    return plan_tasks_by_group(model, panel, [series], window)[0]
+
+
+def by_refit(tasks: Sequence[Task]) -> list[list[Task]]:
+    """Neighbours that can share work. A slow model's stay apart, so that a restart loses little."""
+    runs = groupby(tasks, lambda task: id(task) if task.model.series_per_task else (id(task.panel), id(task.model)))
+    return [list(run) for _, run in runs]
+
+
+def _checked(task: Task, predictions: Array) -> Chunk:
     names, window, shape = task.series.names, task.window, (len(task.series), len(task.panel) - LAGS)
-    # The last day's prices are what is being forecast.
-    known = replace(task.panel, price=np.vstack([task.panel.price[:-1], np.full(task.panel.periods, np.nan)]))
-    predictions = np.asarray(task.model.predict_window(known, task.series, window), dtype=float)
     model = type(task.model).__name__
     if predictions.shape != shape:
         raise InputError(f"{model} returned shape {predictions.shape}, not (series, rows) = {shape}.")
@@ -53,5 +65,19 @@ def run_task(task: Task) -> Chunk:
             f"{model} gave {predictions[index, row]} for series {names[index]} on "
             f"{task.day + timedelta(int(row) - window)}. Check that day's data and the model's settings."
         )
-    errors = task.series.weights @ known.price[LAGS : LAGS + window].T - predictions[:, :window]
+    # Not the model's own targets: it may have none, or have changed them in place.
+    errors = task.series.weights @ task.panel.price[LAGS : LAGS + window].T - predictions[:, :window]
     return Chunk.pack(names, predictions[:, window:].T, errors)
+
+
+def run_refit(tasks: Sequence[Task]) -> list[Chunk]:
+    """Tasks that differ only in their series."""
+    model, panel, window = tasks[0].model, tasks[0].panel, tasks[0].window
+    # The last day's prices are what is being forecast.
+    known = replace(panel, price=np.vstack([panel.price[:-1], np.full(panel.periods, np.nan)]))
+    predictions = model.predict_groups(known, [task.series for task in tasks], window)
+    return [_checked(task, np.asarray(own, dtype=float)) for task, own in zip(tasks, predictions, strict=True)]
+
+
+def run_task(task: Task) -> Chunk:
+    return run_refit([task])[0]

@@ -1,24 +1,16 @@
 """Running tasks on this machine's cores, one thread each."""
 
-import multiprocessing
-import os
-import signal
 import threading
 from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
-from itertools import islice
 from time import perf_counter
 from typing import NamedTuple
 
 from threadpoolctl import threadpool_limits
 
 from thief.artifacts.chunks import Chunk
-from thief.backtest.tasks import Task, run_task
-from thief.errors import InputError
+from thief.backtest.tasks import Task, by_refit, run_refit
+from thief.pool import map_processes
 
-# Work shorter than this is done before new processes would have started.
-_WORTH_A_POOL_SECONDS = 3.0
 _thread = threading.local()
 
 
@@ -29,61 +21,30 @@ class Finished(NamedTuple):
     workers: int
 
 
-def _timed_run(task: Task) -> tuple[Chunk, float]:
+def run_refit_on_worker(tasks: Sequence[Task]) -> list[tuple[Chunk, float]]:
+    """Each task's chunk, and its share of the seconds."""
+    if getattr(_thread, "prepared", None) != tasks[0].model:
+        tasks[0].model.prepare()
+        # After prepare, which loads the model's libraries.
+        threadpool_limits(1)
+        _thread.prepared = tasks[0].model
     started = perf_counter()
-    return run_task(task), perf_counter() - started
+    chunks = run_refit(tasks)
+    per_series = (perf_counter() - started) / sum(len(task.series) for task in tasks)
+    return [(chunk, per_series * len(chunk.names)) for chunk in chunks]
 
 
 def run_on_worker(task: Task) -> tuple[Chunk, float]:
-    if getattr(_thread, "prepared", None) != task.model:
-        task.model.prepare()
-        # After prepare, which loads the model's libraries.
-        threadpool_limits(1)
-        _thread.prepared = task.model
-    return _timed_run(task)
-
-
-def _start_worker() -> None:
-    """Leave Ctrl-C to the parent, and never outlive it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def exit_with_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=exit_with_parent, daemon=True).start()
-
-
-def _run_in_pool(tasks: Sequence[Task], workers: int) -> Iterator[Finished]:
-    waiting = iter(tasks)
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
-    try:
-        running = {pool.submit(run_on_worker, task): task for task in islice(waiting, 3 * workers)}
-        while running:
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                running |= {pool.submit(run_on_worker, task): task for task in islice(waiting, 1)}
-                yield Finished(running.pop(future), *future.result(), workers)
-    except BrokenProcessPool:
-        raise InputError("a worker was killed, perhaps for lack of memory. Lower run.workers and run again.") from None
-    except BaseException:
-        # A fit can take minutes, and Ctrl-C should not wait for it.
-        for process in set(multiprocessing.active_children()) - others:
-            process.terminate()
-        raise
-    finally:
-        pool.shutdown()
+    return run_refit_on_worker([task])[0]
 
 
 def run_locally(tasks: Sequence[Task], workers: int) -> Iterator[Finished]:
     """Yield the tasks' results in order of completion."""
     tasks[0].model.prepare()
-    with threadpool_limits(1):
-        for done, task in enumerate(tasks, start=1):
-            chunk, seconds = _timed_run(task)
-            yield Finished(task, chunk, seconds, workers)
-            left = len(tasks) - done
-            if min(workers, left) > 1 and seconds * left > _WORTH_A_POOL_SECONDS:
-                yield from _run_in_pool(tasks[done:], min(workers, left))
-                return
+    _thread.prepared = tasks[0].model
+    try:
+        with threadpool_limits(1):
+            for refit, results in map_processes(run_refit_on_worker, by_refit(tasks), workers):
+                yield from (Finished(task, *result, workers) for task, result in zip(refit, results, strict=True))
+    finally:
+        _thread.prepared = None

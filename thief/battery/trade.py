@@ -21,6 +21,11 @@ class Trades:
         margin = efficiency * prices[days, self.sell] - prices[days, self.buy] / efficiency
         return np.where(self.active, margin - cost, 0.0)
 
+    def sold(self, periods: int, *, efficiency: float) -> Array:
+        """(days, periods): the MWh that reach the grid, negative where they are bought."""
+        each = np.eye(periods)
+        return self.active[:, None] * (efficiency * each[self.sell] - each[self.buy] / efficiency)
+
     def outcomes_on(self, day: int, scenarios: Array, *, efficiency: float, cost: float) -> Array:
         """What one day's trade earns in each of `scenarios`, (scenarios, periods)."""
         return Trades(self.buy[day], self.sell[day], self.active[day]).profit(

@@ -1,17 +1,25 @@
 """From forecasts as arrays to every table of results."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import chain
+from typing import Any
 
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
+from thief.console import progress
 from thief.evaluation.accuracy import accuracy_table, daily_errors, rolling_rmse
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.profit import profit_table, rolling_roc
 from thief.evaluation.significance import significance_table
-from thief.evaluation.strategies import real_battery, single_trades
+from thief.evaluation.strategies import real_battery, scheduling_jobs, single_trades
 from thief.evaluation.uncertainty import Uncertainty, uncertainty_tables
 from thief.params import BatteryParams
+from thief.pool import map_processes
+
+# A rough cost of a job, to tell whether more processes are worth starting.
+_SECONDS_A_DAY = 0.002
 
 
 @dataclass(frozen=True)
@@ -29,21 +37,32 @@ class Evaluation:
     bands: pd.DataFrame
 
 
-def evaluate(markets: Iterable[Outcomes], battery: BatteryParams) -> Evaluation:
+def _run(job: Callable[[], Any]) -> Any:
+    with threadpool_limits(1):
+        return job()
+
+
+def evaluate(markets: Iterable[Outcomes], battery: BatteryParams, *, workers: int = 1) -> Evaluation:
+    """With several `workers`, the bands and the real battery's schedules are shared among processes."""
+    assessed = [(outcomes, Uncertainty(outcomes)) for outcomes in markets]
+    scheduling = [scheduling_jobs(outcomes, battery.real) if battery.real else [] for outcomes, _ in assessed]
+    scoring = [job for _, uncertainty in assessed for job in uncertainty.scoring_jobs()]
+    # The longest go first, so that the processes end together.
+    jobs: list[Callable[[], Any]] = [*chain.from_iterable(scheduling), *scoring]
+    seconds = _SECONDS_A_DAY * max(len(outcomes.days) for outcomes, _ in assessed)
+    done = dict(progress(map_processes(_run, jobs, workers, seconds_each=seconds), "evaluate", len(jobs), "job"))
+
     error_rows: list[pd.DataFrame] = []
     trade_rows: list[pd.DataFrame] = []
-    band_rows: list[tuple[pd.DataFrame, pd.DataFrame]] = []
-    for outcomes in markets:
-        uncertainty = Uncertainty(outcomes)
-        band_rows.extend(uncertainty.score())
+    for (outcomes, uncertainty), schedules in zip(assessed, scheduling, strict=True):
         for key, curve in outcomes.curves.items():
             error_rows.append(outcomes.rows(*key, **daily_errors(curve, outcomes.prices)))
         for efficiency in battery.efficiencies:
             trade_rows.extend(single_trades(outcomes, uncertainty, efficiency, battery.cost))
         if battery.real:
-            trade_rows.extend(real_battery(outcomes, uncertainty, battery.real))
+            trade_rows.extend(real_battery(outcomes, uncertainty, battery.real, [done[job] for job in schedules]))
     errors, trades = pd.concat(error_rows, ignore_index=True), pd.concat(trade_rows, ignore_index=True)
-    band_measures, bands = uncertainty_tables(band_rows)
+    band_measures, bands = uncertainty_tables([done[job] for job in scoring])
     return Evaluation(
         errors=errors,
         trades=trades,

@@ -1,15 +1,14 @@
 """Each day's trades and profit: the paper's single trade, and a real battery. Each has its own Oracle."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from thief.arrays import Array
-from thief.battery.dispatch import dispatch
+from thief.battery.dispatch import Schedule, dispatch
 from thief.battery.trade import Trades, plan_spread_trades, plan_trades
-from thief.console import progress
 from thief.evaluation.benchmarks import BASE, BASE_SPREADS, ORACLE
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.uncertainty import Uncertainty
@@ -18,14 +17,6 @@ from thief.params import RealBattery
 
 SINGLE_TRADE = "single_trade"
 REAL_BATTERY = "real_battery"
-
-
-def _loss_chances(active: ArrayLike, profits: Iterable[tuple[int, Array]]) -> Array:
-    """The share of each day's scenarios that lose money; NaN on a day without a trade or without scenarios."""
-    chances = np.full(np.shape(active), np.nan)
-    for day, values in profits:
-        chances[day] = np.mean(values < 0)
-    return np.where(active, chances, np.nan)
 
 
 def single_trades(
@@ -39,25 +30,31 @@ def single_trades(
             plans[model, BASE_SPREADS] = plan_spread_trades(outcomes.spreads[model], weights, cost=cost)
     profits = {key: plan.profit(outcomes.prices, efficiency=efficiency, cost=cost) for key, plan in plans.items()}
     for key, plan in plans.items():
-        possible = (
-            (day, plan.outcomes_on(day, scenarios, efficiency=efficiency, cost=cost))
-            for day, scenarios in uncertainty.scenarios(key)
-        )
         results = {**vars(plan), "profit": profits[key], "oracle": profits[ORACLE, BASE]}
-        results["loss_chance"] = _loss_chances(plan.active, possible)
+        sold = plan.sold(outcomes.prices.shape[1], efficiency=efficiency)
+        results["loss_chance"] = uncertainty.loss_chances(key, sold, np.full(len(sold), cost))
         yield outcomes.rows(*key, strategy=SINGLE_TRADE, efficiency=float(efficiency), **results)
 
 
-def real_battery(outcomes: Outcomes, uncertainty: Uncertainty, battery: RealBattery) -> Iterator[pd.DataFrame]:
-    hours_per_period, results = HOURS / outcomes.prices.shape[1], {}
-    curves = {**outcomes.curves, (ORACLE, BASE): outcomes.prices}
-    for key, curve in progress(curves.items(), f"{outcomes.market} real battery", len(curves), "forecast"):
-        schedules = [dispatch(day, hours_per_period, battery) for day in curve]
-        active = [schedule.active for schedule in schedules]
-        possible = ((day, schedules[day].profit(scenarios)) for day, scenarios in uncertainty.scenarios(key))
+def _schedule_days(curve: Array, battery: RealBattery) -> list[Schedule]:
+    return [dispatch(day, HOURS / len(day), battery) for day in curve]
+
+
+def scheduling_jobs(outcomes: Outcomes, battery: RealBattery) -> list[Callable[[], list[Schedule]]]:
+    """One for each forecast, then the Oracle's."""
+    return [partial(_schedule_days, curve, battery) for curve in (*outcomes.curves.values(), outcomes.prices)]
+
+
+def real_battery(
+    outcomes: Outcomes, uncertainty: Uncertainty, battery: RealBattery, planned: Iterable[list[Schedule]] | None = None
+) -> Iterator[pd.DataFrame]:
+    """`planned` holds the results of `scheduling_jobs`, if they were run elsewhere."""
+    planned, results = planned or (job() for job in scheduling_jobs(outcomes, battery)), {}
+    for key, schedules in zip([*outcomes.curves, (ORACLE, BASE)], planned, strict=True):
+        sold = np.array([(day.discharge_mw - day.charge_mw) * day.hours_per_period for day in schedules])
         results[key] = {
-            "active": active,
-            "loss_chance": _loss_chances(active, possible),
+            "active": [schedule.active for schedule in schedules],
+            "loss_chance": uncertainty.loss_chances(key, sold, np.array([schedule.wear for schedule in schedules])),
             "profit": [schedule.profit(day) for schedule, day in zip(schedules, outcomes.prices, strict=True)],
         }
     each_way = np.sqrt(battery.charge_efficiency * battery.discharge_efficiency)

@@ -1,6 +1,8 @@
 """Bands for prices and spreads, and how well they held: pinball loss, coverage and width."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -35,21 +37,44 @@ class Uncertainty:
         if key in self._errors:
             yield from ((day, self._outcomes.curves[key][day] + self._errors[key].on(day)) for day in self._days)
 
+    def loss_chances(self, key: tuple[str, str], sold: Array, costs: Array) -> Array:
+        """The share of each day's scenarios in which selling `sold`, (days, periods) in MWh, earns less than `costs`.
+
+        NaN on a day without a trade or without scenarios.
+        """
+        chances = np.full(len(sold), np.nan)
+        if key in self._errors:
+            expected = np.vecdot(self._outcomes.curves[key], sold) - costs
+            for day in (day for day in self._days if sold[day].any()):
+                chances[day] = np.mean(expected[day] + self._errors[key].along(day, sold[day]) < 0)
+        return chances
+
+    def scoring_jobs(self) -> list[Callable[[], tuple[pd.DataFrame, pd.DataFrame]]]:
+        """One for each forecast, which holds only what it needs, so that another process can run it."""
+        outcomes = self._outcomes
+        return [
+            partial(_score, replace(outcomes, curves={key: outcomes.curves[key]}, spreads={}), key, errors)
+            for key, errors in self._errors.items()
+        ]
+
     def score(self) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
         """For each forecast, its daily measures and each period's band."""
-        outcomes = self._outcomes
-        pairs = differences_only(spreads(outcomes.prices.shape[1])).weights
-        for key in self._errors:
-            measures, bands = np.full((len(outcomes.days), len(BAND_MEASURES)), np.nan), []
-            for day, scenarios in self.scenarios(key):
-                actual, percentiles = outcomes.prices[day], quantiles(scenarios, PERCENTILES)
-                of_spreads = quantiles((pairs @ scenarios.T).T, PERCENTILES)
-                measures[day] = *_measures(percentiles, actual), *_measures(of_spreads, pairs @ actual)
-                bands.append(percentiles[_BAND_ROWS])
-            times, (low, high) = clock_times(outcomes.days[MIN_DAYS:], len(actual)), np.hstack(bands)
-            daily = outcomes.rows(*key, **dict(zip(BAND_MEASURES, measures.T, strict=True)))[MIN_DAYS:]
-            labels = dict(zip(KEYS, (outcomes.market, *key), strict=True))
-            yield daily, pd.DataFrame({**labels, "time": times, "low": low, "high": high})
+        return (job() for job in self.scoring_jobs())
+
+
+def _score(outcomes: Outcomes, key: tuple[str, str], errors: ErrorScenarios) -> tuple[pd.DataFrame, pd.DataFrame]:
+    pairs = differences_only(spreads(outcomes.prices.shape[1])).weights
+    measures, bands = np.full((len(outcomes.days), len(BAND_MEASURES)), np.nan), []
+    for day in range(MIN_DAYS, len(outcomes.days)):
+        scenarios = outcomes.curves[key][day] + errors.on(day)
+        actual, percentiles = outcomes.prices[day], quantiles(scenarios, PERCENTILES)
+        of_spreads = quantiles((pairs @ scenarios.T).T, PERCENTILES)
+        measures[day] = *_measures(percentiles, actual), *_measures(of_spreads, pairs @ actual)
+        bands.append(percentiles[_BAND_ROWS])
+    times, (low, high) = clock_times(outcomes.days[MIN_DAYS:], len(actual)), np.hstack(bands)
+    daily = outcomes.rows(*key, **dict(zip(BAND_MEASURES, measures.T, strict=True)))[MIN_DAYS:]
+    labels = dict(zip(KEYS, (outcomes.market, *key), strict=True))
+    return daily, pd.DataFrame({**labels, "time": times, "low": low, "high": high})
 
 
 def _measures(percentiles: Array, actual: Array) -> tuple[float, float, float]:

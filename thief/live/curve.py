@@ -16,7 +16,7 @@ from thief.covariance import estimator_for
 from thief.errors import choose
 from thief.hierarchy import Series
 from thief.market.panel import Panel
-from thief.models.base import Forecaster
+from thief.models.base import Forecaster, Model
 from thief.params import Params
 from thief.reconcile import METHODS
 
@@ -34,7 +34,8 @@ def _fit(tasks: list[Task], workers: int) -> list[Chunk]:
     # Threads start at once, where processes would take longer than most fits.
     (task,) = tasks
     task.model.prepare()
-    size = -(-len(task.series) // workers)
+    # Only series that are fitted alone can be split. A model of the whole curve would be fitted in each part.
+    size = -(-len(task.series) // (workers if isinstance(task.model, Model) else 1))
     parts = [replace(task, series=task.series[first : first + size]) for first in range(0, len(task.series), size)]
     return list(map_threads(_run_on_one_thread, parts, workers))
 

@@ -10,7 +10,7 @@ from thief.arrays import Array
 from thief.battery.dispatch import dispatch, papers_battery
 from thief.console import say
 from thief.errors import InputError, choose
-from thief.hierarchy import build_hierarchy
+from thief.hierarchy import build_hierarchy, featured_hierarchy
 from thief.live.curve import forecast_curves
 from thief.live.data import WAIT_SECONDS, check_required, current_data, first_day_without_prices, known_day
 from thief.live.day import default_day, too_late
@@ -105,7 +105,7 @@ def plan_day(
     name = name or _only_market(params)
     market = choose(params.market, name, "--market")
     window = choose(params.backtest, name, "--market (its window is under `backtest:`)").window
-    model, hierarchy = model or params.models[0], hierarchy or params.featured_hierarchy
+    model, hierarchy = model or params.models[0], hierarchy or featured_hierarchy(params.hierarchies)
     forecaster = load_model(model, choose(params.model, model, "--model"))
     series = build_hierarchy(hierarchy, market.periods, params.hierarchy.efficiency)
 

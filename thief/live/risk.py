@@ -30,7 +30,7 @@ def recent_error_scenarios(
             "Raise --band-days, which is held to half the window."
         )
         return None
-    curves = forecast_curves(model.model_copy(update={"refit_every": days}), past, series, window - days, params)
+    curves = forecast_curves(model.fitted_once(days), past, series, window - days, params)
     errors = (past.price[-days:] - curves)[scored]
     return ErrorScenarios(errors).on(len(errors))
 

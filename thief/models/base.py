@@ -1,6 +1,7 @@
 """What every model is: its settings from params.yaml, and one method."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from importlib.util import find_spec
 from typing import Any, Self
 
@@ -24,6 +25,14 @@ class Forecaster(Settings):
     @abstractmethod
     def predict_window(self, panel: Panel, series: Series, window: int) -> Array:
         """As `Model.fit_predict`, from a panel of `LAGS` days, `window` training days, and the days to forecast."""
+
+    def predict_groups(self, panel: Panel, groups: Sequence[Series], window: int) -> list[Array]:
+        """`predict_window` for several groups of series."""
+        return [self.predict_window(panel, series, window) for series in groups]
+
+    def fitted_once(self, days: int) -> Self:
+        """The same model, with one fit for so many days."""
+        return self.model_copy(update={"refit_every": days})
 
     @property
     def coherent(self) -> bool:
@@ -67,7 +76,24 @@ class Forecaster(Settings):
         return moved
 
 
-class Model(Forecaster):
+class JointForecaster(Forecaster):
+    """One whose groups of series share some of the work, such as their inputs or a fit of the whole curve."""
+
+    @abstractmethod
+    def predict_jointly(self, panel: Panel, groups: Sequence[Series], window: int) -> list[Array]:
+        """`predict_window` for each group."""
+
+    def predict_window(self, panel: Panel, series: Series, window: int) -> Array:
+        return self.predict_jointly(panel, [series], window)[0]
+
+    def predict_groups(self, panel: Panel, groups: Sequence[Series], window: int) -> list[Array]:
+        if type(self).predict_window is not JointForecaster.predict_window:
+            # A subclass's own method must not be passed by.
+            return super().predict_groups(panel, groups, window)
+        return self.predict_jointly(panel, groups, window)
+
+
+class Model(JointForecaster):
     """Subclass it, declare settings as fields, and write `fit_predict`."""
 
     inputs: list[str] = Field(default_factory=list)
@@ -89,9 +115,9 @@ class Model(Forecaster):
         row and earlier ones, never a later row.
         """
 
-    def predict_window(self, panel: Panel, series: Series, window: int) -> Array:
+    def predict_jointly(self, panel: Panel, groups: Sequence[Series], window: int) -> list[Array]:
         further = {name: column for chosen in self.inputs for name, column in INPUT_SETS[chosen](panel).items()}
-        return self.fit_predict(build_inputs(panel, series, window, further))
+        return [self.fit_predict(build_inputs(panel, series, window, further)) for series in groups]
 
     def further_data(self, panel: Panel) -> list[tuple[str, Array]]:
         return super().further_data(panel) if self.inputs else []

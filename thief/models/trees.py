@@ -1,5 +1,7 @@
 """One gradient-boosted model for all periods of the day, which learns how prices depart from the supply curve."""
 
+from collections.abc import Sequence
+
 from pydantic import Field
 from sklearn.ensemble import HistGradientBoostingRegressor
 
@@ -8,10 +10,10 @@ from thief.hierarchy import Series
 from thief.inputs.curve import around_supply_curve
 from thief.inputs.days import lagged
 from thief.market.panel import Panel
-from thief.models.base import Forecaster
+from thief.models.base import JointForecaster
 
 
-class Trees(Forecaster):
+class Trees(JointForecaster):
     refit_every: int = Field(default=14, ge=1)
     rounds: int = Field(default=150, ge=1)
     learning_rate: float = Field(default=0.08, gt=0)
@@ -20,7 +22,7 @@ class Trees(Forecaster):
     def coherent(self) -> bool:
         return True
 
-    def predict_window(self, panel: Panel, series: Series, window: int) -> Array:
+    def predict_jointly(self, panel: Panel, groups: Sequence[Series], window: int) -> list[Array]:
         inputs = around_supply_curve(panel)
         X, target = inputs.design(), inputs.to_target(lagged(panel.price, 0))[:window]
         trees = HistGradientBoostingRegressor(
@@ -33,4 +35,4 @@ class Trees(Forecaster):
             random_state=panel.first_day.toordinal(),
         ).fit(X[:window].reshape(-1, X.shape[2]), target.ravel())
         curves = inputs.to_prices(trees.predict(X.reshape(-1, X.shape[2])).reshape(X.shape[:2]))
-        return series.weights @ curves.T
+        return [series.weights @ curves.T for series in groups]

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from thief.arrays import Array
-from thief.covariance import ESTIMATORS
-from thief.errors import InputError, choose
+from thief.covariance import estimator_for
+from thief.errors import InputError
 from thief.own.frames import is_dated
 from thief.reconcile import mint
 
@@ -16,7 +16,7 @@ def reconcile_days(
     S: Array, forecasts: pd.DataFrame, errors: pd.DataFrame | None, estimator: str, window: int, what: str = "errors"
 ) -> Array:
     """(days, periods). Where both frames are dated, a day's W comes from earlier days alone."""
-    estimate = choose(ESTIMATORS, estimator, "estimator")
+    estimate = estimator_for(estimator, setting="estimator")
     if window < _LEAST_ERRORS:
         raise InputError(f"window: should be at least {_LEAST_ERRORS} days, not {window}.")
     if errors is None:

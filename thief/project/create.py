@@ -13,6 +13,7 @@ from thief.project.source import STAMP, TEMPLATE
 from thief.project.zone_params import choose_zone, market_name, zone_params
 
 _COPIED = ["params.yaml", "plots/rolling.json", "custom/__init__.py", ".gitignore", ".dvcignore", ".dvc/config"]
+_COPIED += [".gitattributes"]
 _RUN = "python -m thief.project.run"
 _HEADER = "# Made by `thief init`. The stage `package` notes the installed code, so an upgrade reruns the others.\n"
 
@@ -39,7 +40,7 @@ def create_project(folder: Path, zone: str | None = None) -> list[Path]:
         raise InputError("git is not installed, and DVC needs it. Install it and run again.")
     files = {name: (TEMPLATE / name).read_bytes() for name in _COPIED}
     files |= {"dvc.yaml": installed_pipeline(), ".dvc/.gitignore": b"/config.local\n/tmp\n/cache\n"}
-    files |= {f"data/raw/{market_name(chosen) if chosen else 'demo'}/.gitkeep": b""}
+    files |= {f"data/raw/{market_name(chosen) if chosen else 'demo'}/.gitkeep": b"", "data/raw/.gitkeep": b""}
     if chosen:
         files["params.yaml"] = zone_params(chosen)
     for parent in sorted({folder / parent for name in files for parent in Path(name).parents}):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from thief.evaluation.benchmarks import BASE, BASE_SPREADS, BENCHMARKS
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.scoring import Evaluation
+from thief.hierarchy import featured_hierarchy
 from thief.market.panel import Panel
 from thief.market.publication import convention
 from thief.params import Params
@@ -36,7 +37,7 @@ class Study:
     @property
     def featured(self) -> str:
         """The hierarchy that the finding is about. It is not picked by its score, which would bias the tests."""
-        return self.params.featured_hierarchy
+        return featured_hierarchy(self.params.hierarchies)
 
     @property
     def conventions(self) -> dict[str, list[str]]:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from thief import now
 from thief.artifacts.files import atomic, read_json, write_json
-from thief.artifacts.paths import SCRATCH
+from thief.artifacts.paths import SCRATCH, workspace
 from thief.console import progress, say
 from thief.errors import InputError
 from thief.market.providers.base import Chunk, DownloadError, Provider
@@ -60,7 +60,7 @@ class Shelf:
         bounds = Chunk(first, last).bounds(provider.market.timezone)
         start, end = (time.tz_convert(provider.timezone) for time in bounds)
         published = min((end - pd.Timedelta(seconds=1)).date(), today() + timedelta(2))
-        root = DOWNLOADS / provider.key / provider.zone / provider.folder_name(column)
+        root = workspace() / DOWNLOADS / provider.key / provider.zone / provider.folder_name(column)
         chunks = provider.chunks(start.date(), published)
         self.provider, self.column = provider, column
         self._folders = {chunk: root / f"{chunk.first}_{chunk.last}" for chunk in chunks}

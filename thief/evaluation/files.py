@@ -1,0 +1,66 @@
+"""What the evaluate stage reads and writes."""
+
+import json
+from collections.abc import Collection
+from dataclasses import fields
+from math import comb
+from pathlib import Path
+
+import pandas as pd
+
+from thief.arrays import Array
+from thief.artifacts import paths
+from thief.artifacts.files import atomic, read_table, write_table, write_text
+from thief.artifacts.tables import read_curve, read_forecasts, read_panel
+from thief.errors import InputError
+from thief.evaluation.benchmarks import BASE, NAIVE, naive_forecast
+from thief.evaluation.metrics import nested_metrics, plot_data
+from thief.evaluation.outcomes import Outcomes
+from thief.evaluation.scoring import Evaluation
+from thief.hierarchy import BOTTOM, spreads
+from thief.params import Params
+
+PLOTS = paths.REPORTS / "plots"
+
+
+def read_outcomes(market: str, params: Params) -> Outcomes:
+    """The prices and every listed forecast on the scored days of the test period."""
+    panel, test = read_panel(paths.panel(market)), params.backtest[market]
+    if test.start < panel.first_day or test.end > panel.last_day:
+        raise InputError(f"{paths.panel(market)}: does not cover {test.start} to {test.end}. Run `dvc repro`.")
+    scored = panel.scored & (panel.days >= test.start) & (panel.days <= test.end)
+    days = pd.DatetimeIndex(panel.days[scored])
+
+    def on_days(frame: pd.DataFrame, path: Path) -> Array:
+        if len(missing := days.difference(frame.index)):
+            raise InputError(f"{path}: no forecast for {missing[0]:%Y-%m-%d}. Run `dvc repro` to make it again.")
+        return frame.loc[days].to_numpy(dtype=float)
+
+    curves, direct = {}, {}
+    pairs = pd.Index(spreads(panel.periods).names)
+    # A spread between hourly means names no quarter-hour to trade in.
+    tradable = len(pairs) == comb(panel.periods, 2)
+    for model in params.models:
+        path = paths.forecasts(market, model, BOTTOM)
+        curves[model, BASE] = on_days(read_forecasts(path), path)
+        for hierarchy in params.hierarchies:
+            path = paths.reconciled(market, model, hierarchy)
+            curves[model, hierarchy] = on_days(read_curve(path), path)
+        path = paths.forecasts(market, model, "spreads")
+        if tradable and path.exists() and pairs.isin((frame := read_forecasts(path)).columns).all():
+            direct[model] = on_days(frame[pairs], path)
+    curves[NAIVE, BASE] = naive_forecast(panel.price, panel.days)[scored]
+    return Outcomes(market, panel.days[scored], panel.price[scored], curves, direct)
+
+
+def write_evaluation(evaluation: Evaluation, simulated: Collection[str]) -> None:
+    with atomic(paths.EVALUATION) as folder:
+        for name, table in vars(evaluation).items():
+            write_table(folder / f"{name}.parquet", table)
+    for name, table in plot_data(evaluation, simulated).items():
+        write_text(PLOTS / f"{name}.csv", table.to_csv(index=False, lineterminator="\n"))
+    write_text(paths.METRICS, json.dumps(nested_metrics(evaluation, simulated), indent=2, allow_nan=False) + "\n")
+
+
+def read_evaluation() -> Evaluation:
+    return Evaluation(*(read_table(paths.EVALUATION / f"{table.name}.parquet") for table in fields(Evaluation)))

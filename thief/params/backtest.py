@@ -1,0 +1,32 @@
+"""The schema of `backtest.<m>`."""
+
+from datetime import date
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from thief.settings import Settings
+
+
+def _quoted_date(value: Any) -> date:
+    if isinstance(value, date):
+        raise ValueError(f'put the date in quotes, "{value}": DVC cannot store an unquoted one.')
+    try:
+        return date.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise ValueError(f'{value!r} is not a date. Write it as "YYYY-MM-DD".') from None
+
+
+Day = Annotated[date, BeforeValidator(_quoted_date)]
+
+
+class BacktestParams(Settings):
+    window: int = Field(default=1085, ge=28)
+    start: Day
+    end: Day
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.end < self.start:
+            raise ValueError(f"end ({self.end}) is before start ({self.start}). Change one of them.")
+        return self

@@ -1,0 +1,10 @@
+"""The schema of `covariance`."""
+
+from pydantic import Field
+
+from thief.settings import Settings
+
+
+class CovarianceParams(Settings):
+    estimator: str = "schafer_strimmer"
+    half_life: float | None = Field(default=None, ge=1)

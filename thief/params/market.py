@@ -1,0 +1,74 @@
+"""The schema of `market.<m>`."""
+
+import re
+from difflib import get_close_matches
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+
+from thief.errors import choose
+from thief.settings import Name, Settings, distinct, validate
+
+
+def _time_of_day(value: Any) -> str:
+    found = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)", value) if isinstance(value, str) else None
+    if not found:
+        raise ValueError(f'{value!r} is not a time of day. Write it in quotes, such as "11:30".')
+    return f"{found[1]:0>2}:{found[2]}"
+
+
+# Always HH:MM, so that times compare as text.
+TimeOfDay = Annotated[str, BeforeValidator(_time_of_day)]
+
+
+class SourceParams(Settings):
+    price: str = "files"
+    forecasts: str = "files"
+    early_price: str | None = None
+
+
+def _name_or_mapping(value: Any) -> Any:
+    # Left to the union, a fault in a mapping would be reported as "should be a string".
+    return validate(SourceParams, value, source="") if isinstance(value, dict) else value
+
+
+class MarketParams(Settings):
+    timezone: str
+    zone: str | None = None
+    resolution: Literal[60, 15] = 60
+    source: Annotated[str | SourceParams, BeforeValidator(_name_or_mapping)] = "files"
+    seed: int = Field(default=1, ge=0)
+    max_gap_days: int = Field(default=7, ge=0)
+    country: str | None = None
+    extra: Annotated[list[Name], AfterValidator(distinct)] = Field(default_factory=list)
+    columns: dict[str, str] = Field(default_factory=dict)
+    date_order: Literal["dmy", "mdy"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    file_timezone: str | None = None
+    as_of: TimeOfDay | None = None
+    published: dict[str, TimeOfDay] = Field(default_factory=dict)
+    weather: Literal["open_meteo", "files"] | None = None
+
+    @model_validator(mode="after")
+    def _published_names_inputs(self) -> Self:
+        inputs = dict.fromkeys(["load_forecast", "res_forecast", "early_price", "weather", *self.extra])
+        for column in self.published:
+            choose(inputs, column, "published")
+        return self
+
+    @field_validator("timezone", "file_timezone")
+    @classmethod
+    def _known_timezone(cls, name: str | None) -> str | None:
+        if name is None:
+            return None
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            nearest = get_close_matches(name, available_timezones(), n=1) or ["Europe/Berlin"]
+            raise ValueError(f"unknown time zone '{name}'. Use a name such as {nearest[0]}.") from None
+        return name
+
+    @property
+    def periods(self) -> int:
+        return 24 * 60 // self.resolution

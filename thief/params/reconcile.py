@@ -1,0 +1,7 @@
+"""The schema of `reconcile`."""
+
+from thief.settings import Settings
+
+
+class ReconcileParams(Settings):
+    method: str = "mint"

@@ -1,0 +1,11 @@
+"""The schema of `run`, which changes no result."""
+
+from pydantic import Field
+
+from thief.settings import Settings
+
+
+class RunParams(Settings):
+    workers: int = Field(default=0, ge=0)
+    device: str = "cpu"
+    scheduler: str | None = None

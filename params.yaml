@@ -1,12 +1,12 @@
 # What to run. docs/params.md explains every key.
 markets: [demo]  # de and es are defined below too
-models: [arx, narx]
+models: [blend, arx, narx]
 hierarchies: [block, spread]  # or combined, adjusted_spread, block_spread
 
 # Files in data/raw/<market>/ are read when there are any; otherwise `source` is asked.
 # Add `as_of: "11:30"` to forecast from what is known before the auction: docs/bidding.md.
 market:
-  demo: {timezone: Europe/Berlin, resolution: 60, source: simulated, seed: 1}
+  demo: {timezone: Europe/Berlin, resolution: 60, source: simulated, seed: 1, linked_hours: true}
   de: {timezone: Europe/Berlin, zone: DE-LU, resolution: 60, source: smard}
   es: {timezone: Europe/Madrid, zone: ES, resolution: 60, source: {price: omie, forecasts: entsoe}}  # needs ENTSOE_API_KEY
 

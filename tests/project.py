@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 from copy import deepcopy
+from importlib import import_module
 from pathlib import Path
 
 from ruamel.yaml import YAML
@@ -31,6 +32,11 @@ SMALL = {
 }
 
 
+def executed_by(result):
+    """The stages that a dvc command ran."""
+    return set(re.findall(r"Running stage '(.+)'", result.stdout))
+
+
 class Project:
     def __init__(self, folder):
         self.folder = Path(folder)
@@ -47,7 +53,7 @@ class Project:
     def create(cls, folder, settings=None):
         project = cls(folder)
         (project.folder / ".dvc").mkdir(parents=True)
-        for name in [*TRACKED, ".dvc/.gitignore", "data/raw/demo"]:
+        for name in [*TRACKED, ".dvc/.gitignore", "data/raw/demo", "data/raw/.gitkeep"]:
             if (ROOT / name).is_dir():
                 shutil.copytree(ROOT / name, project.folder / name)
             elif (ROOT / name).exists():
@@ -80,8 +86,13 @@ class Project:
         return self.run("python", "-m", f"stages.{name}", *arguments, check=check)
 
     def repro(self, *arguments):
-        """The stages that were executed."""
-        return set(re.findall(r"Running stage '(.+)'", self.run("dvc", "repro", *arguments).stdout))
+        return executed_by(self.run("dvc", "repro", *arguments))
+
+    def reconcile_here(self, market, model, hierarchy):
+        """The stages up to reconcile, in this process, which saves their start-ups. Change to the folder first."""
+        stages = {"fetch": 1, "features": 1, "base_forecasts": 2, "covariances": 3, "reconcile": 3}
+        for name, arguments in stages.items():
+            import_module(f"stages.{name}").main(*(market, model, hierarchy)[:arguments])
 
     def commit(self):
         self.run("git", "add", "-A")

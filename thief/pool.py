@@ -45,6 +45,19 @@ def _start_helper() -> None:
 
 
 @contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """A process that starts meanwhile inherits this, and so prints no traceback if Ctrl-C comes while it loads."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextmanager
 def _pool(helpers: int) -> Iterator[ProcessPoolExecutor]:
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(helpers, multiprocessing.get_context("spawn"), _start_helper)
@@ -68,7 +81,8 @@ def _share(function: Callable[[T], R], waiting: deque[T], helpers: int) -> Itera
             their_share = (len(waiting) + len(running)) * helpers // (helpers + 1)
             while waiting and len(running) < min(_QUEUED * helpers, their_share):
                 item = waiting.popleft()
-                running[pool.submit(function, item)] = item
+                with _ctrl_c_held():
+                    running[pool.submit(function, item)] = item
             if waiting:
                 yield (item := waiting.popleft()), function(item)
             for future in wait(running, timeout=0 if waiting else None, return_when=FIRST_COMPLETED).done:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from sklearn.metrics import mean_pinball_loss
 
+from thief import pool
 from thief.battery.dispatch import papers_battery
 from thief.errors import InputError
 from thief.evaluation.benchmarks import naive_forecast
@@ -19,6 +20,14 @@ PRICES, NOISE = np.random.default_rng(0).normal(0, 30, (2, 40, 24))
 def score(cost=25, real=None, **methods):
     curves = {("m", method): curve for method, curve in {"base": PRICES + NOISE, **methods}.items()}
     return evaluate([Outcomes("x", DAYS, PRICES, curves)], BatteryParams(efficiencies=[1.0, 0.9], cost=cost, real=real))
+
+
+def test_two_processes_give_the_same_tables(monkeypatch):
+    outcomes, battery = Outcomes("x", DAYS, PRICES, {("m", "base"): PRICES + NOISE}), BatteryParams(real=RealBattery())
+    alone = evaluate([outcomes], battery)
+    monkeypatch.setattr(pool, "WORTH_A_POOL_SECONDS", 0)
+    for name, table in vars(evaluate([outcomes], battery, workers=2)).items():
+        assert table.equals(getattr(alone, name)), name
 
 
 def test_measures_follow_their_definitions():

@@ -46,12 +46,7 @@ def write_files(project, table):
 
 
 def backtest(project, model):
-    project.stage("fetch", "demo")
-    project.stage("features", "demo")
-    for group in ("hours", "spreads"):
-        project.stage("base_forecasts", "demo", model, group)
-    for stage in ("covariances", "reconcile"):
-        project.stage(stage, "demo", model, "spread")
+    project.reconcile_here("demo", model, "spread")
     return pd.read_parquet(f"data/reconciled/demo/{model}/spread.parquet").set_index("time")["forecast"]
 
 
@@ -148,14 +143,9 @@ def test_the_formats_agree_and_are_labelled_simulated(project):
 def test_bands_come_from_a_backtest_of_the_days_before(project):
     project.set({"battery.real.cost_per_mwh": 0, "model.arx.refit_every": 30})
     project.set({"backtest.demo": {"window": 30, "start": "2025-05-02", "end": "2025-05-31"}, "hierarchies": ["block"]})
-    project.stage("fetch", "demo")
-    project.stage("features", "demo")
-    for group in ("hours", "blocks"):
-        project.stage("base_forecasts", "demo", "arx", group)
-    for stage in ("covariances", "reconcile"):
-        project.stage(stage, "demo", "arx", "block")
+    project.reconcile_here("demo", "arx", "block")
     past = pd.read_parquet("data/reconciled/demo/arx/block.parquet").set_index("time")["forecast"]
-    errors = (simulate(1, 60).table["price"] - past).dropna().to_numpy().reshape(30, 24)
+    errors = (simulate(1, 60, linked_hours=True).table["price"] - past).dropna().to_numpy().reshape(30, 24)
 
     project.set({"backtest.demo.window": 60})
     content = json.loads(forecast("--date", "2025-06-01", "--format", "json"))

@@ -2,15 +2,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from sklearn.ensemble import HistGradientBoostingRegressor
 
 from tests.helpers import random_panel
 from thief.artifacts.chunks import unpack_errors
-from thief.backtest.tasks import plan_tasks, run_task
+from thief.backtest.tasks import plan_tasks, plan_tasks_by_group, run_task
+from thief.backtest.workers import run_locally
 from thief.covariance import schafer_strimmer
 from thief.errors import InputError
-from thief.hierarchy import build_hierarchy
+from thief.hierarchy import blocks, build_hierarchy, hours, spreads
 from thief.models import load_model
-from thief.models.blend import RECIPE
+from thief.models.blend import RECIPE, Blend
 from thief.reconcile import mint
 
 QUICK = RECIPE | {"trees": RECIPE["trees"] | {"rounds": 10}}
@@ -72,3 +74,26 @@ def test_the_recipe_works_with_whatever_a_market_has(change):
 def test_a_members_mistake_is_named(members, message):
     with pytest.raises(InputError, match=message):
         load_model("blend", {"members": members})
+
+
+def test_the_groups_of_a_refit_share_one_fit_of_the_trees(monkeypatch):
+    panel, model, fits = random_panel(horizon=3, periods=6), load_model("blend", {"members": QUICK}), []
+    tasks = [own[0] for own in plan_tasks_by_group(model, panel, [hours(6), blocks(6), spreads(6)], 60)]
+    apart = [run_task(task) for task in tasks]
+    fit = HistGradientBoostingRegressor.fit
+    monkeypatch.setattr(HistGradientBoostingRegressor, "fit", lambda *given: fits.append(1) or fit(*given))
+    together = [done.chunk for done in run_locally(tasks, 1)]
+    assert len(fits) == 1
+    np.testing.assert_equal(list(map(vars, together)), list(map(vars, apart)))
+
+
+def test_a_subclass_with_its_own_predict_window_is_not_passed_by():
+    class Doubled(Blend):
+        def predict_window(self, panel, series, window):
+            return 2 * super().predict_window(panel, series, window)
+
+    panel = random_panel(periods=6)
+    plain, doubled = (
+        run_task(plan_tasks(kind(members={"arx": {}}), panel, hours(6), 60)[0]) for kind in (Blend, Doubled)
+    )
+    np.testing.assert_array_equal(doubled.forecasts, 2 * plain.forecasts)

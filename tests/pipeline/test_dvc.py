@@ -4,16 +4,21 @@ import pandas as pd
 import pytest
 from ruamel.yaml import YAML
 
-from tests.project import Project
+from tests.project import Project, executed_by
+from thief.market.simulated import simulate
 
 LAST = {"evaluate", "report"}
 RECONCILE = {"reconcile@demo-arx-spread"}
 
 
+def locked(project):
+    return YAML(typ="safe").load(project.folder / "dvc.lock")["stages"]
+
+
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     project = Project.create(tmp_path_factory.mktemp("dvc") / "project")
-    project.repro()
+    project.first_run = project.run("dvc", "repro")
     project.commit()
     return project
 
@@ -34,12 +39,33 @@ def test_public_outputs(finished):
     assert "simulated" in (finished.folder / "reports/index.html").read_text().lower()
 
 
+def test_the_first_run_prints_no_warning(finished):
+    printed = (finished.first_run.stdout + finished.first_run.stderr).splitlines()
+    # In so few days even the Oracle may earn nothing, which is worth its warning.
+    assert [line for line in printed if "warning" in line.lower() and "Oracle" not in line] == []
+
+
+def test_every_output_is_stored_once(finished):
+    def inodes(*folders):
+        files = (path for folder in folders for path in (finished.folder / folder).rglob("*") if path.is_file())
+        return {path.stat().st_ino for path in files if path.stat().st_size > 10_000}
+
+    assert len(inodes("data/errors")) > 10 and inodes("data", ".thief") <= inodes(".dvc/cache")
+
+
+def test_a_schema_makes_only_its_own_stages_stale(project):
+    for name in ("__init__", "covariance"):
+        with (project.folder / f"thief/params/{name}.py").open("a") as code:
+            code.write("# An edit\n")
+    assert set(json.loads(project.run("dvc", "status", "--json").stdout)) == {"covariances@demo-arx-spread"}
+
+
 def test_editing_reconciliation_reruns_it_and_what_follows(project):
     with (project.folder / "thief/reconcile.py").open("a") as code:
         code.write('\nMETHODS["mint"] = lambda *arguments: mint(*arguments) + 1\n')
     assert project.repro() == RECONCILE | LAST
     project.set({"reconcile.method": "bottom_up"})
-    assert project.repro() == RECONCILE | LAST
+    assert set(json.loads(project.run("dvc", "status", "--json").stdout)) == RECONCILE
 
 
 def test_a_new_estimator_refits_no_model_and_the_diffs_are_readable(project):
@@ -54,12 +80,7 @@ def test_a_new_estimator_refits_no_model_and_the_diffs_are_readable(project):
     assert all(word in plots for word in ("HEAD", "workspace", "spread"))
 
 
-def test_a_new_battery_cost_reruns_only_the_last_two_and_workers_rerun_nothing(project):
-    project.set({"battery.cost": 10, "run.workers": 1})
-    assert project.repro() == LAST
-
-
-def test_adding_a_market_or_a_model_leaves_the_others_cached(project):
+def test_adding_a_market_and_a_model_leaves_the_others_cached_and_dropping_them_leaves_nothing(project):
     project.set(
         {
             "markets": ["demo", "other"],
@@ -69,25 +90,38 @@ def test_adding_a_market_or_a_model_leaves_the_others_cached(project):
             "model.weekly": {"kind": "arx", "refit_every": 7},
         }
     )
-    added = {"reconcile@other-arx-spread", "reconcile@demo-weekly-spread"}
+    added = {"features@other", "base_forecasts@demo-weekly"}
     executed = project.repro(*added, *RECONCILE)
-    assert added | {"fetch@other"} <= executed
-    assert all("other" in stage or "weekly" in stage for stage in executed)
+    assert executed == added | {"folder@other", "fetch@other"}
+
+    project.set({"markets": ["demo"], "models": ["arx"]})
+    (own := project.folder / "data/market/mine.csv").write_text("Not the pipeline's")
+    before = locked(project)["evaluate"]["deps"]
+    project.repro("evaluate")
+    assert own.exists() and not (project.folder / "data/forecasts/demo/weekly").exists()
+    # The same hashes as before the two were added, which are those that a clone finds.
+    assert locked(project)["evaluate"]["deps"] == before
 
 
-def test_a_clone_pulls_and_executes_nothing(project, tmp_path):
+def test_a_clone_with_crlf_line_ends_pulls_executes_nothing_and_fits_only_new_days(project, tmp_path):
     project.run("dvc", "remote", "add", "-d", "shared", str(tmp_path / "remote"))
     project.commit()
     project.run("dvc", "push")
-    project.run("git", "clone", "-q", ".", str(tmp_path / "clone"))
+    project.run("git", "clone", "-q", "-c", "core.autocrlf=true", ".", str(tmp_path / "clone"))
     clone = Project(tmp_path / "clone")
     clone.run("dvc", "pull")
     assert clone.repro() == set()
     assert (clone.folder / "reports/index.html").read_bytes() == (project.folder / "reports/index.html").read_bytes()
 
+    clone.set({"backtest.demo.end": "2025-03-19"})
+    assert "in 7 of 19 refits" in clone.run("dvc", "repro", "base_forecasts").stderr
+    old, new = (pd.read_parquet(p.folder / "data/forecasts/demo/arx/hours.parquet") for p in (project, clone))
+    pd.testing.assert_frame_equal(new[:12], old, check_exact=True)
 
-def test_an_experiment_shows_its_setting_and_its_metrics(project):
-    project.run("dvc", "exp", "run", "-n", "cheap", "-S", "battery.cost=0.000001")
+
+def test_an_experiment_reruns_the_least_and_shows_its_setting_and_its_metrics(project):
+    run = project.run("dvc", "exp", "run", "-n", "cheap", "-S", "battery.cost=0.000001", "-S", "run.workers=1")
+    assert executed_by(run) == LAST
     rows = project.run("dvc", "exp", "show", "--csv").stdout
     (project.folder / "rows.csv").write_text(rows)
     table = pd.read_csv(project.folder / "rows.csv").set_index("Experiment")
@@ -96,12 +130,25 @@ def test_an_experiment_shows_its_setting_and_its_metrics(project):
     assert profit["cheap"] > profit.min()
 
 
+def test_experiments_use_the_workspaces_raw_files_and_fits_and_keep_the_files_out_of_git(project):
+    simulate(5, 60).table["2024-12-01":"2025-03-31"].to_csv(project.folder / "data/raw/demo/secret.csv")
+    refused = project.run("dvc", "exp", "run", "--temp", "-S", "battery.cost=1", "-s", "evaluate", check=False)
+    assert refused.returncode and "Run `dvc repro fetch@demo` in the workspace" in refused.stderr
+
+    project.run("dvc", "exp", "run", "base_forecasts")
+    longer = project.run("dvc", "exp", "run", "--temp", "-S", "backtest.demo.end='2025-03-14'", "base_forecasts")
+    assert "Files: secret.csv" in longer.stderr and "in 2 of 14 refits" in longer.stderr
+    project.commit()
+    in_git = project.run("git", "rev-list", "--all", "--objects").stdout
+    assert "data/raw/demo/.gitkeep" in project.run("git", "ls-files").stdout and "secret" not in in_git
+    assert project.run("git", "for-each-ref", "refs/exps").stdout.count("\n") >= 2
+
+
 def test_two_runs_give_identical_artifacts(finished, tmp_path):
     again = Project.create(tmp_path / "again", {"run.workers": 1})
     again.repro()
 
     def outputs(project):
-        stages = YAML(typ="safe").load(project.folder / "dvc.lock")["stages"]
-        return {out["path"]: out["md5"] for stage in stages.values() for out in stage["outs"]}
+        return {out["path"]: out["md5"] for stage in locked(project).values() for out in stage["outs"]}
 
     assert outputs(again) == outputs(finished)

@@ -8,6 +8,7 @@ import subprocess
 import time
 from contextlib import ExitStack, contextmanager, suppress
 
+import pandas as pd
 import psutil
 import pytest
 
@@ -15,6 +16,14 @@ from tests.project import Project
 
 STAGE = ("base_forecasts", "demo", "narx", "hours")
 CHUNKS = 30
+CUSTOM_MODEL = """
+from custom.level import LEVEL
+from thief.models import Model
+
+class Mine(Model):
+    def fit_predict(self, inputs):
+        return 0 * inputs.lags[:, 0] + LEVEL
+"""
 
 
 def wait_until(condition):
@@ -37,6 +46,8 @@ def outputs(project):
 @contextmanager
 def started(command, folder, env):
     options = {"stderr": subprocess.PIPE if "python" in command else subprocess.DEVNULL, "text": True}
+    # A shell starts background jobs with SIGINT ignored, and children inherit that.
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(command, cwd=folder, env=env, start_new_session=True, **options) as process:
         try:
             yield process
@@ -64,7 +75,7 @@ def expected(prepared, tmp_path_factory):
     project = prepared.copy(tmp_path_factory.mktemp("local") / "project")
     project.set({"run.workers": 1})
     assert "estimated time left" in project.stage(*STAGE).stderr
-    assert len(outputs(project)) == CHUNKS + 1
+    assert len(outputs(project)) == CHUNKS + 2
     return outputs(project)
 
 
@@ -89,7 +100,7 @@ def test_an_interrupted_and_then_killed_stage_resumes(prepared, expected, tmp_pa
     assert outputs(project) == expected
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_local_result(prepared, expected, tmp_path):
+def test_a_cluster_survives_a_lost_worker_and_is_sent_custom_code(prepared, expected, tmp_path):
     project, contact = prepared.copy(tmp_path / "project"), tmp_path / "scheduler.json"
     (elsewhere := tmp_path / "elsewhere").mkdir()
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -109,6 +120,14 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(prepared, expected
             log = stage.communicate()[1]
         assert stage.returncode == 0, log
         assert outputs(project) == expected
+
+        project.set({"model.mine": {"class": "custom.mine.Mine", "refit_every": 10}})
+        (project.folder / "custom/mine.py").write_text(CUSTOM_MODEL)
+        for level in (7, 11):
+            (project.folder / "custom/level.py").write_text(f"LEVEL = {level}")
+            project.stage("base_forecasts", "demo", "mine", "hours")
+            forecasts = pd.read_parquet(project.folder / "data/forecasts/demo/mine/hours.parquet")
+            assert (forecasts["h05"] == level).all()
 
         with (project.folder / "thief/models/scaling.py").open("a") as code:
             code.write("# Edited here, and not on the workers.\n")

@@ -1,4 +1,4 @@
-"""A week of each real market through dvc, against a literal implementation that reads the files itself."""
+"""A week of each real market through the stages, against a literal implementation that reads the files itself."""
 
 import shutil
 
@@ -42,11 +42,12 @@ def literal_forecast(folder, day, S):
 
 @needs_shared
 @pytest.mark.parametrize("market", ["de", "es"])
-def test_a_week_of_real_data(tmp_path, market):
+def test_a_week_of_real_data(tmp_path, monkeypatch, market):
     week = {"window": 1085, "start": "2024-12-08", "end": "2024-12-14"}
     project = Project.create(tmp_path / "project", {"markets": [market], f"backtest.{market}": week})
     shutil.copytree(SHARED / "data" / market, project.folder / "data/raw" / market)
-    project.repro(f"reconcile@{market}-arx-spread")
+    monkeypatch.chdir(project.folder)
+    project.reconcile_here(market, "arx", "spread")
     curve = pd.read_parquet(project.folder / f"data/reconciled/{market}/arx/spread.parquet").set_index("time")
     expected = literal_forecast(SHARED / "data" / market, "2024-12-12", build_hierarchy("spread").weights)
     np.testing.assert_allclose(curve.loc["2024-12-12", "forecast"], expected, atol=0.01)

@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Argument
 
 from thief.artifacts import paths
+from thief.artifacts.files import remove
 from thief.artifacts.tables import read_panel, read_series, write_forecasts
 from thief.backtest.rolling import Group, backtest, backtest_groups
 from thief.console import run_stage
@@ -29,7 +30,9 @@ def main(market: str, model: str, series: Annotated[str | None, Argument()] = No
     if series:
         forecasts = [backtest(forecaster, panel, window=window, **vars(groups[series]), run=params.run, label=label)]
     else:
-        groups = {name: group for name, group in groups.items() if len(group.series)}
+        for name in [name for name, group in groups.items() if not len(group.series)]:
+            remove(groups.pop(name).errors_folder)
+            remove(paths.forecasts(market, model, name))
         forecasts = backtest_groups(forecaster, panel, list(groups.values()), window, run=params.run, label=label)
     for name, table in zip(groups, forecasts, strict=True):
         write_forecasts(paths.forecasts(market, model, name), table)

@@ -114,7 +114,7 @@ def availability(
         if not np.any(closes.dropna().index <= pd.Timestamp(start - timedelta(window)) - FUEL_LAG):
             left_out.setdefault(str(fuel), "its closes start later than the window")
 
-    for column in sorted(data.faults.keys() - {PRICE, WEATHER, *data.table}):
+    for column in sorted({LOAD, RENEWABLES, *data.faults} - {PRICE, WEATHER, *data.table}):
         left_out.setdefault(column, why_lacking(market, data, column))
     kept = replace(
         data,

@@ -16,8 +16,10 @@ from tests.project import Project
 from thief import now
 from thief.cli import app
 from thief.errors import InputError
+from thief.live.day import time_for_downloads
 from thief.market.providers import session
 from thief.models.blend import RECIPE
+from thief.params import MarketParams
 
 TODAY, TOMORROW, DAY_AFTER = "2025-06-11", "2025-06-12", "2025-06-13"
 DATA = market_with_every_input("2025-01-01", "2025-07-31")
@@ -156,3 +158,9 @@ def test_a_provider_that_hangs_is_given_up(at, server):
     server.stalled = {"entsoe": "hang"}
     plan = at("11:30", "--wait", "2", "--band-days", "0")
     assert plan["date"] == TOMORROW and "early_price" in plan["without"]
+
+
+@pytest.mark.parametrize(("time", "seconds"), [("09:30", 240), ("09:57", 60), ("09:59", 20), ("10:00", 240)])
+def test_downloads_end_before_the_gate(monkeypatch, time, seconds):
+    monkeypatch.setattr(now, "now", lambda: datetime.fromisoformat(f"{TODAY} {time}Z"))
+    assert time_for_downloads(MarketParams(timezone="Europe/Lisbon"), 240) == seconds

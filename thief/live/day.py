@@ -1,6 +1,6 @@
 """Which day a live forecast is for, and whether it can still be bid on."""
 
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from thief import now
@@ -10,6 +10,7 @@ from thief.params import MarketParams
 
 # Data that ends earlier than this is an archive, not a feed that is late.
 LATE_PRICE_DAYS = 2
+_SECONDS_TO_FIT_AND_BID, _LEAST_WAIT = 120, 20
 
 
 def _auction_time(market: MarketParams) -> datetime:
@@ -24,6 +25,13 @@ def default_day(market: MarketParams, unpriced: date) -> date:
     """The first day without prices, or tomorrow if the last few are only late."""
     following = tomorrow(market)
     return following if unpriced < following <= unpriced + timedelta(LATE_PRICE_DAYS) else unpriced
+
+
+def time_for_downloads(market: MarketParams, wait: float) -> float:
+    """Seconds: `wait`, or less when the auction is about to close."""
+    moment = _auction_time(market)
+    left = (datetime.combine(moment.date(), time.fromisoformat(GATE), moment.tzinfo) - moment).total_seconds()
+    return wait if left <= 0 else min(wait, max(left - _SECONDS_TO_FIT_AND_BID, _LEAST_WAIT))
 
 
 def too_late(market: MarketParams, day: date) -> list[str]:

@@ -13,7 +13,7 @@ from thief.errors import InputError, choose
 from thief.hierarchy import build_hierarchy, featured_hierarchy
 from thief.live.curve import forecast_curves
 from thief.live.data import WAIT_SECONDS, check_required, current_data, first_day_without_prices, known_day
-from thief.live.day import default_day, too_late
+from thief.live.day import default_day, time_for_downloads, too_late
 from thief.live.risk import band, profit_outlook, recent_error_scenarios, spread_outlook
 from thief.market.auction import auction_clock
 from thief.market.data import EARLY
@@ -109,7 +109,7 @@ def plan_day(
     forecaster = load_model(model, choose(params.model, model, "--model"))
     series = build_hierarchy(hierarchy, market.periods, params.hierarchy.efficiency)
 
-    data = current_data(name, market, day, window, wait=wait)
+    data = current_data(name, market, day, window, wait=time_for_downloads(market, wait))
     day = day or default_day(market, first_day_without_prices(name, data))
     known = known_day(name, market, data, day, window, without, replay_days=band_days)
     check_required(name, market, data, known, require)

@@ -28,7 +28,7 @@ def installed_pipeline() -> bytes:
     # A path into the environment would break in a clone, and miss an upgrade in another environment.
     package = {"cmd": f"{_RUN} package", "always_changed": True, "outs": [STAMP]}
     pipeline["stages"] = {"package": package, **pipeline["stages"]}
-    yaml.default_flow_style, yaml.width, yaml.sort_base_mapping_type_on_output = False, 120, False  # type: ignore[assignment]
+    yaml.default_flow_style, yaml.width, yaml.sort_base_mapping_type_on_output = None, 120, False  # type: ignore[assignment]
     yaml.dump(pipeline, text := StringIO())
     return (_HEADER + text.getvalue()).encode()
 

@@ -128,6 +128,13 @@ def test_with_weather_down_a_saved_run_serves_and_without_one_the_bands_widen(at
     assert "guessed from earlier days" in without["causes"]["res_forecast"] and width(without) > 1.3 * width(saved)
 
 
+def test_weather_carries_on_wind_and_solar_through_a_long_outage(at, server):
+    shutil.rmtree(".thief/downloads/smard/DE-LU/res_forecast")
+    server.missing = {(part, f"2025-06-{day:02}") for part in ("B16", "B18", "B19") for day in range(1, 13)}
+    plan = at("10:30", "--band-days", "0")
+    assert "weather" in plan["inputs"] and error(plan) < 15
+
+
 def test_two_days_of_prices_are_missing(at, server):
     shutil.rmtree(".thief/downloads/smard/DE-LU/price")
     server.missing = {("price", "2025-06-10"), ("price", TODAY)}

@@ -133,7 +133,7 @@ def known_panel(
     estimates = None
     if RENEWABLES in late and sees_weather(market, data):
         estimates = _from_weather(
-            data, panel, start - timedelta(min(delay + replay_days + LAGS, window)), late[RENEWABLES]
+            data, panel, start - timedelta(min(delay + replay_days + late[RENEWABLES], window)), late[RENEWABLES]
         )
     panel = replace(
         _with_stand_ins(panel, late, estimates),

@@ -20,6 +20,8 @@ _SHORTEST_WINDOW = 28
 _WINDOW_WORTH_AN_INPUT = 182
 # A day that ends on another clock lacks an hour or two, which are filled as any gap is.
 _OUT_SHARE = 0.9
+# How long weather alone may carry on wind and solar, while their provider is down.
+_DAYS_FROM_WEATHER = 28
 NOT_OUT = "not out yet, or not in the data"
 
 
@@ -74,10 +76,14 @@ def _price_delay(name: str, data: MarketData, day: date, limit: int) -> int:
     return max((day - unpriced).days, 0)
 
 
+def _fault(data: MarketData, column: str) -> str:
+    return data.faults.get(column, NOT_OUT).rstrip(".")
+
+
 def why_lacking(market: MarketParams, data: MarketData, column: str) -> str:
     if not is_out(market, column):
         return f"it comes out at {published_at(market, column)}, after as_of"
-    return data.faults.get(column, NOT_OUT).rstrip(".")
+    return _fault(data, column)
 
 
 def availability(
@@ -100,8 +106,9 @@ def availability(
         if column in (PRICE, *left_out) or (column == EARLY and column not in market.extra):
             continue
         days = _days_behind(values, day)
-        if days is None or days > longest:
-            left_out[column] = why_lacking(market, data, column)
+        estimable = column == RENEWABLES and WEATHER not in left_out and not data.weather.empty
+        if days is None or days > max(longest, _DAYS_FROM_WEATHER * estimable):
+            left_out[column] = _fault(data, column)
             continue
         days = max(days, not is_out(market, column))
         if (possible := _longest_window(values, start, day - timedelta(days), market.max_gap_days)) < least:
@@ -115,7 +122,7 @@ def availability(
             left_out.setdefault(str(fuel), "its closes start later than the window")
 
     for column in sorted({LOAD, RENEWABLES, *data.faults} - {PRICE, WEATHER, *data.table}):
-        left_out.setdefault(column, why_lacking(market, data, column))
+        left_out.setdefault(column, _fault(data, column))
     kept = replace(
         data,
         table=data.table.drop(columns=list(left_out), errors="ignore"),

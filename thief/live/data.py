@@ -80,7 +80,7 @@ def known_day(
         lacking.setdefault(EARLY, why_lacking(market, data, EARLY))
     lacking = {column: cause + _stand_in(panel, column) for column, cause in lacking.items()}
     if panel.price_delay:
-        fault = data.faults.get(PRICE, NOT_OUT).rstrip(".")
+        fault = why_lacking(market, data, PRICE)
         lacking[PRICE] = f"the last are those of {day - timedelta(panel.price_delay + 1)}; {fault}"
     if found.window < window:
         notes.append(

@@ -51,7 +51,11 @@ class Plan:
     def basis(self) -> list[str]:
         """Lines on what the forecast knew and what it went without."""
         lacking = [f"Without {column}: {cause}." for column, cause in self.causes.items()]
-        return [*(f"Warning: {warning}" for warning in self.warnings), f"Inputs: {', '.join(self.inputs)}.", *lacking]
+        return [
+            *(f"Warning: {warning}" for warning in self.warnings),
+            f"Inputs: {', '.join(self.inputs) or 'earlier days only'}.",
+            *lacking,
+        ]
 
     @property
     def outlook(self) -> str:

@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import pandas as pd
 import pytest
@@ -13,6 +14,14 @@ RECONCILE = {"reconcile@demo-arx-spread"}
 
 def locked(project):
     return YAML(typ="safe").load(project.folder / "dvc.lock")["stages"]
+
+
+def stored_once(project, *folders):
+    def inodes(*folders):
+        files = (path for folder in folders for path in (project.folder / folder).rglob("*") if path.is_file())
+        return {path.stat().st_ino for path in files if path.stat().st_size > 10_000}
+
+    return len(inodes(*folders)) > 10 and inodes(*folders) <= inodes(".dvc/cache")
 
 
 @pytest.fixture(scope="module")
@@ -45,12 +54,16 @@ def test_the_first_run_prints_no_warning(finished):
     assert [line for line in printed if "warning" in line.lower() and "Oracle" not in line] == []
 
 
-def test_every_output_is_stored_once(finished):
-    def inodes(*folders):
-        files = (path for folder in folders for path in (finished.folder / folder).rglob("*") if path.is_file())
-        return {path.stat().st_ino for path in files if path.stat().st_size > 10_000}
+def test_every_output_is_stored_once_also_after_a_refit_to_the_same_bytes(project):
+    shutil.rmtree(project.folder / ".thief")
+    with (project.folder / "thief/models/arx.py").open("a") as code:
+        code.write("# An edit\n")
+    assert "in 12 of 12 refits" in project.run("dvc", "repro", "base_forecasts").stderr
+    assert stored_once(project, "data/errors", ".thief")
 
-    assert len(inodes("data/errors")) > 10 and inodes("data", ".thief") <= inodes(".dvc/cache")
+
+def test_a_first_run_stores_every_output_once(finished):
+    assert stored_once(finished, "data", ".thief")
 
 
 def test_a_schema_makes_only_its_own_stages_stale(project):

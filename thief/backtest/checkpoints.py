@@ -6,7 +6,7 @@ from pathlib import Path
 
 from thief.artifacts.chunks import Chunk, read_chunk, write_chunk
 from thief.artifacts.files import link, remove, write_json
-from thief.backtest.earlier import KEYS_FILE
+from thief.backtest.earlier import KEYS_FILE, cached_twin
 from thief.errors import InputError
 
 
@@ -50,6 +50,10 @@ class Checkpoints:
 
     def save(self, name: str, chunk: Chunk) -> None:
         write_chunk(self._paths[name], chunk)
+        # After an edit that changed no result, DVC keeps its own copy, and this would be a second.
+        if twin := cached_twin(self._paths[name]):
+            remove(self._paths[name])
+            link(twin, self._paths[name])
         for path in self._stale.pop(name, []):
             remove(path)
 

@@ -3,6 +3,7 @@
 DVC deletes a stage's outputs before it runs. But dvc.lock still names them, and after `dvc pull` the cache has them.
 """
 
+import hashlib
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -34,6 +35,16 @@ def _cache_folder(project: Path) -> Path:
     from dvc.config import Config
 
     return Path(Config(str(project / ".dvc")).get("cache", {}).get("dir") or project / ".dvc" / "cache")
+
+
+def cached_twin(path: Path) -> Path | None:
+    """The file with the same bytes in DVC's cache."""
+    with suppress(OSError):
+        if Path(".dvc").is_dir():
+            content = path.read_bytes()
+            twin = _cached(hashlib.md5(content, usedforsecurity=False).hexdigest())
+            return twin if twin.read_bytes() == content else None
+    return None
 
 
 def _versions(folder: Path) -> Iterator[Mapping[str, Path]]:

@@ -54,6 +54,8 @@ def _install(code: Code) -> None:
         del sys.modules[module]
     sys.path.insert(0, folder)
     importlib.invalidate_caches()
+    # Now, before any other folder of that name can get in front.
+    importlib.import_module(CUSTOM)
     _installed.append((code, folder))
 
 

@@ -54,7 +54,7 @@ def forecast(
         choose(dict.fromkeys([".png", ".svg", ".pdf"]), picture.suffix.lower(), "--picture's ending")
     params = load_params()
     # For the project's custom/ folder, as in the pipeline.
-    sys.path.append(str(Path.cwd()))
+    sys.path.insert(0, str(Path.cwd()))
     chosen = _parse_day(day) if day else None
     plan = plan_day(
         params,

@@ -36,7 +36,8 @@ def init(
     for path in kept:
         say(f"{path}: kept, though it differs from a new project's. To take the new one, move it and run again.")
     if zone is None:
-        say(f"The project is ready. Run the simulated market with: cd {shlex.quote(str(folder))} && dvc repro")
+        what = "it" if folder / "params.yaml" in kept else "the simulated market"
+        say(f"The project is ready. Run {what} with: cd {shlex.quote(str(folder))} && dvc repro")
     elif folder / "params.yaml" in kept:
         say("--zone was not applied: the project runs the markets of the params.yaml that was there.")
     else:

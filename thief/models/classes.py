@@ -12,9 +12,9 @@ def find_class(dotted: object) -> type:
     module, _, name = str(dotted).rpartition(".")
     if not all(part.isidentifier() for part in (*module.split("."), name)):
         raise ValueError(f"{dotted!r} is not a module and a class. Write it like sklearn.linear_model.Ridge.")
-    # Only `python -m` puts the project's folder on the path.
+    # Only `python -m` puts the project's folder on the path. It goes first, as a checkout has a `custom` too.
     if module.partition(".")[0] == "custom" and str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
+        sys.path.insert(0, str(Path.cwd()))
     try:
         imported = resolve_name(f"{module}:")
     except (ImportError, SyntaxError) as error:

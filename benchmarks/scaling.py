@@ -14,10 +14,11 @@ def measure(data: Path | None, model: str, days: int, workers: int) -> dict[str,
     stages = [["fetch", "demo"], ["features", "demo"], ["base_forecasts", "demo", model]]
     stages += [[stage, "demo", model, h] for h in ("block", "spread") for stage in ("covariances", "reconcile")]
     seconds: dict[str, float] = defaultdict(float)
-    peak = 0
+    peak, stolen = 0, 0.0
     with project(data, date(2021, 1, 1), days, models=[model], run={"workers": workers}) as folder:
         for stage, *arguments in [*stages, ["evaluate"], ["report"]]:
             cost = run_stage(folder, stage, *arguments)
+            stolen += cost.stolen_seconds
             peak, seconds[stage] = max(peak, cost.peak), seconds[stage] + cost.wall_seconds
         stored = sum({p.stat().st_ino: p.stat().st_size for p in folder.rglob("*") if p.is_file()}.values())
     seconds["all"] = sum(seconds.values())
@@ -25,6 +26,7 @@ def measure(data: Path | None, model: str, days: int, workers: int) -> dict[str,
     print(
         f"{days} days, {workers} workers: {times}; peak {peak / 1e9:.2f} GB; stored {stored / 1e9:.2f} GB", flush=True
     )
+    print(f"  The host withheld {stolen:.0f} core-seconds. If that is many, the wall times say little.", flush=True)
     return seconds
 
 

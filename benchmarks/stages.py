@@ -19,11 +19,16 @@ ROOT = Path(__file__).parents[1]
 
 
 class Cost(NamedTuple):
-    """peak: the resident bytes of a command and all its workers."""
+    """peak: the resident bytes of a command and all its workers. stolen: what a virtual machine's host withheld."""
 
     wall_seconds: float
     processor_seconds: float
     peak: int
+    stolen_seconds: float
+
+
+def _stolen() -> float:
+    return float(getattr(psutil.cpu_times(), "steal", 0))
 
 
 @contextmanager
@@ -42,7 +47,7 @@ def project(data: Path | None, start: date, days: int, **settings: Any) -> Itera
 
 def run(folder: Path, arguments: Sequence[str], code: Path = ROOT) -> Cost:
     """Run Python in the project, with `thief` and `stages` from the checkout `code`."""
-    started, before, peak = time.perf_counter(), os.times(), 0
+    started, before, peak, stolen = time.perf_counter(), os.times(), 0, _stolen()
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     process = psutil.Popen(
         [sys.executable, *arguments], cwd=folder, env=os.environ | {"PYTHONPATH": str(code)}, **quiet
@@ -57,7 +62,7 @@ def run(folder: Path, arguments: Sequence[str], code: Path = ROOT) -> Cost:
         raise SystemExit(f"{' '.join(arguments)} failed")
     after = os.times()
     used = after.children_user + after.children_system - before.children_user - before.children_system
-    return Cost(time.perf_counter() - started, used, peak)
+    return Cost(time.perf_counter() - started, used, peak, _stolen() - stolen)
 
 
 def run_stage(folder: Path, name: str, *arguments: str, code: Path = ROOT) -> Cost:

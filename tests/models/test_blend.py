@@ -12,6 +12,7 @@ from thief.covariance import schafer_strimmer
 from thief.errors import InputError
 from thief.hierarchy import blocks, build_hierarchy, hours, spreads
 from thief.models import load_model
+from thief.models.base import Forecaster
 from thief.models.blend import RECIPE, Blend
 from thief.reconcile import mint
 
@@ -97,3 +98,20 @@ def test_a_subclass_with_its_own_predict_window_is_not_passed_by():
         run_task(plan_tasks(kind(members={"arx": {}}), panel, hours(6), 60)[0]) for kind in (Blend, Doubled)
     )
     np.testing.assert_array_equal(doubled.forecasts, 2 * plain.forecasts)
+
+
+def test_a_coherent_model_of_ones_own_is_fitted_once_for_all_groups():
+    calls, panel = [], random_panel(periods=6)
+
+    class Yesterday(Forecaster):
+        @property
+        def coherent(self):
+            return True
+
+        def predict_window(self, panel, series, window):
+            calls.append(series.names)
+            return series.weights @ panel.price[6:-1].T
+
+    _, of_spreads = Yesterday().predict_groups(panel, [blocks(6), spreads(6)], 60)
+    assert len(calls) == 1
+    np.testing.assert_allclose(of_spreads[0, -1], panel.price[-2, 5] - panel.price[-2, 0])

@@ -108,7 +108,7 @@ def test_adding_a_market_and_a_model_leaves_the_others_cached_and_dropping_them_
     assert executed == added | {"folder@other", "fetch@other"}
 
     project.set({"markets": ["demo"], "models": ["arx"]})
-    (own := project.folder / "data/market/mine.csv").write_text("Not the pipeline's")
+    (own := project.folder / "data/market/other/mine.parquet").write_bytes(pd.DataFrame({"a": [1]}).to_parquet())
     before = locked(project)["evaluate"]["deps"]
     project.repro("evaluate")
     assert own.exists() and not (project.folder / "data/forecasts/demo/weekly").exists()

@@ -4,8 +4,9 @@ import json
 import os
 import shutil
 import stat
+import zipfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +57,18 @@ def link(source: Path, path: Path) -> None:
     except OSError:
         with atomic(path) as partial:
             shutil.copyfile(source, partial)
+
+
+def is_artifact(path: Path) -> bool:
+    """Whether a Parquet, .npz or JSON file carries our format version."""
+    with suppress(pa.ArrowException, zipfile.BadZipFile, OSError):
+        if path.suffix == ".npz":
+            with zipfile.ZipFile(path) as archive:
+                return "format_version.npy" in archive.namelist()
+        if path.suffix == ".json":
+            return b'"format_version"' in path.read_bytes()
+        return _VERSION_KEY in (pq.read_schema(path).metadata or {})
+    return False
 
 
 def check_version(path: Path, version: int) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from thief.artifacts.files import remove
+from thief.artifacts.files import is_artifact, remove
 from thief.artifacts.paths import DATA
 
 # Each folder's files, and what the parts of their paths name. Nothing else there is the pipeline's.
@@ -25,7 +25,8 @@ def _stale(listed: dict[str, Collection[str]]) -> Iterator[tuple[str, Path]]:
     for folder, (patterns, kinds) in _OUTPUTS.items():
         for path in sorted(path for pattern in patterns for path in (DATA / folder).glob(pattern)):
             parts = zip(kinds, path.relative_to(DATA / folder).with_suffix("").parts, strict=False)
-            if dropped := [f"{kind} {name}" for kind, name in parts if name not in listed[kind]]:
+            dropped = [f"{kind} {name}" for kind, name in parts if name not in listed[kind]]
+            if dropped and is_artifact(path):
                 yield dropped[0], path
 
 

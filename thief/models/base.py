@@ -9,7 +9,7 @@ from pydantic import Field, PrivateAttr, field_validator
 
 from thief.arrays import Array
 from thief.errors import InputError, choose
-from thief.hierarchy import Series
+from thief.hierarchy import Series, hours
 from thief.inputs.series import Inputs, build_inputs
 from thief.inputs.sets import INPUT_SETS
 from thief.market.panel import Panel
@@ -28,6 +28,9 @@ class Forecaster(Settings):
 
     def predict_groups(self, panel: Panel, groups: Sequence[Series], window: int) -> list[Array]:
         """`predict_window` for several groups of series."""
+        if self.coherent:
+            curves = self.predict_window(panel, hours(panel.periods), window)
+            return [series.weights @ curves for series in groups]
         return [self.predict_window(panel, series, window) for series in groups]
 
     def fitted_once(self, days: int) -> Self:

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
 
+from thief.artifacts.files import is_artifact
 from thief.console import say
 from thief.errors import InputError
 from thief.hierarchy import hours
@@ -37,12 +36,7 @@ def _by_series(table: Table, names: Sequence[str], market: MarketParams, *, allo
 
 def _on_another_clock(path: Path, market: MarketParams) -> bool:
     """The pipeline's own tables state no offset, and are on the auction's clock."""
-    if auction_clock(market) == market.timezone:
-        return False
-    try:
-        return b"thief_format_version" in (pq.read_schema(path).metadata or {})
-    except (pa.ArrowException, OSError):
-        return False
+    return auction_clock(market) != market.timezone and is_artifact(path)
 
 
 def _as_days(values: pd.Series, market: MarketParams) -> pd.DataFrame:

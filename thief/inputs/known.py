@@ -18,7 +18,7 @@ from thief.inputs.weather import TRAINING_DAYS, estimate_renewables
 from thief.market.calendar import with_holidays
 from thief.market.data import EARLY, PRICE, RENEWABLES, WEATHER, MarketData
 from thief.market.gaps import build_panel, describe_days, on_days
-from thief.market.panel import LAGS, Panel
+from thief.market.panel import Panel
 from thief.market.publication import is_out, published_at
 from thief.params import MarketParams
 

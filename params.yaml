@@ -6,7 +6,7 @@ hierarchies: [block, spread]  # or combined, adjusted_spread, block_spread
 # Files in data/raw/<market>/ are read when there are any; otherwise `source` is asked.
 # Add `as_of: "11:30"` to forecast from what is known before the auction: docs/bidding.md.
 market:
-  demo: {timezone: Europe/Berlin, resolution: 60, source: simulated, seed: 1, linked_hours: true}
+  demo: {timezone: Europe/Berlin, resolution: 60, source: simulated, seed: 1, drift: 30}
   de: {timezone: Europe/Berlin, zone: DE-LU, resolution: 60, source: smard}
   es: {timezone: Europe/Madrid, zone: ES, resolution: 60, source: {price: omie, forecasts: entsoe}}  # needs ENTSOE_API_KEY
 

@@ -145,7 +145,7 @@ def test_bands_come_from_a_backtest_of_the_days_before(project):
     project.set({"backtest.demo": {"window": 30, "start": "2025-05-02", "end": "2025-05-31"}, "hierarchies": ["block"]})
     project.reconcile_here("demo", "arx", "block")
     past = pd.read_parquet("data/reconciled/demo/arx/block.parquet").set_index("time")["forecast"]
-    errors = (simulate(1, 60, linked_hours=True).table["price"] - past).dropna().to_numpy().reshape(30, 24)
+    errors = (simulate(1, 60, drift=30).table["price"] - past).dropna().to_numpy().reshape(30, 24)
 
     project.set({"backtest.demo.window": 60})
     content = json.loads(forecast("--date", "2025-06-01", "--format", "json"))

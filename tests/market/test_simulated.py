@@ -25,9 +25,9 @@ def test_it_is_seeded_labelled_and_looks_like_a_market():
 
 
 @pytest.mark.parametrize("seed", range(200, 206))
-def test_with_linked_hours_spread_thief_lowers_the_error(seed):
+def test_with_a_drifting_level_spread_thief_lowers_the_error(seed):
     days = {"start": date(2025, 1, 1), "end": date(2025, 7, 31), "window": 364, "max_gap_days": 0}
-    panel, series = build_panel(simulate(seed, 60, linked_hours=True), "demo", **days)[0], build_hierarchy("spread")
+    panel, series = build_panel(simulate(seed, 60, drift=30), "demo", **days)[0], build_hierarchy("spread")
     chunks = [run_task(task) for task in plan_tasks(ARX(refit_every=28), panel, series, 364)]
     base = np.vstack([chunk.forecasts[:, -24:] for chunk in chunks])
     curves = [mint(series.weights, schafer_strimmer(unpack_errors([c], c.names)), c.forecasts) for c in chunks]

@@ -33,8 +33,8 @@ def _merit_order(residual_gw: Array, gas: Array, coal: Array) -> Array:
     )
 
 
-def simulate(seed: int, resolution: int, *, linked_hours: bool = False) -> MarketData:
-    """Without `linked_hours` each price follows from its own period's inputs, and spreads have nothing to add."""
+def simulate(seed: int, resolution: int, *, drift: float = 0) -> MarketData:
+    """`drift`: the standard deviation, in EUR/MWh, of a slow level that all periods share and no input shows."""
     rng = np.random.default_rng(seed)
     times = day_grid(FIRST_DAY, LAST_DAY, resolution)
     per_hour = 60 // resolution
@@ -66,9 +66,7 @@ def simulate(seed: int, resolution: int, *, linked_hours: bool = False) -> Marke
     spike = by_day((rng.random(len(days)) < 0.03) * rng.exponential(130, len(days)))
     price = _merit_order(residual, by_day(gas), by_day(coal)) + 3 * rng.standard_normal(len(times))
     price += spike * _bump(hour, 19, 1.2) * (residual > 30)
-    if linked_hours:
-        # Storage and trade pull a day's prices together, and costs that no input shows drift across midnight.
-        price += 0.3 * (by_day(price.reshape(len(days), -1).mean(axis=1)) - price) + 12 * by_period(72)
+    price += drift * by_period(480)
     price[times >= LAST_DAY] = np.nan
 
     table = pd.DataFrame({PRICE: price, LOAD: 1000 * load, RENEWABLES: 1000 * (wind + solar)}, index=times)

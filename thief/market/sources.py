@@ -37,7 +37,7 @@ def _market_files(market: MarketParams, folder: Path, paths: Sequence[Path]) -> 
         raise InputError(f"{folder}: no file holds the extra column {market.extra[0]}. Add one, or clear `extra`.")
     if not paths:
         if market.source == SIMULATED:
-            return simulate(market.seed, market.resolution, linked_hours=market.linked_hours)
+            return simulate(market.seed, market.resolution, drift=market.drift)
         return MarketData(pd.DataFrame(), "")
     own = read_files(paths, market, extra=market.extra)
     return own if own.table.empty else replace(own, table=to_auction_clock(own.table, market))

@@ -39,7 +39,7 @@ class MarketParams(Settings):
     resolution: Literal[60, 15] = 60
     source: Annotated[str | SourceParams, BeforeValidator(_name_or_mapping)] = "files"
     seed: int = Field(default=1, ge=0)
-    linked_hours: bool = False
+    drift: float = Field(default=0, ge=0)
     max_gap_days: int = Field(default=7, ge=0)
     country: str | None = None
     extra: Annotated[list[Name], AfterValidator(distinct)] = Field(default_factory=list)

@@ -17,3 +17,9 @@ def test_this_process_takes_part_and_others_start_only_for_long_work(seconds_eac
 def test_windows_gets_no_more_processes_than_it_can_wait_for(monkeypatch, platform, helpers):
     monkeypatch.setattr(sys, "platform", platform)
     assert pool.helper_count(128, 1000) == helpers
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_batches_come_back_in_order(monkeypatch, workers):
+    monkeypatch.setattr(pool, "WORTH_A_POOL_SECONDS", 0)
+    assert list(pool.map_batches(list, range(300), workers)) == list(range(300))

@@ -19,6 +19,11 @@ def worker_count(requested: int) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def keep_freed_memory() -> None:
+    """glibc hands freed arrays back to the system, and faults in their pages anew, until it has freed a larger one."""
+    bytes(30_000_000)
+
+
 def map_threads(function: Callable[[T], R], items: Iterable[T], workers: int) -> Iterator[R]:
     """Map in order, holding only a few items and results at a time."""
     count = worker_count(workers)

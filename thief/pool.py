@@ -10,18 +10,23 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from functools import partial
 from time import perf_counter
 from typing import TypeVar
 
+from threadpoolctl import threadpool_limits
+
+from thief.cores import keep_freed_memory
 from thief.errors import InputError
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 # Work shorter than this is done before new processes would have started.
-WORTH_A_POOL_SECONDS = 3.0
+WORTH_A_POOL_SECONDS = 2.0
 # Enough for a process not to run dry while this one is busy with an item of its own.
 _QUEUED = 3
+_BATCH = 32
 # Windows cannot wait for more processes than this.
 _MOST_ON_WINDOWS = 61
 
@@ -35,6 +40,7 @@ def helper_count(workers: int, items: int) -> int:
 def _start_helper() -> None:
     """Leave Ctrl-C to the parent, and never outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    keep_freed_memory()
 
     def exit_with_parent() -> None:
         if parent := multiprocessing.parent_process():
@@ -93,6 +99,7 @@ def map_processes(
     function: Callable[[T], R], items: Sequence[T], workers: int, *, seconds_each: float = 0
 ) -> Iterator[tuple[T, R]]:
     """Each item with its result, in order of completion. `seconds_each` is a guess, until an item has been timed."""
+    keep_freed_memory()
     waiting = deque(items)
     while waiting:
         helpers = helper_count(workers, len(waiting))
@@ -103,3 +110,19 @@ def map_processes(
         result = function(item)
         seconds_each = perf_counter() - started
         yield item, result
+
+
+def _run_batch(function: Callable[[Sequence[T]], list[R]], batch: tuple[int, Sequence[T]]) -> list[R]:
+    with threadpool_limits(1):
+        return function(batch[1])
+
+
+def map_batches(function: Callable[[Sequence[T]], list[R]], items: Sequence[T], workers: int) -> Iterator[R]:
+    """The results in order, for work so short that `function` takes several items at a time."""
+    batches = list(enumerate(items[first : first + _BATCH] for first in range(0, len(items), _BATCH)))
+    done, due = dict[int, list[R]](), 0
+    for (number, _), results in map_processes(partial(_run_batch, function), batches, workers):
+        done[number] = results
+        while due in done:
+            yield from done.pop(due)
+            due += 1

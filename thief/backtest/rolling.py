@@ -5,6 +5,7 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from datetime import timedelta
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -85,8 +86,11 @@ def backtest_groups(
     """
     fingerprint, results, due = model_fingerprint(model), [], dict[int, tuple[Task, _Results]]()
     planned = plan_tasks_by_group(model.on(run.device), panel, [group.series for group in groups], window)
+    # A refit's days are hashed once for all of its groups.
+    by_day = sorted(chain.from_iterable(planned), key=lambda task: task.day)
+    key_of = dict(zip(map(id, by_day), task_keys(by_day, fingerprint), strict=True))
     for group, tasks in zip(groups, planned, strict=True):
-        keys = {task.name: key for task, key in zip(tasks, task_keys(tasks, fingerprint), strict=True)}
+        keys = {task.name: key_of[id(task)] for task in tasks}
         results.append(own := _Results(group, keys, _test_days(panel, window)))
         for task in tasks:
             if chunk := own.checkpoints.load(task.name):

@@ -1,11 +1,11 @@
 # folder → fetch → features → base_forecasts → covariances → reconcile → evaluate → report
 # A stage lists its data, then the code and the schemas that shape its result. tests/pipeline/test_dependencies.py checks them.
 stages:
-  folder:  # DVC starts no stage whose dependency is missing, and a new market has no raw folder yet
-    matrix: {market: "${markets}"}
-    cmd: python -m stages.folder ${item.market}
+  folder:  # DVC starts no stage whose dependency is missing, and cannot name a market's neighbours
+    cmd: python -m stages.folder
     deps: [data/raw, stages/folder.py]
-    outs: ["data/folders/${item.market}"]
+    params: [markets, market]
+    outs: [data/folders]
 
   fetch:
     matrix: {market: "${markets}"}

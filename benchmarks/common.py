@@ -9,16 +9,18 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from thief.arrays import Array
-from thief.artifacts.chunks import unpack_errors
+from thief.artifacts.chunks import Chunk, unpack_errors
 from thief.backtest.tasks import plan_tasks
 from thief.backtest.workers import run_locally
 from thief.battery.trade import plan_trades
+from thief.console import progress
 from thief.cores import worker_count
 from thief.covariance import schafer_strimmer
-from thief.hierarchy import build_hierarchy
+from thief.evaluation.benchmarks import BASE
+from thief.hierarchy import build_hierarchy, hours
 from thief.market.calendar import with_holidays
 from thief.market.gaps import build_panel
-from thief.market.panel import Panel
+from thief.market.panel import LAGS, Panel
 from thief.market.sources import first_day_needed, load_market
 from thief.models.base import Forecaster
 from thief.params import MarketParams
@@ -40,13 +42,27 @@ def load_panel(
     return with_holidays(panel, "benchmark", market)
 
 
+def backtest_in_memory(
+    model: Forecaster, panel: Panel, window: int = WINDOW, hierarchy: str = "combined", *, every: int = 1
+) -> dict[str, Array]:
+    """The base and the reconciled curves, (days, periods), from every core. NaN where `every` skips a refit."""
+    series = hours(panel.periods) if hierarchy == BASE else build_hierarchy(hierarchy, panel.periods)
+    curves = {method: np.full((len(panel) - LAGS - window, panel.periods), np.nan) for method in (BASE, hierarchy)}
+    whole = plan_tasks(model, panel, series, window)
+    tasks = [task for task in whole if (task.day - whole[0].day).days // model.refit_every % every == 0]
+    parts: dict[date, dict[int, Chunk]] = {}
+    for done in progress(run_locally(tasks, worker_count(0)), "fit", len(tasks), "chunk"):
+        parts.setdefault(day := done.task.day, {})[done.task.first_series] = done.chunk
+        if sum(len(chunk.names) for chunk in parts[day].values()) == len(series):
+            chunks = [chunk for _, chunk in sorted(parts.pop(day).items())]
+            base, first = np.hstack([chunk.forecasts for chunk in chunks]), (day - whole[0].day).days
+            W, days = schafer_strimmer(unpack_errors(chunks, series.names)), slice(first, first + len(base))
+            curves[hierarchy][days], curves[BASE][days] = mint(series.weights, W, base), base[:, -panel.periods :]
+    return curves
+
+
 def reconciled_curves(model: Forecaster, panel: Panel, window: int = WINDOW, hierarchy: str = "combined") -> Array:
-    """A backtest in memory, on every core: (days, periods)."""
-    series, curves = build_hierarchy(hierarchy, panel.periods), {}
-    for done in run_locally(plan_tasks(model, panel, series, window), worker_count(0)):
-        W = schafer_strimmer(unpack_errors([done.chunk], series.names))
-        curves[done.task.day] = mint(series.weights, W, done.chunk.forecasts)
-    return np.vstack([curves[day] for day in sorted(curves)])
+    return backtest_in_memory(model, panel, window, hierarchy)[hierarchy]
 
 
 def single_trade_profit(curves: Array, prices: Array) -> float:

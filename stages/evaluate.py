@@ -4,6 +4,7 @@ from thief.artifacts import paths
 from thief.artifacts.files import read_json
 from thief.artifacts.raw import check_raw_files
 from thief.artifacts.stale import remove_stale_outputs
+from thief.artifacts.tables import read_panel
 from thief.console import run_stage, say
 from thief.cores import worker_count
 from thief.evaluation.files import read_outcomes, write_evaluation
@@ -15,7 +16,8 @@ from thief.params import load_params
 def main() -> None:
     params = load_params()
     for market in params.markets:
-        check_raw_files(market)
+        neighbours = {column.partition(":")[0] for column in read_panel(paths.panel(market)).neighbours}
+        check_raw_files(market, sorted(neighbours))
     if dropped := remove_stale_outputs(params.markets, params.models, params.hierarchies):
         say(f"Removed the outputs of what is no longer listed: {', '.join(dropped)}. DVC's cache keeps them.")
     markets = (read_outcomes(market, params) for market in params.markets)

@@ -1,10 +1,11 @@
-"""Read, download or simulate a market's data and put it on the fixed local clock."""
+"""Read, download or simulate a market's data and its neighbours', and put it on the fixed local clock."""
 
 from thief.artifacts import paths
 from thief.artifacts.market import write_market
 from thief.artifacts.raw import borrow_raw_files
 from thief.console import run_stage, say
 from thief.errors import choose
+from thief.market.neighbours import with_neighbours
 from thief.market.sources import first_day_needed, load_market
 from thief.params import load_params
 
@@ -12,9 +13,11 @@ from thief.params import load_params
 def main(market: str) -> None:
     params = load_params()
     settings, test = choose(params.market, market, "market"), choose(params.backtest, market, "market")
-    borrow_raw_files(market)
+    for name in (market, *settings.neighbours):
+        borrow_raw_files(name)
     first = first_day_needed(settings, test.start, test.window)
     data = load_market(market, settings, paths.raw(market), first, test.end, start=test.start)
+    data = with_neighbours(data, market, params.market, paths.RAW, first, test.end)
     write_market(paths.market_data(market), data)
     say(f"{market}: {data.source}")
 

@@ -1,25 +1,43 @@
 """A market's data as fetched, gaps and all."""
 
 from pathlib import Path
+from typing import Any
+
+import pandas as pd
 
 from thief.artifacts.files import atomic, read_json, read_table, write_json, write_table
-from thief.market.data import MarketData, no_weather
+from thief.market.data import MarketData, NeighbourData
+
+_OPTIONAL = ("weather", "parts")
+
+
+def _write_by_time(path: Path, table: pd.DataFrame) -> None:
+    write_table(path, table.rename_axis("time").reset_index())
+
+
+def _read_by_time(path: Path) -> pd.DataFrame:
+    return read_table(path).set_index("time")
 
 
 def write_market(folder: Path, data: MarketData) -> None:
+    about: dict[str, Any] = {"source": data.source, "simulated": data.simulated, "notes": data.notes}
     with atomic(folder) as partial:
-        write_table(partial / "table.parquet", data.table.rename_axis("time").reset_index())
+        _write_by_time(partial / "table.parquet", data.table)
         write_table(partial / "fuels.parquet", data.fuels.rename_axis("date").reset_index())
-        if not data.weather.empty:
-            write_table(partial / "weather.parquet", data.weather.rename_axis("time").reset_index())
-        write_json(partial / "source.json", {"source": data.source, "simulated": data.simulated, "notes": data.notes})
+        for name in _OPTIONAL:
+            if not getattr(data, name).empty:
+                _write_by_time(partial / f"{name}.parquet", getattr(data, name))
+        for name, neighbour in data.neighbours.items():
+            _write_by_time(partial / "neighbours" / f"{name}.parquet", neighbour.table)
+            about.setdefault("neighbours", {})[name] = {"published": neighbour.published}
+        write_json(partial / "source.json", about)
 
 
 def read_market(folder: Path) -> MarketData:
-    weather = folder / "weather.parquet"
-    return MarketData(
-        table=read_table(folder / "table.parquet").set_index("time"),
-        fuels=read_table(folder / "fuels.parquet").set_index("date"),
-        weather=read_table(weather).set_index("time") if weather.exists() else no_weather(),
-        **read_json(folder / "source.json"),
-    )
+    table, about = _read_by_time(folder / "table.parquet"), read_json(folder / "source.json")
+    about["neighbours"] = {
+        name: NeighbourData(_read_by_time(folder / "neighbours" / f"{name}.parquet"), **settings)
+        for name, settings in about.get("neighbours", {}).items()
+    }
+    optional = {name: _read_by_time(path) for name in _OPTIONAL if (path := folder / f"{name}.parquet").exists()}
+    return MarketData(table=table, fuels=read_table(folder / "fuels.parquet").set_index("date"), **about | optional)

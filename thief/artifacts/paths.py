@@ -3,6 +3,7 @@
 from pathlib import Path
 
 DATA = Path("data")
+RAW = DATA / "raw"
 EVALUATION = DATA / "evaluation"
 REPORTS = Path("reports")
 METRICS = REPORTS / "metrics.json"
@@ -17,7 +18,7 @@ def workspace() -> Path:
 
 
 def raw(market: str) -> Path:
-    return DATA / "raw" / market
+    return RAW / market
 
 
 def market_data(market: str) -> Path:

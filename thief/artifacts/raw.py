@@ -1,10 +1,26 @@
 """The user's raw files, for `dvc exp run --temp` and `--queue`, whose folder has only what git and DVC track."""
 
+import hashlib
+import os
 import shutil
+from collections.abc import Sequence
 from pathlib import Path
 
 from thief.artifacts import paths
 from thief.errors import InputError
+
+
+def _visible_files(folder: Path) -> list[Path]:
+    files = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    return sorted(file for file in files if not any(part.startswith(".") for part in file.parts))
+
+
+def raw_digest(market: str) -> str:
+    """Of the names and contents of the market's files."""
+    folder, digest = paths.raw(market), hashlib.sha256()
+    for name in sorted(file.as_posix() for file in _visible_files(folder)):
+        digest.update(os.fsencode(name) + hashlib.sha256((folder / name).read_bytes()).digest())
+    return digest.hexdigest()
 
 
 def _left_behind(market: str) -> list[Path]:
@@ -12,9 +28,7 @@ def _left_behind(market: str) -> list[Path]:
     # What `dvc add` tracks is the experiment's own version.
     if paths.workspace() == Path() or paths.raw(market).with_name(f"{market}.dvc").exists():
         return []
-    files = (path.relative_to(home) for path in home.rglob("*") if path.is_file())
-    visible = (file for file in files if not any(part.startswith(".") for part in file.parts))
-    return sorted(paths.raw(market) / file for file in visible if not (paths.raw(market) / file).exists())
+    return [path for file in _visible_files(home) if not (path := paths.raw(market) / file).exists()]
 
 
 def borrow_raw_files(market: str) -> None:
@@ -23,9 +37,9 @@ def borrow_raw_files(market: str) -> None:
         shutil.copyfile(paths.workspace() / path, path)
 
 
-def check_raw_files(market: str) -> None:
+def check_raw_files(market: str, neighbours: Sequence[str] = ()) -> None:
     """DVC skips the stages that would borrow them if dvc.lock is older than the market's first file."""
-    if missing := _left_behind(market):
+    if missing := [path for name in (market, *neighbours) for path in _left_behind(name)]:
         raise InputError(
             f"{missing[0]}: this experiment has not read it, as dvc.lock does not know of it. "
             f"Run `dvc repro fetch@{market}` in the workspace, and then the experiment again."

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,8 @@ def write_panel(path: Path, panel: Panel) -> None:
         **({} if panel.holiday is None else {"holiday": panel.holiday.repeat(panel.periods)}),
         **({} if panel.early is None else {"early:price": panel.early.ravel()}),
         **{f"estimated:{name}": values.repeat(panel.periods) for name, values in panel.estimated.items()},
+        **({} if panel.solar is None else {"part:solar": panel.solar.ravel()}),
+        **{f"neighbours:{name}": values.ravel() for name, values in panel.neighbours.items()},
     }
     write_table(path, pd.DataFrame(columns))
 
@@ -34,12 +37,13 @@ def read_panel(path: Path) -> Panel:
     days = frame.pop("time").dt.normalize().unique()
     columns = {name: frame[name].to_numpy().reshape(len(days), -1) for name in frame}
     price, scored = columns.pop("price"), columns.pop("scored")[:, 0]
-    holiday, early = columns.pop("holiday")[:, 0] if "holiday" in columns else None, columns.pop("early:price", None)
-    kinds: dict[str, dict[str, Array]] = {"": {}, "daily": {}, "extra": {}, "earlier": {}, "estimated": {}}
+    optional = {"early": columns.pop("early:price", None), "solar": columns.pop("part:solar", None)}
+    optional["holiday"] = columns.pop("holiday")[:, 0] if "holiday" in columns else None
+    kinds: dict[str, Any] = {kind: {} for kind in ("curves", "daily", "extra", "earlier", "estimated", "neighbours")}
     for column, values in columns.items():
-        kind, _, name = column.rpartition(":")
+        kind, name = column.split(":", 1) if ":" in column else ("curves", column)
         kinds[kind][name] = values[:, 0] if kind in ("daily", "estimated") else values
-    return Panel(days[0].date(), price, kinds.pop(""), scored=scored, holiday=holiday, early=early, **kinds)  # type: ignore[arg-type]
+    return Panel(days[0].date(), price, scored=scored, **kinds | optional)
 
 
 def write_series(path: Path, series: Series) -> None:

@@ -14,7 +14,8 @@ from thief.backtest.tasks import Task
 from thief.models.base import Forecaster
 
 # Import name and distribution of the libraries whose version can move a result.
-_NUMERICAL = {name: name for name in ("numpy", "scipy", "numba", "torch", "tabpfn")} | {"sklearn": "scikit-learn"}
+_NUMERICAL = {name: name for name in ("numpy", "scipy", "numba", "torch", "tabpfn", "lightgbm")}
+_NUMERICAL["sklearn"] = "scikit-learn"
 
 
 def _imports(source: bytes, package: str) -> Iterator[str]:

@@ -4,7 +4,8 @@ Prices are distances from a reference curve, in units of the past week's variati
 model learns in a calm year still holds in a crisis.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from thief.inputs.sets import extra, gas_moves
 from thief.inputs.supply_curve import curve_or_zero, implied_prices, residual_load
 from thief.market.data import LOAD, RENEWABLES
 from thief.market.panel import LAGS, Panel
+
+# The share of a normal distribution that lies beyond one standard deviation, on each side.
+_TAIL = 0.16
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,9 @@ class CurveInputs:
     def design(self) -> Array:
         """(days, periods, columns)."""
         return np.stack([np.broadcast_to(column, self.reference.shape) for column in self.columns.values()], axis=2)
+
+    def without(self, *names: str) -> "CurveInputs":
+        return replace(self, columns={name: column for name, column in self.columns.items() if name not in names})
 
     def to_target(self, prices: Array) -> Array:
         return np.arcsinh((prices - self.reference) / self.unit)
@@ -42,6 +49,16 @@ def extremes(name: str, curves: Array) -> Columns:
 def price_unit(past: Panel) -> Array:
     week = flat_week(past.price)
     return (week.std(axis=1, keepdims=True) + 0.1 * np.abs(day_mean(week)) + 2) / 2
+
+
+def usual_variation(prices: Array) -> Array:
+    """Along the last axis, in EUR/MWh. It is about the standard deviation, but a few spikes do not move it."""
+    ordered, tail = np.sort(prices), round(_TAIL * (prices.shape[-1] - 1))
+    return (ordered[..., -1 - tail] - ordered[..., tail]) / 2 + 0.1 * np.abs(prices.mean(axis=-1)) + 2
+
+
+def robust_price_unit(past: Panel) -> Array:
+    return usual_variation(flat_week(past.price))[:, None] / 2
 
 
 def _price_columns(panel: Panel, past: Panel, implied: Array) -> Columns:
@@ -99,9 +116,9 @@ def calendar_columns(panel: Panel) -> Columns:
     return {"period": np.arange(panel.periods), "weekday": panel.weekdays[LAGS:, None]}
 
 
-def around_supply_curve(panel: Panel) -> CurveInputs:
+def around_supply_curve(panel: Panel, unit_of: Callable[[Panel], Array] = price_unit) -> CurveInputs:
     past, implied = hindsight(panel), implied_prices(panel)
-    centre, unit = implied.mean(axis=0), price_unit(past)
+    centre, unit = implied.mean(axis=0), unit_of(past)
     columns = {name: column / unit for name, column in _price_columns(panel, past, implied).items()}
     columns |= load_columns(panel, past) | extra(panel) | calendar_columns(panel)
     if "ttf" in panel.daily:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from thief.arrays import Array
+from thief.hierarchy import HOURS
 from thief.market.panel import LAGS, Panel
 
 # By name: (days, periods) for a column that differs within the day, (days,) for one that does not.
@@ -27,11 +28,20 @@ def hindsight(panel: Panel) -> Panel:
     def published(columns: Columns) -> Columns:
         return {name: delayed(panel.published(name, values), panel.price_delay) for name, values in columns.items()}
 
-    price, curves, daily = delayed(panel.price, panel.price_delay), published(panel.curves), published(panel.daily)
-    scored = delayed(panel.scored, panel.price_delay)
-    early = None if panel.early is None else delayed(panel.early, panel.price_delay)
+    def looked_back(values: Array | None) -> Array | None:
+        return None if values is None else delayed(values, panel.price_delay)
+
     return replace(
-        panel, price=price, curves=curves, daily=daily, scored=scored, early=early, earlier={}, price_delay=0
+        panel,
+        price=delayed(panel.price, panel.price_delay),
+        curves=published(panel.curves),
+        daily=published(panel.daily),
+        extra=published(panel.extra),
+        scored=delayed(panel.scored, panel.price_delay),
+        early=looked_back(panel.early),
+        solar=looked_back(panel.solar),
+        earlier={},
+        price_delay=0,
     )
 
 
@@ -52,6 +62,22 @@ def flat_week(values: Array) -> Array:
 def day_before(rows: Array) -> Array:
     """For columns that start with the first training row, which stands in for its own yesterday."""
     return delayed(rows, 1)
+
+
+def shifted(curves: Array, hours: int) -> Array:
+    """Each period holds the value so many hours later, or the day's first or last."""
+    periods = curves.shape[1]
+    return curves[:, (np.arange(periods) + hours * max(periods // HOURS, 1)).clip(0, periods - 1)]
+
+
+def peak(curves: Array) -> Array:
+    return curves - (shifted(curves, -1) + shifted(curves, 1)) / 2
+
+
+def hourly(curves: Array) -> Array:
+    """The hours' means, if the periods are parts of hours."""
+    *others, periods = curves.shape
+    return curves.reshape(*others, HOURS, -1).mean(axis=-1) if periods % HOURS == 0 and periods > HOURS else curves
 
 
 def day_mean(curves: Array) -> Array:

@@ -5,9 +5,10 @@ import pandas as pd
 
 from thief.arrays import Array
 from thief.inputs.curve import CurveInputs, calendar_columns, load_columns, price_unit
-from thief.inputs.days import Columns, day_before, day_mean, flat_week, hindsight, lagged, past_week
+from thief.inputs.days import Columns, day_before, day_mean, flat_week, hindsight, lagged, past_week, peak, shifted
+from thief.inputs.neighbours import neighbours_loads, neighbours_prices
 from thief.inputs.sets import extra, gas_moves
-from thief.inputs.supply_curve import implied_prices
+from thief.inputs.supply_curve import implied_prices, residual_load
 from thief.market.panel import LAGS, Panel
 
 _GAP_HALF_LIFE_DAYS = 14
@@ -15,24 +16,15 @@ _GAP_HALF_LIFE_DAYS = 14
 _NEAR_ZERO = 10
 
 
-def _shifted(curves: Array, hours: int) -> Array:
-    periods = curves.shape[1]
-    return curves[:, (np.arange(periods) + hours * max(periods // 24, 1)).clip(0, periods - 1)]
-
-
-def _peak(curves: Array) -> Array:
-    return curves - (_shifted(curves, -1) + _shifted(curves, 1)) / 2
-
-
 def _own_shape(early: Array, week: Array) -> Columns:
     """A small auction's curve is noisy, and its extremes overshoot."""
     return {
         "early_price": early,
-        **{f"early_{hours:+}_hours": _shifted(early, hours) - early for hours in (-2, -1, 1, 2)},
+        **{f"early_{hours:+}_hours": shifted(early, hours) - early for hours in (-2, -1, 1, 2)},
         "early_vs_mean": early - day_mean(early),
         "early_below_max": early.max(axis=1, keepdims=True) - early,
         "early_above_min": early - early.min(axis=1, keepdims=True),
-        "early_dip": np.minimum(_peak(early), 0),
+        "early_dip": np.minimum(peak(early), 0),
         "early_negative": np.minimum(early, 0),
         "early_low": early.clip(0, 2 * _NEAR_ZERO),
         "early_near_zero": early.clip(-_NEAR_ZERO, _NEAR_ZERO),
@@ -67,8 +59,8 @@ def _other_opinions(panel: Panel, past: Panel, early: Array, implied: Array, hou
         **{name: curve - early for name, curve in curves.items()},
         **{f"mean_{name}": day_mean(curve - early) for name, curve in curves.items()},
         "price_last_week": lagged(past.price, LAGS) - early,
-        "usual_peak": _peak(usual),
-        "implied_peak": _peak(implied),
+        "usual_peak": peak(usual),
+        "implied_peak": peak(implied),
         "step_at_midnight": (yesterday[:, -1:] - early[:, :1]) * np.exp(-hours / 2),
         **{name: move[:, None] for name, move in gas_moves(panel).items()},
     }
@@ -82,9 +74,10 @@ def around_early_price(panel: Panel) -> tuple[CurveInputs, list[str]]:
     hours = np.arange(panel.periods) * 24 / panel.periods
     unit = (price_unit(past) + (early.std(axis=1, keepdims=True) + 0.1 * np.abs(day_mean(early)) + 2) / 2) / 2
     prices = _own_shape(early, flat_week(past.price)) | _past_gaps(past, hours)
-    prices |= _other_opinions(panel, past, early, implied, hours)
+    prices |= _other_opinions(panel, past, early, implied, hours) | neighbours_prices(panel, early)
     columns = {name: np.arcsinh(column / unit) for name, column in prices.items()}
     columns["early_rank"] = early.argsort(axis=1, kind="stable").argsort(axis=1) / panel.periods - 0.5
     of_prices = list(columns)
     columns |= load_columns(panel, past) | extra(panel) | calendar_columns(panel)
+    columns |= neighbours_loads(panel, flat_week(residual_load(past)).std(axis=1, keepdims=True) + 1)
     return CurveInputs(early, unit, columns), of_prices

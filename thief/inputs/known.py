@@ -13,11 +13,12 @@ import pandas as pd
 
 from thief.arrays import Array
 from thief.inputs.days import delayed
+from thief.inputs.known_neighbours import known_neighbours, notes_on_neighbours
 from thief.inputs.stand_ins import stand_in
 from thief.inputs.weather import TRAINING_DAYS, estimate_renewables
 from thief.market.calendar import with_holidays
-from thief.market.data import EARLY, PRICE, RENEWABLES, WEATHER, MarketData
-from thief.market.gaps import build_panel, describe_days, on_days
+from thief.market.data import EARLY, PRICE, RENEWABLES, SOLAR_PART, WEATHER, MarketData
+from thief.market.gaps import build_panel, describe_days, on_days, with_short_gaps_filled
 from thief.market.panel import Panel
 from thief.market.publication import is_out, published_at
 from thief.params import MarketParams
@@ -141,6 +142,10 @@ def known_panel(
         scored=panel.scored & (panel.days < np.datetime64(end - timedelta(delay))) if delay else panel.scored,
         price_delay=delay,
     )
-    return with_holidays(panel, name, market), notes + (
-        _what_was_known(panel, market, data, start) if behind is None else []
-    )
+    panel = replace(panel, neighbours=known_neighbours(data, panel, market, behind or {}))
+    if SOLAR_PART in data.parts and RENEWABLES in panel.curves and RENEWABLES not in late:
+        solar = with_short_gaps_filled(data.parts[SOLAR_PART], pd.DatetimeIndex(panel.days), market.max_gap_days)
+        panel = replace(panel, solar=solar)
+    if behind is None:
+        notes += _what_was_known(panel, market, data, start) + notes_on_neighbours(data, panel, market)
+    return with_holidays(panel, name, market), notes

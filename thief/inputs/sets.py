@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from thief.inputs.days import Columns, day_before, hindsight, lagged, past_week
+from thief.inputs.neighbours import neighbours_loads, neighbours_prices
 from thief.inputs.supply_curve import implied_prices, residual_load
 from thief.market.data import LOAD
 from thief.market.panel import LAGS, Panel
@@ -53,6 +54,13 @@ def extra(panel: Panel) -> Columns:
     return {f"extra:{name}": lagged(curve, 0) for name, curve in panel.extra.items()}
 
 
+def neighbours(panel: Panel) -> Columns:
+    if not panel.neighbours:
+        return {}
+    columns = neighbours_loads(panel, 1) | neighbours_prices(panel, implied_prices(panel).mean(axis=0))
+    return {name: column[:, 0] if column.shape[1] == 1 else column for name, column in columns.items()}
+
+
 INPUT_SETS: dict[str, Callable[[Panel], Columns]] = {
     "yesterday": yesterday,
     "residual_load": mean_residual_load,
@@ -61,4 +69,5 @@ INPUT_SETS: dict[str, Callable[[Panel], Columns]] = {
     "gas_moves": gas_moves,
     "holidays": holidays,
     "extra": extra,
+    "neighbours": neighbours,
 }

@@ -48,7 +48,7 @@ def _priors(periods: int) -> tuple[Array, Array]:
 
 
 # Consecutive windows share all days but one.
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16384)
 def _one_day(residual_bytes: bytes, price_bytes: bytes) -> Array:
     residual, price = np.frombuffer(residual_bytes), np.frombuffer(price_bytes)
     week, today = residual[: len(price)], residual[len(price) :]
@@ -59,11 +59,16 @@ def _one_day(residual_bytes: bytes, price_bytes: bytes) -> Array:
     )
 
 
-def implied_prices(panel: Panel) -> Array:
-    """(2, days after the first `LAGS`, periods): from all the week's periods, and from those at a similar hour."""
-    past = hindsight(panel)
-    today, week, price = (values.astype(float) for values in (residual_load(panel), residual_load(past), past.price))
-    days = range(LAGS, len(panel))
+def along_supply_curve(today: Array, week: Array, price: Array) -> Array:
+    """`implied_prices` from residual loads as known on each day, and from the published ones with their prices."""
+    today, week, price = (values.astype(float) for values in (today, week, price))
+    days = range(LAGS, len(today))
     return np.stack(
         [_one_day(week[d - LAGS : d].tobytes() + today[d].tobytes(), price[d - LAGS : d].tobytes()) for d in days], 1
     )
+
+
+def implied_prices(panel: Panel) -> Array:
+    """(2, days after the first `LAGS`, periods): from all the week's periods, and from those at a similar hour."""
+    past = hindsight(panel)
+    return along_supply_curve(residual_load(panel), residual_load(past), past.price)

@@ -9,8 +9,9 @@ import pandas as pd
 
 from thief.artifacts import paths
 from thief.errors import InputError, choose
+from thief.live.neighbours import usable_neighbours
 from thief.market.data import EARLY, LOAD, PRICE, RENEWABLES, WEATHER, MarketData, no_weather
-from thief.market.gaps import FUEL_LAG, by_day
+from thief.market.gaps import FUEL_LAG, by_day, days_behind
 from thief.market.panel import LAGS
 from thief.market.publication import is_out, published_at
 from thief.params import MarketParams
@@ -18,8 +19,6 @@ from thief.params import MarketParams
 _SHORTEST_WINDOW = 28
 # An input with at least this much history shortens the window. One with less is left out.
 _WINDOW_WORTH_AN_INPUT = 182
-# A day that ends on another clock lacks an hour or two, which are filled as any gap is.
-_OUT_SHARE = 0.9
 # How long weather alone may carry on wind and solar, while their provider is down.
 _DAYS_FROM_WEATHER = 28
 NOT_OUT = "not out yet, or not in the data"
@@ -48,14 +47,9 @@ def first_day_without_prices(name: str, data: MarketData) -> date:
 
 
 def input_names(market: MarketParams, data: MarketData) -> list[str]:
-    return list(dict.fromkeys([LOAD, RENEWABLES, EARLY, WEATHER, *market.extra, *map(str, data.fuels)]))
-
-
-def _days_behind(values: pd.Series, day: date) -> int | None:
-    """A gap between known days is filled as in a backtest, and is not counted. None for a column without a day."""
-    known = by_day(values).notna().mean(axis=1)
-    out = known.index[known >= _OUT_SHARE]
-    return max((day - out[-1].date()).days, 0) if len(out) else None
+    return list(
+        dict.fromkeys([LOAD, RENEWABLES, EARLY, WEATHER, *market.extra, *map(str, data.fuels), *market.neighbours])
+    )
 
 
 def _longest_window(values: pd.Series, start: date, last: date, max_gap_days: int) -> int:
@@ -105,7 +99,7 @@ def availability(
         column = str(column)
         if column in (PRICE, *left_out) or (column == EARLY and column not in market.extra):
             continue
-        days = _days_behind(values, day)
+        days = days_behind(values, day)
         estimable = column == RENEWABLES and WEATHER not in left_out and not data.weather.empty
         if days is None or days > max(longest, _DAYS_FROM_WEATHER * estimable):
             left_out[column] = _fault(data, column)
@@ -121,12 +115,17 @@ def availability(
         if not np.any(closes.dropna().index <= pd.Timestamp(start - timedelta(window)) - FUEL_LAG):
             left_out.setdefault(str(fuel), "its closes start later than the window")
 
-    for column in sorted({LOAD, RENEWABLES, *data.faults} - {PRICE, WEATHER, *data.table}):
+    for column in sorted({LOAD, RENEWABLES, *data.faults.keys() & {EARLY}} - {*data.table}):
         left_out.setdefault(column, _fault(data, column))
+    neighbours = usable_neighbours(data, market, day, longest, without)
+    lacking |= {
+        key: _fault(data, f"{key}:{PRICE}" if f"{key}:{PRICE}" in data.faults else key) for key in neighbours.missing
+    }
     kept = replace(
         data,
         table=data.table.drop(columns=list(left_out), errors="ignore"),
         fuels=data.fuels.drop(columns=list(left_out), errors="ignore"),
         weather=no_weather() if WEATHER in left_out else data.weather,
+        neighbours=neighbours.data,
     )
-    return Availability(kept, window, behind, lacking | left_out)
+    return Availability(kept, window, behind | neighbours.behind, lacking | left_out)

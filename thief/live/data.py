@@ -1,8 +1,9 @@
 """The panel for one day that may not have prices yet, from the best of what is there."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from time import monotonic
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from thief.inputs.known import known_panel
 from thief.live.availability import NOT_OUT, availability, first_day_without_prices, input_names, why_lacking
 from thief.live.day import tomorrow
 from thief.market.data import EARLY, LOAD, PRICE, RENEWABLES, WEATHER, MarketData, no_weather
+from thief.market.neighbours import with_neighbours
 from thief.market.panel import Panel
 from thief.market.publication import is_out
 from thief.market.sources import first_day_needed, load_market
@@ -35,12 +37,24 @@ class KnownDay:
 
 
 def current_data(
-    name: str, market: MarketParams, day: date | None, window: int, *, wait: float = WAIT_SECONDS
+    name: str,
+    market: MarketParams,
+    day: date | None,
+    window: int,
+    *,
+    wait: float = WAIT_SECONDS,
+    others: Mapping[str, MarketParams] | None = None,
 ) -> MarketData:
-    """Without a day, up to the one after tomorrow: that is the next to bid on once tomorrow's prices are out."""
-    start = day or tomorrow(market)
-    first = first_day_needed(market, start - timedelta(1), window)
-    return load_market(name, market, paths.raw(name), first, day or start + timedelta(1), start=start, wait=wait)
+    """Without a day, up to the one after tomorrow: that is the next to bid on once tomorrow's prices are out.
+
+    others: all markets' settings, for the neighbours. They get what is left of `wait`.
+    """
+    start, started = day or tomorrow(market), monotonic()
+    first, last = first_day_needed(market, start - timedelta(1), window), day or start + timedelta(1)
+    data = load_market(name, market, paths.raw(name), first, last, start=start, wait=wait)
+    if others is None:
+        return data
+    return with_neighbours(data, name, others, paths.RAW, first, last, wait=wait - (monotonic() - started))
 
 
 def _stand_in(panel: Panel, column: str) -> str:
@@ -87,8 +101,13 @@ def known_day(
             f"The window is {found.window} days, not {window}: the data reaches back no further without a gap."
         )
     there = [PRICE, *panel.curves, *[EARLY] * (panel.early is not None), *[WEATHER] * bool(panel.estimated)]
-    used = [column for column in dict.fromkeys([*there, *panel.extra, *panel.daily]) if column not in lacking]
-    faults = [f"{column}: {fault}" for column, fault in data.faults.items() if column not in lacking]
+    there += [*panel.extra, *panel.daily, *found.data.neighbours]
+    used = [column for column in dict.fromkeys(there) if column not in lacking]
+    faults = [
+        f"{column}: {fault}"
+        for column, fault in data.faults.items()
+        if column.split(":")[0] not in lacking and column not in lacking
+    ]
     return KnownDay(panel, found.window, used, lacking, data.notes + faults + notes)
 
 
@@ -98,6 +117,7 @@ def check_required(name: str, market: MarketParams, data: MarketData, known: Kno
         # Weather is not missed while the forecast that it stands in for is there.
         if column not in known.used and not (column == WEATHER and RENEWABLES in known.used):
             what = "latest price" if column == PRICE else _IN_WORDS.get(column, f"column {column}")
+            what = f"data of {column}" if column in market.neighbours else what
             raise InputError(
                 f"{name}: the {what} for {known.panel.last_day} is required, but missing: "
                 f"{known.lacking.get(column, NOT_OUT)}. Run again once it is there, or drop `--require {column}`."

@@ -113,7 +113,7 @@ def plan_day(
     forecaster = load_model(model, choose(params.model, model, "--model"))
     series = build_hierarchy(hierarchy, market.periods, params.hierarchy.efficiency)
 
-    data = current_data(name, market, day, window, wait=time_for_downloads(market, wait))
+    data = current_data(name, market, day, window, wait=time_for_downloads(market, wait), others=params.market)
     day = day or default_day(market, first_day_without_prices(name, data))
     known = known_day(name, market, data, day, window, without, replay_days=band_days)
     check_required(name, market, data, known, require)

@@ -11,6 +11,7 @@ COLUMNS = (PRICE, LOAD, RENEWABLES)
 # An earlier auction's result or a vendor's forecast. It is optional, and never stands in for the price.
 EARLY = "early_price"
 WEATHER = "weather"
+SOLAR_PART = "solar_forecast"
 FUELS = ("api2", "ttf")
 
 
@@ -23,6 +24,14 @@ def no_weather() -> pd.DataFrame:
 
 
 @dataclass(frozen=True)
+class NeighbourData:
+    """table: as a market's own. published: its setting of that name."""
+
+    table: pd.DataFrame
+    published: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class MarketData:
     """table: indexed by local time without a zone, every period of whole days; those of `COLUMNS`, `EARLY` and
         the extra columns that were found, NaN where missing.
@@ -31,6 +40,7 @@ class MarketData:
     notes: sentences for the report on what was done to the data.
     weather: indexed like `table`, over its own days; one column `<variable>_<place>` for each, NaN where missing.
     faults: for a live forecast, each input whose download failed or ran out of time, and why.
+    parts: indexed like `weather`; the column `SOLAR_PART` where the renewables are known apart.
     """
 
     table: pd.DataFrame
@@ -40,3 +50,5 @@ class MarketData:
     notes: list[str] = field(default_factory=list)
     weather: pd.DataFrame = field(default_factory=no_weather)
     faults: dict[str, str] = field(default_factory=dict)
+    parts: pd.DataFrame = field(default_factory=no_weather)
+    neighbours: dict[str, NeighbourData] = field(default_factory=dict)

@@ -13,6 +13,8 @@ from thief.market.panel import LAGS, Panel
 FUEL_LAG = pd.Timedelta(days=2)
 _STALE_FUEL_DAYS = 14
 _SPANS_SHOWN = 12
+# A day that ends on another clock lacks an hour or two, which are filled as any gap is.
+_OUT_SHARE = 0.9
 
 
 def describe_days(days: pd.DatetimeIndex) -> str:
@@ -32,6 +34,19 @@ def by_day(values: pd.Series) -> pd.DataFrame:
 def on_days(values: pd.Series, days: pd.DatetimeIndex) -> Array:
     """(days, periods), NaN on the days that `values` lacks."""
     return by_day(values).reindex(days).to_numpy().copy(order="C")
+
+
+def with_short_gaps_filled(values: pd.Series, days: pd.DatetimeIndex, limit: int) -> Array:
+    """As `on_days`, with gaps of up to `limit` days filled from the day before."""
+    known = by_day(values).reindex(pd.date_range(days[0] - pd.Timedelta(days=min(limit, len(days))), days[-1]))
+    return (known.ffill(limit=limit) if limit else known).loc[days].to_numpy().copy(order="C")
+
+
+def days_behind(values: pd.Series, day: date) -> int | None:
+    """A gap between known days is filled as in a backtest, and is not counted. None for a column without a day."""
+    known = by_day(values).notna().mean(axis=1)
+    out = known.index[known >= _OUT_SHARE]
+    return max((day - out[-1].date()).days, 0) if len(out) else None
 
 
 def _check_history(market: str, name: str, known: pd.DataFrame, start: date, window: int, setting: str) -> None:

@@ -28,6 +28,8 @@ class Panel:
         a stand-in, and here each day has the published values of the day before.
     estimated: name -> (days,), True where that curve's stand-in comes from weather.
     price_delay: the days by which prices are late, in a live forecast. Those days' prices only repeat earlier ones.
+    solar: (days, periods), the part of `res_forecast` that is solar; NaN where unknown. None unless it is out in time.
+    neighbours: `<market>:<column>` -> (days, periods), each row as known when that day is forecast; NaN where unknown.
     """
 
     first_day: date
@@ -41,6 +43,8 @@ class Panel:
     earlier: dict[str, Array] = field(default_factory=dict)
     estimated: dict[str, Array] = field(default_factory=dict)
     price_delay: int = 0
+    solar: Array | None = None
+    neighbours: dict[str, Array] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.price)

@@ -5,12 +5,13 @@ from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from thief.errors import InputError
 from thief.market.auction import auction_clock, to_auction_clock
 from thief.market.clock import day_grid
-from thief.market.data import COLUMNS, EARLY, PRICE, WEATHER, MarketData
+from thief.market.data import COLUMNS, EARLY, PRICE, RENEWABLES, WEATHER, MarketData
 from thief.market.files import read_files, read_weather
 from thief.market.gaps import describe_days
 from thief.market.panel import LAGS
@@ -40,10 +41,10 @@ def _market_files(market: MarketParams, folder: Path, paths: Sequence[Path]) -> 
             return simulate(market.seed, market.resolution, drift=market.drift)
         return MarketData(pd.DataFrame(), "")
     own = read_files(paths, market, extra=market.extra)
-    return own if own.table.empty else replace(own, table=to_auction_clock(own.table, market))
+    return replace(own, table=to_auction_clock(own.table, market), parts=to_auction_clock(own.parts, market))
 
 
-def _own_data(name: str, market: MarketParams, folder: Path) -> MarketData:
+def _own_data(name: str, market: MarketParams, folder: Path, as_neighbour: bool) -> MarketData:
     """All that needs no download."""
     # Without `weather`, a folder of that name may hold extra columns.
     weather = [] if market.weather is None and market.extra else data_files(folder / WEATHER)
@@ -57,7 +58,15 @@ def _own_data(name: str, market: MarketParams, folder: Path) -> MarketData:
         source = "; ".join(filter(None, [own.source, f"{WEATHER}: the files in {WEATHER}/"]))
         return replace(own, source=source, weather=to_auction_clock(read_weather(weather, market), market))
     unread = f"{folder / WEATHER}: not read. To use these files, set market.{name}.weather to `files`."
-    return replace(own, notes=[*own.notes, unread]) if weather else own
+    return replace(own, notes=[*own.notes, unread]) if weather and not as_neighbour else own
+
+
+def _parts(downloaded: MarketData, own: MarketData) -> pd.DataFrame:
+    """A downloaded part does not belong to a total from the files."""
+    parts = downloaded.parts.copy()
+    if RENEWABLES in own.table:
+        parts[own.table[RENEWABLES].reindex(parts.index).notna()] = np.nan
+    return parts.fillna(own.parts.reindex_like(parts))
 
 
 def _join(downloaded: MarketData, own: MarketData, asked: Sequence[str], resolution: int) -> MarketData:
@@ -78,6 +87,7 @@ def _join(downloaded: MarketData, own: MarketData, asked: Sequence[str], resolut
         notes=downloaded.notes + notes + own.notes,
         weather=downloaded.weather if WEATHER in asked else own.weather,
         faults=downloaded.faults,
+        parts=own.parts if downloaded.parts.empty else _parts(downloaded, own),
     )
 
 
@@ -90,17 +100,19 @@ def load_market(
     *,
     start: date | None = None,
     wait: float | None = None,
+    as_neighbour: bool = False,
 ) -> MarketData:
     """Providers are asked for the days from `first` to `last`. Files and the simulated market come whole.
 
     start: the first day to be forecast, by default `last`. Weather is downloaded from about a year before it.
     wait: the seconds that a live forecast gives to downloads. One that fails or is cut short is then among the
         `faults`, and only a lack of all prices is an error. None is a backtest, where any failure is.
+    as_neighbour: prices may be missing, as any input may.
     """
     deadline = None if wait is None else Deadline(wait)
     sources = named_sources(name, market)
-    own = _own_data(name, market, folder)
-    if PRICE not in own.table and sources[PRICE] not in PROVIDERS:
+    own = _own_data(name, market, folder, as_neighbour)
+    if PRICE not in own.table and sources[PRICE] not in PROVIDERS and not (as_neighbour and len(own.table)):
         cause = "no prices" if own.source else "no data files"
         raise InputError(f"{folder}: {cause}. Put the market's files there, as docs/data.md describes.")
     columns, column_notes = columns_to_ask(market, sources, histories(own.table, market, first))
@@ -109,8 +121,18 @@ def load_market(
     if not (asked := columns | weather):
         return own
     on_auction_clock = market.model_copy(update={"timezone": auction_clock(market)})
-    downloaded = download(name, on_auction_clock, asked, folder, first, last, start=start, deadline=deadline)
+    downloaded = download(
+        name,
+        on_auction_clock,
+        asked,
+        folder,
+        first,
+        last,
+        start=start,
+        deadline=deadline,
+        needs_prices=not as_neighbour,
+    )
     data = _join(downloaded, own, list(asked), market.resolution)
-    if PRICE in data.faults and (PRICE not in data.table or data.table[PRICE].isna().all()):
+    if PRICE in data.faults and not as_neighbour and (PRICE not in data.table or data.table[PRICE].isna().all()):
         raise failure(name, market, columns, folder, first, last, f"no prices. {data.faults[PRICE]}")
     return data

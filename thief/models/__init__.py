@@ -16,7 +16,12 @@ __all__ = ["Model", "load_model"]
 MODELS = {
     "arx": "thief.models.arx:ARX",
     "blend": "thief.models.blend:Blend",
+    "gaussian_process": "thief.models.gaussian_process:GaussianProcess",
+    "lear": "thief.models.lear.model:LEAR",
+    "lightgbm": "thief.models.light_trees:LightTrees",
+    "linear": "thief.models.linear:Linear",
     "narx": "thief.models.narx.model:NARX",
+    "network": "thief.models.network:Network",
     "regressor": "thief.models.regressor:Regressor",
     "tabpfn": "thief.models.tabpfn:TabPFN",
     "trees": "thief.models.trees:Trees",

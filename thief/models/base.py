@@ -49,6 +49,7 @@ class Forecaster(Settings):
     def further_data(self, panel: Panel) -> list[tuple[str, Array]]:
         """The panel's columns beyond the paper's that it may read. A change in others refits nothing."""
         further = [*panel.extra.items(), *([] if panel.holiday is None else [("holiday", panel.holiday)])]
+        further += [*panel.neighbours.items(), *([] if panel.solar is None else [("solar", panel.solar)])]
         if panel.early is not None and self.reads_early_price:
             further += [("early", panel.early), ("scored", panel.scored[:-1])]
         return further

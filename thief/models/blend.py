@@ -8,13 +8,24 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from thief.arrays import Array
-from thief.hierarchy import Series
+from thief.hierarchy import Series, hours
+from thief.inputs.curve import robust_price_unit
+from thief.inputs.days import hindsight, lagged
 from thief.market.panel import LAGS, Panel
 from thief.models import load_model
 from thief.models.base import Forecaster, JointForecaster
+from thief.models.curve import CurveModel
 from thief.models.gap import forecast_from_early_price
 
-# Chosen on 2021 and 2022 alone: docs/blend.md has the trials.
+# Chosen on data up to 2022 alone: docs/blend.md has what each adds.
+DEFAULT_MEMBERS: dict[str, dict[str, Any]] = {
+    "linear": {"weight": 0.3},
+    "lightgbm": {"weight": 0.28},
+    "network": {"weight": 0.22},
+    "gaussian_process": {"weight": 0.1},
+    "lear": {"weight": 0.1, "windows": [84, 364], "periods_only": True},
+}
+# The default of release 0.1.0.
 RECIPE: dict[str, dict[str, Any]] = {
     "arx": {
         "weight": 0.5,
@@ -26,25 +37,54 @@ RECIPE: dict[str, dict[str, Any]] = {
 }
 
 
+class _PeriodsOnly(CurveModel):
+    """A model of single series that forecasts just the periods, which for a slow one saves most of its time."""
+
+    model: Forecaster
+
+    def predict_curves(self, panel: Panel, window: int) -> Array:
+        return self.model.on(self.device).predict_window(panel, hours(panel.periods), window).T
+
+    def prepare(self) -> None:
+        self.model.on(self.device).prepare()
+
+    def identity(self) -> str:
+        return f"periods of {self.model.identity()}"
+
+    def modules(self) -> list[str]:
+        return self.model.modules()
+
+
+def _member(name: str, settings: dict[str, Any]) -> tuple[float, Forecaster]:
+    own = dict(settings)
+    weight, periods_only = own.pop("weight", 1), own.pop("periods_only", False)
+    if not isinstance(weight, int | float) or not 0 < weight < np.inf:
+        raise ValueError(f"members.{name}.weight should be a positive number, not {weight!r}.")
+    if not isinstance(periods_only, bool):
+        raise ValueError(f"members.{name}.periods_only should be true or false, not {periods_only!r}.")
+    model = load_model(name, own, section=f"members.{name}")
+    return weight, _PeriodsOnly(model=model, refit_every=model.refit_every) if periods_only else model
+
+
 class Blend(JointForecaster):
+    """`early_price` and `joint_errors` are on for the default members, and off for others, unless they are set."""
+
     refit_every: int = Field(default=14, ge=1)
-    members: dict[str, dict[str, Any]] = Field(default=RECIPE, min_length=1)
+    members: dict[str, dict[str, Any]] = Field(default=DEFAULT_MEMBERS, min_length=1)
     early_price: bool | None = None
+    joint_errors: bool | None = None
+
+    def _is_on(self, setting: bool | None) -> bool:
+        return self.members == DEFAULT_MEMBERS if setting is None else setting
 
     @property
     def reads_early_price(self) -> bool:
-        return self.members == RECIPE if self.early_price is None else self.early_price
+        return self._is_on(self.early_price)
 
     @cached_property
     def _weighted(self) -> list[tuple[float, Forecaster]]:
-        weights, models = [], []
-        for name, settings in self.members.items():
-            weights.append(weight := settings.get("weight", 1))
-            if not isinstance(weight, int | float) or not 0 < weight < np.inf:
-                raise ValueError(f"members.{name}.weight should be a positive number, not {weight!r}.")
-            own = {key: value for key, value in settings.items() if key != "weight"}
-            models.append(load_model(name, own, section=f"members.{name}"))
-        return [(weight / sum(weights), model) for weight, model in zip(weights, models, strict=True)]
+        members = [_member(name, settings) for name, settings in self.members.items()]
+        return [(weight / sum(weight for weight, _ in members), model) for weight, model in members]
 
     @model_validator(mode="after")
     def _members_load(self) -> Self:
@@ -60,6 +100,7 @@ class Blend(JointForecaster):
             [
                 self.refit_every,
                 self.reads_early_price,
+                self._is_on(self.joint_errors),
                 *((weight, model.identity()) for weight, model in self._weighted),
             ]
         )
@@ -89,18 +130,28 @@ class Blend(JointForecaster):
     def _mean_of_members(self, panel: Panel, groups: Sequence[Series], window: int) -> list[Array]:
         """All members are refitted with the blend, and also in between if their own `refit_every` is shorter.
 
-        A coherent member passes through reconciliation unchanged, so W is estimated from the others' errors. With one
-        other member, the result is the weighted mean of the two reconciled curves.
+        W is estimated from the training days' predictions. With `joint_errors` they are those of the whole blend, so
+        that reconciliation corrects every member. Otherwise a coherent member, which would pass through reconciliation
+        unchanged, is left out of them.
         """
-        fitted, fitted_weights = [], []
+        fitted, fitted_weights, joint = [], [], self._is_on(self.joint_errors)
         forecasts = np.zeros((sum(map(len, groups)), len(panel) - LAGS - window))
-        all_coherent = all(model.coherent for _, model in self._weighted)
+        everyone = joint or all(model.coherent for _, model in self._weighted)
         for weight, model in self._weighted:
             for offset, days in panel.windows(window, model.refit_every):
                 predictions = np.vstack(model.on(self.device).predict_groups(days, groups, window))
                 forecasts[:, offset : offset + len(days) - LAGS - window] += weight * predictions[:, window:]
-                if offset == 0 and (all_coherent or not model.coherent):
+                if offset == 0 and (everyone or not model.coherent):
                     fitted.append(predictions[:, :window])
                     fitted_weights.append(weight)
-        mean = np.hstack([np.average(fitted, axis=0, weights=fitted_weights), forecasts])
-        return np.split(mean, np.cumsum([len(series) for series in groups])[:-1])
+        mean = np.average(fitted, axis=0, weights=fitted_weights)
+        if joint:
+            mean = _at_todays_variation(mean, panel, groups)
+        return np.split(np.hstack([mean, forecasts]), np.cumsum([len(series) for series in groups])[:-1])
+
+
+def _at_todays_variation(fitted: Array, panel: Panel, groups: Sequence[Series]) -> Array:
+    """Rescale each training day's errors to the first forecast day, or a few wild weeks would make all of W."""
+    window, unit = fitted.shape[1], robust_price_unit(hindsight(panel))[:, 0]
+    actual = np.vstack([series.weights for series in groups]) @ lagged(panel.price, 0)[:window].T
+    return actual - (actual - fitted) * (unit[window] / unit[:window])

@@ -7,6 +7,14 @@ import numpy as np
 from thief.arrays import Array
 from thief.inputs.series import Inputs
 
+_NORMAL_MAD = 0.6744897501960817
+
+
+def _median(values: Array) -> Array:
+    """Along the last axis. NumPy sorts faster than it finds a median."""
+    ordered, count = np.sort(values), values.shape[-1]
+    return (ordered[..., [(count - 1) // 2]] + ordered[..., [count // 2]]) / 2
+
 
 # Without AVX-512, NumPy's own arcsinh and sinh are two to five times slower than log and exp, and would dominate ARX.
 def _asinh(values: Array) -> Array:
@@ -30,6 +38,14 @@ class AsinhScale:
         sd = np.sqrt(np.vecdot(centred, centred)[..., None] / (training.shape[-1] - 1))
         # A constant column has rounding noise for a deviation. Leave it unscaled.
         return cls(mean, softness * np.where(sd > 1e-9 * (1 + np.abs(mean)), sd, 1.0))
+
+    @classmethod
+    def robust(cls, training: Array) -> "AsinhScale":
+        """By the median and the median absolute deviation, as LEAR does. Without the latter, by the deviation."""
+        median = _median(training)
+        sd = _median(np.abs(training - median)) / _NORMAL_MAD
+        usable = sd > 1e-9 * (1 + np.abs(median))
+        return cls(median, sd if usable.all() else np.where(usable, sd, cls.fit(training).sd))
 
     def apply(self, values: Array) -> Array:
         standard = values - self.mean

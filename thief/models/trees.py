@@ -1,28 +1,20 @@
 """One gradient-boosted model for all periods of the day, which learns how prices depart from the supply curve."""
 
-from collections.abc import Sequence
-
 from pydantic import Field
 from sklearn.ensemble import HistGradientBoostingRegressor
 
 from thief.arrays import Array
-from thief.hierarchy import Series
 from thief.inputs.curve import around_supply_curve
 from thief.inputs.days import lagged
 from thief.market.panel import Panel
-from thief.models.base import JointForecaster
+from thief.models.curve import CurveModel
 
 
-class Trees(JointForecaster):
-    refit_every: int = Field(default=14, ge=1)
+class Trees(CurveModel):
     rounds: int = Field(default=150, ge=1)
     learning_rate: float = Field(default=0.08, gt=0)
 
-    @property
-    def coherent(self) -> bool:
-        return True
-
-    def predict_jointly(self, panel: Panel, groups: Sequence[Series], window: int) -> list[Array]:
+    def predict_curves(self, panel: Panel, window: int) -> Array:
         inputs = around_supply_curve(panel)
         X, target = inputs.design(), inputs.to_target(lagged(panel.price, 0))[:window]
         trees = HistGradientBoostingRegressor(
@@ -34,5 +26,4 @@ class Trees(JointForecaster):
             early_stopping=False,
             random_state=panel.first_day.toordinal(),
         ).fit(X[:window].reshape(-1, X.shape[2]), target.ravel())
-        curves = inputs.to_prices(trees.predict(X.reshape(-1, X.shape[2])).reshape(X.shape[:2]))
-        return [series.weights @ curves.T for series in groups]
+        return inputs.to_prices(trees.predict(X.reshape(-1, X.shape[2])).reshape(X.shape[:2]))

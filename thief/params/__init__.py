@@ -61,6 +61,10 @@ class Params(Settings):
         for name in self.markets:
             choose(self.market, name, "markets (define each under `market:`)")
             choose(self.backtest, name, "markets (define each under `backtest:`)")
+        for name, market in self.market.items():
+            for other in market.neighbours:
+                others = {key: value for key, value in self.market.items() if key != name}
+                choose(others, other, f"market.{name}.neighbours (each is another market under `market:`)")
         for name in self.models:
             choose(self.model, name, "models (define each under `model:`)")
         return self

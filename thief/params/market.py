@@ -50,6 +50,7 @@ class MarketParams(Settings):
     as_of: TimeOfDay | None = None
     published: dict[str, TimeOfDay] = Field(default_factory=dict)
     weather: Literal["open_meteo", "files"] | None = None
+    neighbours: Annotated[list[Name], AfterValidator(distinct)] = Field(default_factory=list)
 
     @model_validator(mode="after")
     def _published_names_inputs(self) -> Self:

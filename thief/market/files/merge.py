@@ -11,7 +11,7 @@ from thief.arrays import Array
 from thief.errors import InputError
 from thief.market.clock import QUARTER_SECONDS, Quarters, day_grid, doubled, on_grid, seconds, to_quarters
 from thief.market.data import LOAD, RENEWABLES, no_fuels
-from thief.market.files.reading import PARTS, UNNAMED_PART, Reading
+from thief.market.files.reading import PARTS, SOLAR_IN_TOTAL, UNNAMED_PART, Reading
 from thief.params import MarketParams
 
 
@@ -25,7 +25,7 @@ class Piece:
 
 def rounding(quantity: str) -> float:
     """Exports round volumes to a MW and prices to a cent, so two values this close agree."""
-    return 0.51 if quantity in (LOAD, RENEWABLES, UNNAMED_PART, *PARTS) else 0.0051
+    return 0.51 if quantity in (LOAD, RENEWABLES, SOLAR_IN_TOTAL, UNNAMED_PART, *PARTS) else 0.0051
 
 
 def _when(second: int) -> str:

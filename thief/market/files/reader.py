@@ -1,19 +1,20 @@
 """From many files to one market's data."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 
 from thief.errors import InputError, choose
 from thief.market.clock import Quarters
-from thief.market.data import COLUMNS, EARLY, FUELS, RENEWABLES, MarketData, no_fuels
+from thief.market.data import COLUMNS, EARLY, FUELS, RENEWABLES, SOLAR_PART, MarketData, no_fuels, no_weather
 from thief.market.files import account, early, renewables
 from thief.market.files.content import NotData, contents, meant_as_data
 from thief.market.files.layouts import recognise
 from thief.market.files.layouts.omie import latest_versions
 from thief.market.files.merge import Piece, merge, merge_closes, to_piece, whole_days
-from thief.market.files.reading import NAMEABLE, Found, Reading, Request
+from thief.market.files.reading import NAMEABLE, SOLAR, SOLAR_IN_TOTAL, Found, Reading, Request
 from thief.params import MarketParams
 
 
@@ -47,20 +48,32 @@ def _check_names(request: Request, readings: Sequence[Reading]) -> None:
             raise InputError(f"No table of your own has the column {name!r}. Check its spelling, or add the file.")
 
 
+def _solar(parts: dict[str, Piece], readings: Sequence[Reading], request: Request) -> dict[str, Quarters]:
+    found = [parts[SOLAR]] if SOLAR in parts else []
+    with suppress(InputError):
+        beside = [to_piece(r, request.market.timezone) for r in readings if r.quantity == SOLAR_IN_TOTAL]
+        if pieces := found + [piece for piece in beside if len(piece.quarters.slots)]:
+            found = [merge(SOLAR, pieces)]
+    return {SOLAR_IN_TOTAL: found[0].quarters} if found else {}
+
+
 def _curves(readings: Sequence[Reading], request: Request) -> tuple[dict[str, Quarters], list[str]]:
     pieces: dict[str, list[Piece]] = {}
-    for reading in (reading for reading in readings if reading.quantity != EARLY):
+    for reading in (reading for reading in readings if reading.quantity not in (EARLY, SOLAR_IN_TOTAL)):
         piece = to_piece(reading, request.market.timezone)
         if len(piece.quarters.slots):
             pieces.setdefault(reading.quantity, []).append(piece)
-    total, parts = renewables.total(pieces)
-    if total:
-        pieces.setdefault(RENEWABLES, []).append(total)
+    parts, notes = renewables.merge_parts(pieces), list[str]()
+    if parts:
+        total, notes = renewables.with_totals(parts, pieces.get(RENEWABLES, []))
+        pieces[RENEWABLES] = [total]
     if earlier := early.merged([reading for reading in readings if reading.quantity == EARLY], request):
         pieces[EARLY] = [earlier]
     names = (*COLUMNS, EARLY, *request.extra)
-    curves = {name: merge(name, pieces[name]).quarters for name in names if name in pieces}
-    return curves, [f"{RENEWABLES}: the sum of {', '.join(parts)}{' alone' * (len(parts) == 1)}."] if parts else []
+    curves = {name: merge(name, pieces[name]).quarters for name in names if name in pieces} | _solar(
+        parts, readings, request
+    )
+    return curves, notes
 
 
 def _read(paths: Sequence[Path], request: Request) -> tuple[MarketData, list[tuple[str, Found]], dict[str, Quarters]]:
@@ -76,12 +89,14 @@ def _read(paths: Sequence[Path], request: Request) -> tuple[MarketData, list[tup
     merged = {fuel: merge_closes(fuel, given) for fuel, given in closes.items() if given}
     fuels = {fuel: values for fuel, values in merged.items() if len(values)}
     table, names = whole_days(curves, request.market), account.list_names([name for name, _ in found])
+    parts = table.pop(SOLAR_IN_TOTAL).to_frame(SOLAR_PART) if SOLAR_IN_TOTAL in table else no_weather()
     if not fuels and not table.notna().any(axis=None):
         if request.left_out:
             raise InputError(request.left_out[0])
         raise InputError(f"{names}: no period has a complete value. Check the dates and the zone of the download.")
     dated = pd.DataFrame(fuels).sort_index() if fuels else no_fuels()
-    return MarketData(table, f"Files: {names}", dated, notes=notes + sums + early.notes(request)), found, curves
+    notes += sums + early.notes(request)
+    return MarketData(table, f"Files: {names}", dated, notes=notes, parts=parts), found, curves
 
 
 def read_files(paths: Sequence[Path], market: MarketParams, *, extra: Sequence[str] = ()) -> MarketData:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from fnmatch import fnmatch
 from pathlib import Path
@@ -18,6 +19,8 @@ from thief.params import MarketParams
 
 SOLAR, WIND, ONSHORE, OFFSHORE = PARTS = ("solar", "wind", "wind_onshore", "wind_offshore")
 UNNAMED_PART = "wind or solar"
+# A solar column beside a total. It is not added to anything, and its faults never cost the other data.
+SOLAR_IN_TOTAL = "solar part"
 PRICES = (PRICE, EARLY)
 CURVES = (*COLUMNS, EARLY, *PARTS)
 NAMEABLE = ("time", *CURVES, *FUELS)
@@ -88,6 +91,8 @@ class Request:
         chosen = {name: column for name, column in recognised.items() if column not in named.values()} | named
         if RENEWABLES in chosen:
             dropped = PARTS if RENEWABLES in named or named.keys().isdisjoint(PARTS) else (RENEWABLES,)
+            if SOLAR in dropped and SOLAR in chosen and not has(MEASURED, table.header[chosen[SOLAR]]):
+                chosen[SOLAR_IN_TOTAL] = chosen[SOLAR]
             chosen = {name: column for name, column in chosen.items() if name not in dropped}
         for name, column in chosen.items():
             if name in (LOAD, RENEWABLES, *PARTS) and has(MEASURED, table.header[column]):
@@ -103,16 +108,18 @@ class Request:
         readings = []
         for quantity, column in columns.items():
             unit = f"{table.header[column]} {table.units[column]}"
-            scales = _PRICE_SCALES if quantity in PRICES else _SCALES if quantity in CURVES else {}
+            volume = quantity not in PRICES and quantity in (*CURVES, SOLAR_IN_TOTAL)
+            scales = _PRICE_SCALES if quantity in PRICES else _SCALES if volume else {}
             scale = next((factor for pattern, factor in scales.items() if has(pattern, unit)), 1.0)
             if quantity in PRICES and (money := re.search(_CURRENCIES, unit)):
                 table.remarks.append(f"prices are in {money[0]} and were not converted")
-            per_period = quantity not in PRICES and quantity in CURVES and has(r"\b[mg]wh\b", unit)
+            per_period = volume and has(r"\b[mg]wh\b", unit)
             decimal = self.market.decimal
             if quantity in FUELS and not decimal:  # No close is in the thousands, so 44,250 has decimals.
                 decimal = "comma" if "," in "".join(table.cells(column)) else "point"
-            values = table.numbers(column, decimal) * scale
-            readings.append(Reading(table.body.path, quantity, times, values, per_period))
+            with suppress(InputError) if quantity == SOLAR_IN_TOTAL else nullcontext():
+                values = table.numbers(column, decimal) * scale
+                readings.append(Reading(table.body.path, quantity, times, values, per_period))
         return readings
 
 

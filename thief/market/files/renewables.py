@@ -4,11 +4,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from thief.errors import InputError
+from thief.market.clock import Quarters
+from thief.market.data import RENEWABLES
 from thief.market.files.merge import Piece, add, merge, rounding
 from thief.market.files.reading import OFFSHORE, ONSHORE, PARTS, SOLAR, UNNAMED_PART, WIND
 from thief.market.files.words import plain
+
+# Sources revise and round. So many hours may differ, and the others by so much of the largest value.
+_NEARLY = 0.01
 
 
 def _agreement(piece: Piece, others: Sequence[Piece]) -> float | None:
@@ -46,6 +52,12 @@ def _place(piece: Piece, parts: Mapping[str, list[Piece]]) -> str:
 
 def total(pieces: Mapping[str, list[Piece]]) -> tuple[Piece | None, list[str]]:
     """The sum of the parts, and their names. Where a part that exists elsewhere is missing, so is the sum."""
+    merged = merge_parts(pieces)
+    return (add(list(merged.values())) if merged else None), list(merged)
+
+
+def merge_parts(pieces: Mapping[str, list[Piece]]) -> dict[str, Piece]:
+    """By name, in order."""
     parts = {name: list(pieces[name]) for name in PARTS if name in pieces}
     for piece in sorted(pieces.get(UNNAMED_PART, []), key=lambda p: (not _evident_part(p), p.quarters.slots[0])):
         parts.setdefault(_place(piece, parts), []).append(piece)
@@ -58,5 +70,29 @@ def total(pieces: Mapping[str, list[Piece]]) -> tuple[Piece | None, list[str]]:
     merged = {name: merge(name if name in PARTS else UNNAMED_PART, found) for name, found in parts.items()}
     if WIND in merged and (sites := [merged.pop(name) for name in (ONSHORE, OFFSHORE) if name in merged]):
         merged[WIND] = merge(WIND, [merged[WIND], add(sites)])
-    names = sorted(merged)
-    return (add([merged[name] for name in names]) if merged else None), names
+    return dict(sorted(merged.items()))
+
+
+def _by_hour(piece: Piece) -> pd.Series:
+    return pd.Series(piece.quarters.values).groupby(piece.quarters.slots // 4).mean()
+
+
+def with_totals(parts: Mapping[str, Piece], totals: Sequence[Piece]) -> tuple[Piece, list[str]]:
+    """The renewables, and notes on them. Totals win over parts that nearly add up to them, or over solar alone."""
+    summed = add(list(parts.values()))
+    notes = [f"{RENEWABLES}: the sum of {', '.join(parts)}{' alone' * (len(parts) == 1)}."]
+    try:
+        return merge(RENEWABLES, [*totals, summed]), notes
+    except InputError:
+        stated = merge(RENEWABLES, totals)
+        total = _by_hour(stated)
+        excess = (_by_hour(summed) - total).dropna() / total.abs().max()
+        if list(parts) == [SOLAR] and (excess < _NEARLY).mean() > 1 - _NEARLY:
+            return stated, []
+        if (excess.abs() < _NEARLY).mean() <= 1 - _NEARLY:
+            raise
+    elsewhere = ~np.isin(summed.quarters.slots // 4, total.index)
+    rest = Piece(summed.origin, Quarters._make(field[elsewhere] for field in summed.quarters))
+    largest = excess.abs().max() * total.abs().max()
+    note = f"{RENEWABLES}: the stated total is used. The sum of its parts differs from it by up to {largest:,.0f} MW."
+    return merge(RENEWABLES, [stated, rest]), [note]

@@ -11,7 +11,7 @@ import pandas as pd
 
 from thief.errors import InputError
 from thief.market.clock import day_grid
-from thief.market.data import PRICE, WEATHER, MarketData, no_weather
+from thief.market.data import PRICE, RENEWABLES, SOLAR_PART, WEATHER, MarketData, no_weather
 from thief.market.providers.base import DownloadError, Provider
 from thief.market.providers.deadline import Deadline
 from thief.market.providers.race import race
@@ -52,6 +52,7 @@ class _Harvest:
     name: str
     firsts: Mapping[str, date]
     last: date
+    needs_prices: bool
     frames: dict[str, pd.DataFrame] = field(default_factory=dict)
     credits: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -67,7 +68,7 @@ class _Harvest:
             self.credits.append(f"{column}: {provider.title} ({provider.licence}), downloaded {when}")
         elif column not in self.faults:
             nothing = f"{provider.title} has no {column} for {provider.market.zone} from {first} to {self.last}."
-            if column == PRICE:
+            if column == PRICE and self.needs_prices:
                 raise DownloadError(nothing, f"Check market.{self.name}.zone and backtest.{self.name}.")
             self.notes.append(nothing)
 
@@ -109,6 +110,7 @@ def download(
     *,
     start: date | None = None,
     deadline: Deadline | None = None,
+    needs_prices: bool = True,
 ) -> MarketData:
     """The days from `first` to `last` of each input in `asked`, from the provider that it names.
 
@@ -116,7 +118,7 @@ def download(
     forecasts from `start` need. With a `deadline`, a failed download is no error but one of the `faults`.
     """
     firsts = dict.fromkeys(asked, first) | {WEATHER: max(first, (start or last) - WEATHER_HISTORY)}
-    harvest = _Harvest(name, firsts, last)
+    harvest = _Harvest(name, firsts, last, needs_prices)
     if deadline:
         _side_by_side(harvest, market, asked, deadline)
     else:
@@ -127,4 +129,6 @@ def download(
     weather = harvest.frames.pop(WEATHER, no_weather())
     times = day_grid(pd.Timestamp(first), pd.Timestamp(last), market.resolution)
     table = pd.DataFrame({column: frame[column] for column, frame in harvest.frames.items()}, index=times)
-    return MarketData(table, "; ".join(harvest.credits), notes=harvest.notes, weather=weather, faults=harvest.faults)
+    parts = harvest.frames.get(RENEWABLES, no_weather()).filter([SOLAR_PART])
+    credits = "; ".join(harvest.credits)
+    return MarketData(table, credits, notes=harvest.notes, weather=weather, faults=harvest.faults, parts=parts)

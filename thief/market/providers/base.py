@@ -11,7 +11,7 @@ import pandas as pd
 from thief.artifacts.files import read_table, write_table
 from thief.errors import InputError, choose
 from thief.market.clock import day_grid, to_fixed_clock
-from thief.market.data import PRICE
+from thief.market.data import PRICE, SOLAR_PART
 from thief.params import MarketParams
 
 # A Monday: DE-AT-LU became DE-LU and AT. Chunks are counted from it, so that none spans the split.
@@ -88,14 +88,17 @@ class Provider(ABC):
         return column
 
     def assemble(self, column: str, folders: Sequence[Path], first: date, last: date) -> tuple[pd.DataFrame, list[str]]:
-        """The input over these days, empty if there is nothing of it, and notes on it."""
+        """The input over these days, empty if there is nothing of it, with its solar part; and notes on it."""
         times = day_grid(pd.Timestamp(first), pd.Timestamp(last), self.market.resolution)
         parts = self.read(folders).reindex(times).dropna(axis=1, how="all")
         if parts.columns.empty:
             return pd.DataFrame(), []
         lacking = parts[parts.notna().any(axis=1)].isna().sum()
         notes = [f"{column}: {n} periods lack {part}, and count as gaps." for part, n in lacking.items() if n]
-        return parts.sum(axis=1, skipna=False).to_frame(column), notes + self.notes(column, first)
+        frame = parts.sum(axis=1, skipna=False).to_frame(column)
+        if "solar" in parts:
+            frame[SOLAR_PART] = parts["solar"]
+        return frame, notes + self.notes(column, first)
 
     def notes(self, column: str, first: date) -> list[str]:
         stitched = column == PRICE and self.zone in SPLIT_ZONES and first < ZONE_SPLIT

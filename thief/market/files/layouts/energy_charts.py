@@ -9,7 +9,7 @@ from thief.market.data import EARLY, PRICE
 from thief.market.files import early
 from thief.market.files.headers import is_early, quantity_of
 from thief.market.files.layouts import exaa
-from thief.market.files.reading import PRICES, Found, Reading, Request, measured
+from thief.market.files.reading import PRICES, SOLAR_IN_TOTAL, Found, Reading, Request, measured
 from thief.market.files.table import Table
 from thief.market.files.times import CENTRAL_EUROPE
 from thief.market.files.words import has
@@ -56,7 +56,8 @@ def read(table: Table, request: Request) -> Found | None:
     if not chosen and not earlier:
         raise measured(table.body.place, "a chart with the series 'Day Ahead Auction'")
     for name, column in chosen.items():
-        if name not in PRICES and name not in recognised and not has("forecast|prognos|previs", table.header[column]):
+        named = name not in (*PRICES, SOLAR_IN_TOTAL, *recognised)
+        if named and not has("forecast|prognos|previs", table.header[column]):
             raise measured(f"{table.body.place}, column {table.header[column]!r}", "a day-ahead forecast")
     # The header names winter time, but the rows follow the local clock.
     clock = next((zone for pattern, zone in _CLOCKS.items() if has(pattern, stamp)), None)

@@ -1,0 +1,164 @@
+"""What the last weeks alone say of a day's prices: the mean of a Gaussian process over their hours.
+
+Two hours' prices are alike if their residual loads are, their times of day, or their dates. So one regression holds a
+supply curve that drifts, a daily shape, and what lingers of yesterday's surprise. Each day's result uses no later day,
+so it is out of sample on training days too. The constants were chosen on nine markets' data up to 2022.
+"""
+
+import hashlib
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import sposv
+
+from thief.arrays import Array
+from thief.hierarchy import HOURS
+from thief.inputs.curve import usual_variation
+from thief.inputs.days import hindsight, hourly
+from thief.inputs.neighbours import neighbours_of
+from thief.inputs.supply_curve import curve_or_zero
+from thief.market.data import LOAD, RENEWABLES
+from thief.market.panel import LAGS, Panel
+
+# As an input it is needed for every day of a window, which limits its history.
+RECENT_DAYS = 14
+# What a MW counts for beside one of the market's own load.
+_RENEWABLES_WEIGHT, _NEIGHBOURS_WEIGHT = 1.25, 0.3
+# Past prices follow the gas price to this power.
+_GAS_ELASTICITY = 0.37
+# Prior variances of the slopes: on the residual load, the market's own columns, and solar and neighbours' loads.
+_RESIDUAL_SLOPE, _OWN_SLOPE, _OTHER_SLOPE = 0.27, 0.05, 0.012
+_EARLY_PRICE_SLOPE = 0.2
+_DAY_TYPE = 0.016
+_SATURDAY, _SUNDAY = 5, 6
+_KEPT_DAYS = 8192
+
+
+class _Kernels(NamedTuple):
+    """The parts that depend on time alone. The first two multiply the likeness of residual loads."""
+
+    supply: Array
+    supply_by_hour: Array
+    time: Array
+    similar_hour: Array
+
+
+@lru_cache(maxsize=16)
+def _kernels(days: int, periods: int) -> _Kernels:
+    day, hour = np.arange(days), np.arange(periods) * HOURS / periods
+    moment = (HOURS * day[:, None] + hour).ravel()
+
+    def fading(life: float) -> Array:
+        return np.exp(-np.abs(day[:, None] - day) / life)
+
+    def similar(hours: float) -> Array:
+        return np.exp(-0.5 * (HOURS / np.pi * np.sin(np.pi * (hour[:, None] - hour) / HOURS) / hours) ** 2)
+
+    all_day = np.ones((periods, periods))
+    shape = np.kron(fading(np.inf), 0.1 * similar(1.75) + 0.04 * np.eye(periods))
+    passing_shape = 0.07 * np.kron(fading(0.8), similar(1.1))
+    level = 0.1 * np.kron(fading(11), all_day) + 0.11 * np.exp(-np.abs(moment[:, None] - moment) / 11)
+    noise = np.diag(0.08 * (1 + day[::-1] / 7).repeat(periods))
+    supply, supply_by_hour = 0.9 * np.kron(fading(50), all_day), 0.13 * np.kron(fading(50), similar(1.5))
+    parts = supply, supply_by_hour, shape + passing_shape + level + noise, similar(1.75)
+    return _Kernels._make(part.astype(np.float32) for part in parts)
+
+
+def _standard(columns: Array) -> Array:
+    """(columns, days, periods), by all days but the last."""
+    past = columns[:, :-1]
+    return (columns - past.mean(axis=(1, 2), keepdims=True)) / (past.std(axis=(1, 2), keepdims=True) + 1e-6)
+
+
+def covariance(residual: Array, slopes: Array, day_types: Array) -> Array:
+    """Between all hours. residual: (days, periods). slopes: (columns, days, periods), times their prior deviations."""
+    days, periods = residual.shape
+    kernels, load = _kernels(days, periods), residual.astype(np.float32)
+    flat, means = load.ravel(), load.mean(axis=1)
+    apart = np.square(flat[:, None] - flat)
+    by_day = apart.reshape(days, periods, days * periods)
+    by_day += 0.18 * np.square(means[:, None] - means).repeat(periods, axis=1)[:, None]
+    linear = slopes.reshape(len(slopes), -1).astype(np.float32)
+    # A copy, as the routine for a matrix times its own transpose is slow for so few rows.
+    total = linear.T.copy() @ linear
+    total += kernels.time
+    total += kernels.supply / (1 + apart / 3.8)
+    total += kernels.supply_by_hour / (1 + apart / 1.1)
+    same_type = (day_types[:, None] == day_types).repeat(periods, axis=1).astype(np.float32)
+    total.reshape(by_day.shape)[:] += same_type[:, None] * np.tile(_DAY_TYPE * kernels.similar_hour, days)
+    return total
+
+
+def _one_day(price: Array, gas: Array, columns: Array, priors: Array, day_types: Array) -> Array:
+    """price: the earlier days. The others end with the day itself, and the residual load is the first column."""
+    week = price[-LAGS:]
+    centre, unit = np.median(week), usual_variation(week.ravel())
+    target = np.arcsinh((price * (gas[-1] / gas[:-1, None]) ** _GAS_ELASTICITY - centre) / unit).ravel()
+    columns, known = _standard(columns), price.size
+    total = covariance(columns[0], columns * np.sqrt(priors)[:, None, None], day_types)
+    _, weights, failed = sposv(total[:known, :known].T, target.astype(np.float32))
+    # A wild input, such as a load in the wrong unit, must not give a wild price.
+    found = np.zeros(price.shape[1]) if failed else total[known:, :known] @ weights
+    return centre + unit * np.sinh(found.astype(float).clip(target.min() - 1, target.max() + 1))
+
+
+_kept: dict[bytes, Array] = {}
+
+
+def _remembered(*arrays: Array) -> Array:
+    """Consecutive windows, and the members of a blend, share nearly all days."""
+    key = hashlib.sha256(b"".join([repr(arrays[2].shape).encode(), *(array.tobytes() for array in arrays)])).digest()
+    if (found := _kept.get(key)) is None:
+        if len(_kept) >= _KEPT_DAYS:
+            _kept.clear()
+        found = _kept[key] = _one_day(*arrays)
+    return found
+
+
+class _Column(NamedTuple):
+    """today: each row as known on its day. past: as `hindsight` has it. share: its weight in the residual load."""
+
+    today: Array
+    past: Array
+    prior: float
+    share: float = 0
+
+
+def _columns(panel: Panel, past: Panel) -> list[_Column]:
+    shares = {LOAD: 1, RENEWABLES: -_RENEWABLES_WEIGHT}
+    found = [_Column(curve_or_zero(panel, n), curve_or_zero(past, n), _OWN_SLOPE, share) for n, share in shares.items()]
+    found += [_Column(values, past.extra[name], _OWN_SLOPE) for name, values in panel.extra.items()]
+    if panel.solar is not None and past.solar is not None:
+        found.append(_Column(panel.solar, past.solar, _OTHER_SLOPE))
+    for neighbour in neighbours_of(panel).values():
+        found.append(_Column(neighbour.residual, neighbour.past_residual, _OTHER_SLOPE, _NEIGHBOURS_WEIGHT))
+        if neighbour.early is not None:
+            found.append(_Column(neighbour.early, neighbour.past_price, _EARLY_PRICE_SLOPE))
+    return found
+
+
+def from_recent_weeks(panel: Panel, history: int, days: Iterable[int]) -> Array:
+    """(days, periods) for these rows of the panel, each from up to `history` days before it."""
+    past = hindsight(panel)
+    today, earlier, priors, shares = map(np.array, zip(*_columns(panel, past), strict=True))
+    today, earlier, price = hourly(today), hourly(earlier), hourly(past.price)
+    gas, past_gas = (np.maximum(known.daily.get("ttf", np.ones(len(panel))), 1) for known in (panel, past))
+    day_types = np.where(panel.weekdays >= _SATURDAY, panel.weekdays, 0)
+    if panel.holiday is not None:
+        day_types[panel.holiday] = _SUNDAY
+    past_types = day_types[np.maximum(np.arange(len(panel)) - panel.price_delay, 0)]
+    parts = panel.periods // price.shape[1]
+    within_hours, curves = past.price - price.repeat(parts, axis=1), []
+    for day in days:
+        before = slice(max(day - history, 0), day)
+        columns = np.concatenate([earlier[:, before], today[:, day, None]], axis=1)
+        whole = ~np.isnan(columns).any(axis=(1, 2))
+        columns = np.concatenate([np.tensordot(shares[whole], columns[whole], 1)[None], columns[whole]])
+        # Fuels may be unknown on the days that only supply lags.
+        closes = np.nan_to_num(np.append(past_gas[before], gas[day]), nan=gas[day])
+        types = np.append(past_types[before], day_types[day])
+        hours = _remembered(price[before], closes, columns, np.append(_RESIDUAL_SLOPE, priors[whole]), types)
+        curves.append(hours.repeat(parts) + within_hours[day - LAGS : day].mean(axis=0))
+    return np.array(curves)

@@ -1,0 +1,50 @@
+"""LightGBM for all periods of the day, which learns how prices depart from the last weeks' Gaussian process."""
+
+import numpy as np
+from pydantic import Field
+
+from thief.arrays import Array
+from thief.errors import InputError
+from thief.inputs.context import around_recent_weeks
+from thief.inputs.days import lagged
+from thief.market.panel import Panel
+from thief.models.curve import CurveModel
+from thief.weights import root_weights
+
+_SETTINGS = {
+    "objective": "huber",
+    "alpha": 0.3,
+    "extra_trees": True,
+    "min_data_in_leaf": 40,
+    "feature_fraction": 0.3,
+    "max_bin": 63,
+    "deterministic": True,
+    "force_col_wise": True,
+    "num_threads": 1,
+    "verbose": -1,
+}
+
+
+class LightTrees(CurveModel):
+    rounds: int = Field(default=200, ge=1)
+    learning_rate: float = Field(default=0.08, gt=0)
+    half_life: float = Field(default=500, ge=1)
+
+    def prepare(self) -> None:
+        try:
+            import lightgbm  # noqa: F401
+        except OSError:
+            raise InputError(
+                "LightGBM cannot load OpenMP. Install it with `brew install libomp` on macOS, or as libgomp on Linux."
+            ) from None
+
+    def predict_curves(self, panel: Panel, window: int) -> Array:
+        import lightgbm
+
+        inputs = around_recent_weeks(panel)
+        X = inputs.design().astype(np.float32).reshape(inputs.reference.size, -1)
+        target = inputs.to_target(lagged(panel.price, 0))[:window].ravel()
+        weights = (root_weights(window, self.half_life) ** 2).repeat(panel.periods)
+        settings = _SETTINGS | {"learning_rate": self.learning_rate, "seed": panel.first_day.toordinal()}
+        trees = lightgbm.train(settings, lightgbm.Dataset(X[: len(target)], target, weight=weights), self.rounds)
+        return inputs.to_prices(np.reshape(trees.predict(X, num_threads=1), inputs.reference.shape))

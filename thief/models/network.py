@@ -1,0 +1,34 @@
+"""A network that forecasts the whole curve's distance from the supply curve."""
+
+import numpy as np
+from pydantic import Field
+
+from thief.arrays import Array
+from thief.inputs.context import in_context
+from thief.inputs.days import lagged
+from thief.inputs.series import WEEKDAYS
+from thief.market.panel import Panel
+from thief.models import mixer
+from thief.models.curve import CurveModel
+from thief.weights import root_weights
+
+# Standard deviations. Beyond this, a column that has hardly moved in the window says no more.
+_FURTHEST = 20
+
+
+class Network(CurveModel):
+    width: int = Field(default=48, ge=1)
+    epochs: int = Field(default=18, ge=1)
+    half_life: float = Field(default=500, ge=1)
+
+    def predict_curves(self, panel: Panel, window: int) -> Array:
+        inputs = in_context(panel)
+        X = inputs.without("period", "weekday").design().astype(np.float32)
+        mean, sd = X[:window].mean(axis=(0, 1), dtype=float), X[:window].std(axis=(0, 1), dtype=float)
+        standard = ((X - mean) / np.where(sd > 1e-6, sd, np.inf)).clip(-_FURTHEST, _FURTHEST).astype(np.float32)
+        dummies = np.broadcast_to(inputs.columns["weekday"][..., None] == np.arange(WEEKDAYS), (*X.shape[:2], WEEKDAYS))
+        X = np.ascontiguousarray(np.concatenate([np.arcsinh(standard), dummies], axis=2).swapaxes(0, 1))
+        target = inputs.to_target(lagged(panel.price, 0))[:window].T.astype(np.float32)
+        chances, seed = root_weights(window, self.half_life) ** 2, panel.first_day.toordinal()
+        weights = mixer.train(X[:, :window].copy(), target, chances, width=self.width, epochs=self.epochs, seed=seed)
+        return inputs.to_prices(mixer.forward(weights, X).T.clip(target.min(), target.max()).astype(float))

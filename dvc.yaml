@@ -56,7 +56,7 @@ stages:
     cmd: python -m stages.evaluate
     deps: [data/features, data/forecasts, data/reconciled,
       stages/evaluate.py, thief/artifacts, thief/battery, thief/evaluation, thief/hierarchy.py, thief/market/panel.py,
-      thief/scenarios.py, thief/params/backtest.py, thief/params/battery.py]
+      thief/error_sizes.py, thief/scenarios.py, thief/params/backtest.py, thief/params/battery.py]
     params: [markets, models, hierarchies, backtest, battery]
     outs: [data/evaluation, reports/plots]
     metrics: [reports/metrics.json: {cache: false}]
@@ -65,7 +65,8 @@ stages:
     cmd: python -m stages.report
     deps: [data/evaluation, data/features, data/forecasts, data/reconciled,
       stages/report.py, thief/artifacts, thief/battery, thief/evaluation, thief/hierarchy.py, thief/market, thief/report,
-      thief/scenarios.py, thief/spreadsheet.py, thief/params/market.py, thief/params/backtest.py, thief/params/battery.py]
+      thief/error_sizes.py, thief/scenarios.py, thief/spreadsheet.py,
+      thief/params/market.py, thief/params/backtest.py, thief/params/battery.py]
     params: [markets, models, hierarchies, market, backtest, battery]
     outs: [reports/figures, reports/index.html, reports/tables]
 

@@ -1,4 +1,4 @@
-"""The processor time of `blend` with `combined`, in a backtest and live, against that of a released commit."""
+"""The processor time of the released recipe of `blend`, in a backtest and live, against that of the release."""
 
 import subprocess
 import tempfile
@@ -8,6 +8,7 @@ from pathlib import Path
 import typer
 
 from benchmarks.stages import ROOT, project, run, run_stage
+from thief.models.blend import RECIPE
 
 RELEASE = "3d2a36e"
 # The release has a stage for each group, used or not.
@@ -19,7 +20,8 @@ def measure(code: Path, data: Path | None, days: int) -> tuple[float, float]:
     stages = [["fetch", "demo"], ["features", "demo"]]
     stages += [["base_forecasts", "demo", "blend", *group] for group in ([[]] if code == ROOT else zip(GROUPS))]
     stages += [[stage, "demo", "blend", "combined"] for stage in ("covariances", "reconcile")]
-    with project(data, date(2025, 1, 1), days, models=["blend"], hierarchies=["combined"]) as folder:
+    settings = {"models": ["blend"], "hierarchies": ["combined"], "model": {"blend": {"members": RECIPE}}}
+    with project(data, date(2025, 1, 1), days, **settings) as folder:
         backtest = sum(run_stage(folder, *stage, code=code).processor_seconds for stage in stages)
         return backtest, min(run(folder, LIVE, code).processor_seconds for _ in range(2))
 

@@ -1,88 +1,89 @@
-"""What each ingredient adds to `blend`, on 2021 and 2022 alone. Each trial changes one thing in a first draft."""
+"""What each ingredient adds to `blend`, up to 2022. Run it in a project, after the market's `features` stage."""
 
-import json
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache
-from pathlib import Path
-from typing import Any
 
 import numpy as np
+import pandas as pd
 import typer
 from threadpoolctl import threadpool_limits
 
-from benchmarks.common import WINDOW, load_panel
+from benchmarks.common import single_trade_profit
 from thief.arrays import Array
-from thief.artifacts.chunks import unpack_errors
-from thief.backtest.tasks import plan_tasks, run_task
-from thief.battery.trade import plan_trades
-from thief.covariance import estimator_for
+from thief.artifacts import paths
+from thief.artifacts.tables import read_panel
+from thief.covariance import schafer_strimmer
 from thief.hierarchy import build_hierarchy
-from thief.market.panel import LAGS
-from thief.models.blend import RECIPE, Blend
+from thief.market.panel import LAGS, Panel
+from thief.models.blend import DEFAULT_MEMBERS, Blend, at_todays_variation
+from thief.params import load_params
 from thief.reconcile import mint
 
-ARX, TREES = RECIPE["arx"] | {"inputs": [*RECIPE["arx"]["inputs"], "last_week"]}, RECIPE["trees"]
-DRAFT = {"arx": ARX, "trees": TREES}
+LAST_DAY = date(2022, 12, 31)
+# Four times the default, to save time.
+REFIT_EVERY = 56
+WEIGHTS = {name: settings["weight"] for name, settings in DEFAULT_MEMBERS.items()}
 
 
-def arx(**changes: Any) -> dict[str, Any]:
-    return {"arx": ARX | changes, "trees": TREES}
+@dataclass(frozen=True)
+class Refit:
+    """predictions: member -> (series, rows)."""
+
+    panel: Panel
+    window: int
+    predictions: dict[str, Array]
+
+    def reconciled(self, members: Iterable[str], errors_of: Iterable[str] | None = None) -> Array:
+        def mean(names: Iterable[str]) -> Array:
+            return np.average([self.predictions[name] for name in names], axis=0, weights=[WEIGHTS[n] for n in names])
+
+        series = build_hierarchy("combined", self.panel.periods)
+        fitted = at_todays_variation(mean(errors_of or members)[:, : self.window], self.panel, [series])
+        W = schafer_strimmer(series.weights @ self.panel.price[LAGS : LAGS + self.window].T - fitted)
+        return mint(series.weights, W, mean(members)[:, self.window :].T)
 
 
-def without(name: str) -> dict[str, Any]:
-    return arx(inputs=[other for other in ARX["inputs"] if other != name])
+def fit_members(panel: Panel, window: int) -> list[Refit]:
+    series, refits = build_hierarchy("combined", panel.periods), []
+    models = {
+        name: Blend(members={name: settings if name == "lear" else settings | {"refit_every": REFIT_EVERY}})
+        for name, settings in DEFAULT_MEMBERS.items()
+    }
+    for _, days in panel.windows(window, REFIT_EVERY):
+        refits.append(Refit(days, window, {name: m.predict_window(days, series, window) for name, m in models.items()}))
+    return refits
 
 
-def toggled(name: str) -> tuple[str, dict[str, Any]]:
-    if name in ARX["inputs"]:
-        return f"ARX without {name}", {"members": without(name)}
-    return f"ARX with {name}", {"members": arx(inputs=[*ARX["inputs"], name])}
+def following_recent_errors(members: Array, prices: Array) -> Array:
+    """Each weight over the cube of the member's out-of-sample MAE, with a half-life of a week."""
+    recent = pd.DataFrame(np.abs(members - prices).mean(axis=2).T).ewm(halflife=7).mean().shift(fill_value=1)
+    weights = recent.to_numpy() ** -3 * list(WEIGHTS.values())
+    return np.einsum("dm,mdp->dp", weights / weights.sum(axis=1, keepdims=True), members)
 
 
-NARX = {"weight": 0.25, "members": 2, "refit_every": 14, "inputs": ["supply_curve"]}
-TRIALS: dict[str, dict[str, Any]] = {
-    "the draft": {},
-    "ARX alone": {"members": {"arx": ARX}},
-    "trees alone": {"members": {"trees": TREES}},
-    **dict(map(toggled, ["supply_curve", "gas_moves", "yesterday", "residual_load", "last_week", "holidays"])),
-    "ARX with the paper's inputs": {"members": arx(inputs=[])},
-    "ARX with softness 1": {"members": arx(softness=1)},
-    "ARX without ridge": {"members": arx(ridge=0)},
-    "ARX with a half-life of 240 days": {"members": arx(half_life=240)},
-    "ARX on windows of 364 and 1,085 days": {"members": arx(windows=[364, WINDOW])},
-    "covariance with a half-life of 180 days": {"half_life": 180},
-    **{f"hierarchy {name}": {"hierarchy": name} for name in ["block", "spread", "adjusted_spread", "block_spread"]},
-    "NARX as a fifth": {"members": DRAFT | {"narx": NARX}},
-}
+def main(market: str) -> None:
+    panel, window = read_panel(paths.panel(market)), load_params().backtest[market].window
+    panel = panel.between(panel.first_day, LAST_DAY)
+    prices = panel.price[LAGS + window :]
 
+    def show(name: str, curves: Iterable[Array]) -> None:
+        curve = np.vstack(list(curves))
+        print(f"{name} | {np.abs(curve - prices).mean():.2f} | {single_trade_profit(curve, prices):,.0f}", flush=True)
 
-def main(data: Path | None = None, timezone: str = "Europe/Berlin", only: str = "") -> None:
-    panel = load_panel(data, date(2021, 1, 1), date(2022, 12, 31), timezone=timezone)
-    prices = panel.price[LAGS + WINDOW :]
-
-    @cache
-    def reconciled(member: str, hierarchy: str, half_life: float | None) -> Array:
-        """Members are reconciled alone and kept, so that a trial refits only what it changes."""
-        series, estimator = build_hierarchy(hierarchy), estimator_for("schafer_strimmer", half_life)
-        chunks = map(run_task, plan_tasks(Blend(members=json.loads(member)), panel, series, WINDOW))
-        # Only now is the member's OpenMP loaded, and so subject to the limit.
-        with threadpool_limits(1):
-            curves = [mint(series.weights, estimator(unpack_errors([c], c.names)), c.forecasts) for c in chunks]
-        return np.vstack(curves)
-
-    def trial(members: dict[str, Any] = DRAFT, hierarchy: str = "combined", half_life: float | None = None) -> Array:
-        # Trees are coherent, and so the same under any hierarchy.
-        curves = [
-            reconciled(json.dumps({name: settings}), *(("block", None) if name == "trees" else (hierarchy, half_life)))
-            for name, settings in members.items()
-        ]
-        return np.average(curves, axis=0, weights=[settings["weight"] for settings in members.values()])
-
-    for name in (name for name in TRIALS if only in name):
-        curve = trial(**TRIALS[name])
-        profit = plan_trades(curve, efficiency=1, cost=25).profit(prices, efficiency=1, cost=25).sum()
-        errors = curve - prices
-        print(f"{name} | {np.sqrt(np.mean(errors**2)):.2f} | {np.abs(errors).mean():.2f} | {profit:,.0f}", flush=True)
+    with threadpool_limits(1):
+        refits = fit_members(panel, window)
+        base = np.hstack([[r.predictions[name][-panel.periods :, window:].T for name in WEIGHTS] for r in refits])
+        print("Trial | MAE | Profit")
+        show("The recipe", (refit.reconciled(WEIGHTS) for refit in refits))
+        for name, alone in zip(WEIGHTS, base, strict=True):
+            show(f"{name} alone, unreconciled", alone)
+            show(f"Without {name}", (refit.reconciled([n for n in WEIGHTS if n != name]) for refit in refits))
+        show("Unreconciled", np.average(base, axis=0, weights=list(WEIGHTS.values())))
+        show("Unreconciled, with weights that follow recent errors", following_recent_errors(base, prices))
+        show("W from the errors of linear alone", (refit.reconciled(WEIGHTS, ["linear"]) for refit in refits))
+        plain = fit_members(replace(panel, neighbours={}, solar=None), window)
+        show("Without neighbours, and wind and solar together", (refit.reconciled(WEIGHTS) for refit in plain))
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from benchmarks.common import backtest_in_memory
 from thief.arrays import Array
 from thief.console import run_stage
 from thief.errors import InputError, choose
-from thief.evaluation.benchmarks import BASE, naive_forecast
+from thief.evaluation.benchmarks import BASE
 from thief.evaluation.significance import cpa_test, dm_test
 from thief.hierarchy import HOURS
 from thief.market.calendar import with_holidays
@@ -96,7 +96,6 @@ def main(
         run = ~np.isnan(ours[BASE][:, 0])
         forecasts = {f"{model} {method}": curves for method, curves in ours.items()} | rivals
         losses = {key: np.abs(curves - panel.price[-TEST_DAYS:]).mean(axis=1)[run] for key, curves in forecasts.items()}
-        naive = np.abs(naive_forecast(panel.price, panel.days) - panel.price)[-TEST_DAYS:][run].mean()
         print(f"{name}, {run.sum()} days. The best published MAE, of all {TEST_DAYS}, is {MARKETS[name].best}.")
         final = f"{model} {hierarchy}"
         for key, loss in losses.items():
@@ -104,7 +103,7 @@ def main(
             tests = (
                 "" if key == final else f" | {final} is better: DM p {dm_test(gain):.4f}, CPA p {cpa_test(gain):.4f}"
             )
-            print(f"  {key} | MAE {loss.mean():.3f} | rMAE {loss.mean() / naive:.3f}{tests}", flush=True)
+            print(f"  {key} | MAE {loss.mean():.3f}{tests}", flush=True)
 
 
 if __name__ == "__main__":

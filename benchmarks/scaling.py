@@ -12,10 +12,13 @@ from benchmarks.stages import project, run_stage
 def measure(data: Path | None, model: str, days: int, workers: int) -> dict[str, float]:
     """Wall seconds by stage, and in all."""
     stages = [["fetch", "demo"], ["features", "demo"], ["base_forecasts", "demo", model]]
-    stages += [[stage, "demo", model, h] for h in ("block", "spread") for stage in ("covariances", "reconcile")]
+    hierarchies = ["combined"] if model == "blend" else ["block", "spread"]
+    stages += [[stage, "demo", model, h] for h in hierarchies for stage in ("covariances", "reconcile")]
     seconds: dict[str, float] = defaultdict(float)
     peak, stolen = 0, 0.0
-    with project(data, date(2021, 1, 1), days, models=[model], run={"workers": workers}) as folder:
+    with project(
+        data, date(2021, 1, 1), days, models=[model], hierarchies=hierarchies, run={"workers": workers}
+    ) as folder:
         for stage, *arguments in [*stages, ["evaluate"], ["report"]]:
             cost = run_stage(folder, stage, *arguments)
             stolen += cost.stolen_seconds

@@ -37,3 +37,36 @@ def test_the_band_holds_through_a_crisis(seed):
     low, high = np.stack([quantiles(scenarios.on(day), BAND) for day in range(365, 1095)], axis=1)
     covered = ((low <= errors[365:]) & (errors[365:] <= high)).reshape(2, -1).mean(axis=1)
     np.testing.assert_allclose(covered, 0.9, atol=0.02)
+
+
+def evening_spikes_that_end(seed):
+    """Errors are large in the evenings of one season, and wherever the forecast is high."""
+    rng = np.random.default_rng(seed)
+    forecasts = 50 + 60 * (rng.random((500, 1)) < 0.2) * (np.arange(24) // 6 == 1)
+    sizes = forecasts / 25 * np.where((np.arange(500)[:, None] // 100 == 3) & (np.arange(24) >= 18), 8, 1)
+    return sizes * rng.normal(size=(500, 24)), forecasts
+
+
+@pytest.mark.parametrize("day", [28, 29, 35, 70])
+def test_a_days_own_widths_use_only_earlier_errors(day):
+    errors, forecasts = evening_spikes_that_end(0)
+    whole, known = ErrorScenarios(errors, forecasts), ErrorScenarios(errors[:day], forecasts[: day + 1])
+    np.testing.assert_allclose(whole.on(day), known.on(day))
+    np.testing.assert_allclose(whole.along(day, forecasts[0]), whole.on(day) @ forecasts[0])
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_each_periods_width_follows_its_own_error(seed):
+    errors, forecasts = evening_spikes_that_end(seed)
+    scenarios = ErrorScenarios(errors, forecasts)
+    low, high = np.stack([quantiles(scenarios.on(day), BAND) for day in range(200, 500)], axis=1)
+    widths, high_days = high - low, forecasts[200:, 8] > 50
+    assert widths[150:200, 21].mean() > 3 * widths[150:200, 2].mean()
+    assert widths[260:, 21].mean() < 1.5 * widths[260:, 2].mean()
+    assert widths[high_days, 8].mean() > 1.5 * widths[~high_days, 8].mean()
+    covered = (low <= errors[200:]) & (errors[200:] <= high)
+    np.testing.assert_allclose(covered.reshape(-1, 4, 6).mean(axis=(0, 2)), 0.9, atol=0.05)
+
+
+def test_a_perfect_forecast_has_bands_of_no_width():
+    assert not ErrorScenarios(np.zeros((60, 24)), np.ones((61, 24))).on(60).any()

@@ -28,6 +28,7 @@ RICH = [
     ("arx", {"inputs": "rich", "half_life": 30, "windows": [40, 60], "refit_every": 5}),
     ("narx", {"inputs": "rich", "members": 2, "refit_every": 5}),
     ("blend", {"members": RECIPE | {"trees": RECIPE["trees"] | {"rounds": 10}}}),
+    ("blend", {}),
 ]
 # Days from the forecast day to the first that is not known.
 UNKNOWN_FROM = {"price": 0, "load_forecast": 1, "res_forecast": 1, "imports": 1, "api2": -1, "ttf": -1}

@@ -87,7 +87,7 @@ def test_a_real_battery_has_its_own_oracle_and_leaves_the_papers_metrics_alone()
 
 
 def test_band_measures_follow_their_definitions():
-    result, errors, levels = score(), ErrorScenarios(-NOISE), np.arange(1, 100) / 100
+    result, errors, levels = score(), ErrorScenarios(-NOISE, PRICES + NOISE), np.arange(1, 100) / 100
     scenarios = [PRICES[day] + NOISE[day] + errors.on(day) for day in range(28, 40)]
     metrics = nested_metrics(result, [])["x"]["m"]["base"]
     for prefix, weights in {"spread_": spreads(24).weights, "": np.eye(24)}.items():
@@ -97,13 +97,16 @@ def test_band_measures_follow_their_definitions():
         assert metrics[f"{prefix}pinball"] == pytest.approx(pinball, abs=1e-4)
         inside = (found[4] <= actual) & (actual <= found[94])
         assert metrics[f"{prefix}coverage"] == pytest.approx(100 * inside.mean(), abs=1e-4)
+    assert result.uncertainty.set_index("period").loc["all", "coverage_06_12"] == pytest.approx(
+        100 * inside[:, 6:12].mean()
+    )
     np.testing.assert_allclose(result.bands[["low", "high"]].T, found[[4, 94]].reshape(2, -1))
 
 
 def test_a_trades_chance_of_loss_is_its_share_of_losing_scenarios():
     trades = score(cost=100, real=papers_battery(0.9, 100, 1)).trades.query("model == 'm' and efficiency == 0.9")
     single, real = (rows.reset_index() for _, rows in trades.groupby("strategy", sort=False))
-    errors, expected = ErrorScenarios(-NOISE), np.full(40, np.nan)
+    errors, expected = ErrorScenarios(-NOISE, PRICES + NOISE), np.full(40, np.nan)
     for day, trade in single[28:].query("active").iterrows():
         prices = PRICES[day] + NOISE[day] + errors.on(day)
         expected[day] = np.mean(0.9 * prices[:, int(trade["sell"])] - prices[:, int(trade["buy"])] / 0.9 < 100)

@@ -40,6 +40,11 @@ EVERY_MODEL = {
     "arx": {"inputs": "rich"},
     "narx": {"inputs": "rich", "members": 1},
     "regressor": {"class": "sklearn.linear_model.Ridge", "inputs": "rich", "refit_every": 4},
+    "lear": {},
+    "linear": {},
+    "lightgbm": QUICK_TREES,
+    "network": {"epochs": 1},
+    "gaussian_process": {"days": 14},
     "trees": QUICK_TREES,
     "blend": {"members": RECIPE | {"trees": QUICK_TREES}, "early_price": True, "refit_every": 4},
 }

@@ -14,14 +14,12 @@ from thief.cli import app
 from thief.errors import InputError
 from thief.live.plan import delivery_periods
 from thief.market.simulated import simulate
-from thief.models.blend import RECIPE
 from thief.scenarios import BAND, ErrorScenarios, quantiles
 
 AUTUMN = "2025-10-26"
 SETTINGS = {
     "models": ["arx", "narx"],
     "model.narx": {"members": 2},
-    "model.blend": {"members": RECIPE | {"trees": RECIPE["trees"] | {"rounds": 10}}},
     "backtest.demo": {"window": 60, "start": AUTUMN, "end": "2025-10-27"},
 }
 
@@ -150,7 +148,9 @@ def test_bands_come_from_a_backtest_of_the_days_before(project):
     project.set({"backtest.demo.window": 60})
     content = json.loads(forecast("--date", "2025-06-01", "--format", "json"))
     periods, trades = pd.DataFrame(content["periods"]), pd.DataFrame(content["trades"])
-    scenarios = periods["forecast"].to_numpy() + ErrorScenarios(errors).on(30)
+    scenarios = periods["forecast"].to_numpy() + ErrorScenarios(
+        errors, np.append(past, periods["forecast"]).reshape(31, 24)
+    ).on(30)
     np.testing.assert_allclose(periods[["low", "high"]].T, quantiles(scenarios, BAND), atol=1e-4)
     assert content["loss_chance"] == pytest.approx(
         np.mean(scenarios @ (periods["discharge_mw"] - periods["charge_mw"]) < 0), abs=1e-6

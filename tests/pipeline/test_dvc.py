@@ -105,7 +105,7 @@ def test_adding_a_market_and_a_model_leaves_the_others_cached_and_dropping_them_
     )
     added = {"features@other", "base_forecasts@demo-weekly"}
     executed = project.repro(*added, *RECONCILE)
-    assert executed == added | {"folder@other", "fetch@other"}
+    assert executed == added | {"folder", "fetch@other"}
 
     project.set({"markets": ["demo"], "models": ["arx"]})
     (own := project.folder / "data/market/other/mine.parquet").write_bytes(pd.DataFrame({"a": [1]}).to_parquet())
@@ -165,3 +165,19 @@ def test_two_runs_give_identical_artifacts(finished, tmp_path):
         return {out["path"]: out["md5"] for stage in locked(project).values() for out in stage["outs"]}
 
     assert outputs(again) == outputs(finished)
+
+
+def test_a_neighbours_new_data_reruns_only_the_markets_that_use_it(project):
+    project.set(
+        {
+            "markets": ["demo", "other"],
+            "market.other": {"timezone": "Europe/Madrid", "source": "simulated", "neighbours": ["near"]},
+            "market.near": {"timezone": "Europe/Paris"},
+            "backtest.other": {"window": 40, "start": "2025-01-01", "end": "2025-01-02"},
+        }
+    )
+    (file := project.folder / "data/raw/near/market.csv").parent.mkdir()
+    for last in ("2024-12-20", "2025-01-02"):
+        simulate(2, 60).table["2024-12-01":last].to_csv(file)
+        assert project.repro("features@demo", "features@other") == {"folder", "fetch@other", "features@other"}
+    assert pd.read_parquet(project.folder / "data/features/other/panel.parquet").iloc[-1].notna().all()

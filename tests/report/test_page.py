@@ -1,5 +1,6 @@
 import json
 from datetime import date
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -20,24 +21,24 @@ def run(tmp_path, monkeypatch):
     """Run both stages on forecasts whose reconciled errors are `factor` times Base's. One test day is unscored."""
     monkeypatch.chdir(tmp_path)
 
-    def run(days, factor, periods=24, models=("arx",), cost=25, note="Filled."):
+    def run(days, factor, periods=24, models=("arx",), cost=25, note="Filled.", markets=("toy",)):
         prices, noise = np.random.default_rng(0).normal(0, 30, (2, 15 + days, periods))
         panel = Panel(date(2024, 12, 1), prices, {}, {}, np.arange(len(prices)) != 14)
         noise[14] = np.nan
-        write_panel(paths.panel("toy"), panel)
-        write_json(paths.notes("toy"), {"simulated": True, "source": "Noise", "notes": [note]})
         pairs = pd.DataFrame(spreads(periods).weights, spreads(periods).names, hours(periods).names)
-        for model in models:
+        for market, model in product(markets, models):
+            write_panel(paths.panel(market), panel)
+            write_json(paths.notes(market), {"simulated": True, "source": "Noise", "notes": [note]})
             base = pd.DataFrame(prices + noise, pd.DatetimeIndex(panel.days), hours(periods).names)
-            write_forecasts(paths.forecasts("toy", model, "hours"), base)
-            write_forecasts(paths.forecasts("toy", model, "spreads"), base @ pairs.T)
-            write_curve(paths.reconciled("toy", model, "block"), panel.days, prices + factor * noise)
+            write_forecasts(paths.forecasts(market, model, "hours"), base)
+            write_forecasts(paths.forecasts(market, model, "spreads"), base @ pairs.T)
+            write_curve(paths.reconciled(market, model, "block"), panel.days, prices + factor * noise)
         params = {
-            "markets": ["toy"],
+            "markets": markets,
             "models": models,
             "hierarchies": ["block"],
-            "market": {"toy": {"timezone": "UTC"}},
-            "backtest": {"toy": {"start": "2024-12-15", "end": str(panel.last_day)}},
+            "market": {market: {"timezone": "UTC"} for market in markets},
+            "backtest": {market: {"start": "2024-12-15", "end": str(panel.last_day)} for market in markets},
             "model": {model: {} for model in models},
             "battery": {"cost": cost},
         }
@@ -51,7 +52,9 @@ def run(tmp_path, monkeypatch):
 
 def test_a_loss_is_called_a_loss_and_notes_stay_text(run):
     page = run(40, factor=3, models=("arx", "narx"), note="<script>alert(1)</script>")
-    assert "<h1>Block THieF raises RMSE and lowers battery profit on simulated data</h1>" in page
+    choice = page.index("<h1>ARX Base is the most accurate forecast on simulated data</h1>")
+    assert choice < page.index("Block THieF raises RMSE and lowers battery profit on simulated data")
+    assert "Its lead over NARX Base is not significant" in page and "&lt;0.001" in page
     assert "RMSE rises 200.0%" in page
     assert "The loss in accuracy is significant" in page
     assert "Coverage by year" in page
@@ -65,9 +68,17 @@ def test_a_loss_is_called_a_loss_and_notes_stay_text(run):
 def test_one_day_of_identical_quarter_hours_without_a_trade(run, capsys):
     page = run(1, factor=1, periods=96, cost=1e6)
     assert "leaves RMSE unchanged and leaves battery profit unchanged" in page
-    assert "too few days" in page
+    assert "too few days" in page and "Which forecast" not in page
     assert ">nan<" not in page and "Base (spreads)" not in page
     assert "Oracle earns nothing" in capsys.readouterr().err
+
+
+def test_many_markets_get_a_summary_and_fold_their_details(run):
+    page = run(12, factor=0.5, models=("arx", "narx"), markets=["a", "b", "c", "d"])
+    assert "<h1>ARX Block THieF is the most accurate forecast overall on simulated data</h1>" in page
+    assert "the lowest MAE in 4 of 4 markets" in page and ">nan<" not in page
+    assert "<summary>Forecast accuracy</summary>" in page and page.count("<details>") == page.count("</details>")
+    assert len(pd.read_csv(paths.REPORTS / "tables/ranking.csv")) == 16
 
 
 def test_labels_stay_text_in_latex_and_spreadsheets():

@@ -67,4 +67,4 @@ def evaluate(
         say(f"Left out, for lack of a price or of one file's forecast: {describe_days(unscored)}.")
     say(f"Scored {len(days)} days, {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}.")
     on_days = {name: curve.loc[days].to_numpy() for name, curve in curves.items()}
-    sys.stdout.write(render(score_days(days.to_numpy(), actual.loc[days].to_numpy(), on_days, battery)))
+    sys.stdout.write(render(score_days(days.to_numpy(), actual.loc[days].to_numpy(), on_days, battery, actual)))

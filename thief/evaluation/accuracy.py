@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 from thief.arrays import Array
-from thief.evaluation.benchmarks import BASE, BENCHMARKS
+from thief.evaluation.benchmarks import BASE, BENCHMARKS, NAIVE
 from thief.evaluation.periods import KEYS, rolling_means, with_periods
 
 MEASURES = ["rmse", "drmse", "mae", "dmae"]
 SKILLS = [f"ss_{measure}" for measure in MEASURES]
+RMAE = "rmae"
 
 
 def daily_errors(forecast: Array, actual: Array) -> dict[str, Array]:
@@ -18,7 +19,10 @@ def daily_errors(forecast: Array, actual: Array) -> dict[str, Array]:
 
 
 def accuracy_table(errors: pd.DataFrame) -> pd.DataFrame:
-    """The measures overall and by year. Skill is in percent, and missing where there is no Base error to beat."""
+    """The measures overall and by year. Skill is in percent, and missing where there is no Base error to beat.
+
+    rMAE is the MAE over Naive's, and missing without Naive.
+    """
     daily = with_periods(errors.assign(dmse=errors["bias"] ** 2, dmae=errors["bias"].abs()))
     table = daily.groupby([*KEYS, "period"], sort=False, as_index=False).agg(
         days=("mse", "size"), rmse=("mse", "mean"), drmse=("dmse", "mean"), mae=("mae", "mean"), dmae=("dmae", "mean")
@@ -28,6 +32,8 @@ def accuracy_table(errors: pd.DataFrame) -> pd.DataFrame:
     bases = table[(table["method"] == BASE) & ~table["model"].isin(BENCHMARKS)]
     base = table[shared].merge(bases, on=shared, how="left")[MEASURES]
     table[SKILLS] = 100 * (1 - table[MEASURES] / base.where(base > 0))
+    naive = table[["market", "period"]].merge(table[table["model"] == NAIVE], how="left")["mae"]
+    table[RMAE] = table["mae"] / naive.where(naive > 0)
     return table
 
 

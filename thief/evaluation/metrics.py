@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from thief.evaluation.accuracy import MEASURES, SKILLS
+from thief.evaluation.accuracy import MEASURES, RMAE, SKILLS
 from thief.evaluation.benchmarks import BASE, BASE_SPREADS, BENCHMARKS
 from thief.evaluation.periods import KEYS, OVERALL
 from thief.evaluation.scoring import Evaluation
 from thief.evaluation.significance import MIN_DAYS
 from thief.evaluation.strategies import SINGLE_TRADE
-from thief.evaluation.uncertainty import BAND_MEASURES
+from thief.evaluation.uncertainty import BAND_MEASURES, CRPS
 
 _PLOT_POINTS = 250
 
@@ -50,10 +50,10 @@ def nested_metrics(evaluation: Evaluation, simulated: Collection[str]) -> dict[s
         entry[path[-1]] = round(value, 4) + 0.0  # Adding zero turns -0.0 into 0.0.
 
     for row in overall(evaluation.accuracy).to_dict("records"):
-        for name in MEASURES + SKILLS:
+        for name in [*MEASURES, RMAE, *SKILLS]:
             put(row, row[name], name)
     for row in overall(evaluation.uncertainty).to_dict("records"):
-        for name in BAND_MEASURES:
+        for name in [*BAND_MEASURES, CRPS]:
             put(row, row[name], name)
     for row in overall(evaluation.profit).to_dict("records"):
         for name in ("profit", "roc"):

@@ -17,6 +17,11 @@ MIN_DAYS = 10
 LOSSES = {"absolute": "mae", "squared": "mse"}
 
 
+def daily_gain(ours: Array, theirs: Array) -> Array:
+    """From two daily losses. The tests ignore scale, so they would find a winner in rounding error."""
+    return np.where(np.isclose(ours, theirs, rtol=1e-9, atol=1e-9), 0.0, theirs - ours)
+
+
 def cpa_test(gain: Array) -> float:
     """Giacomini and White's conditional predictive ability, with 1 and the previous gain as instruments."""
     if len(gain) < MIN_DAYS or gain[1:].mean() <= 0:
@@ -51,9 +56,7 @@ def significance_table(errors: pd.DataFrame) -> pd.DataFrame:
             if own[0] != rival[0] and own[1] != rival[1]:
                 continue
             for loss, column in LOSSES.items():
-                ours, theirs = daily[own][column].to_numpy(), daily[rival][column].to_numpy()
-                # The tests ignore scale, so they would find a winner in rounding error.
-                gain = np.where(np.isclose(ours, theirs, rtol=1e-9, atol=1e-9), 0.0, theirs - ours)
+                gain = daily_gain(daily[own][column].to_numpy(), daily[rival][column].to_numpy())
                 rows.append((market, *own, *rival, loss, len(gain), gain.mean(), cpa_test(gain), dm_test(gain)))
     keys = ["market", "model", "method", "rival_model", "rival_method", "loss"]
     return pd.DataFrame(rows, columns=[*keys, "days", "mean_gain", "p_cpa", "p_dm"])

@@ -18,6 +18,9 @@ from thief.scenarios import BAND, MIN_DAYS, ErrorScenarios, quantiles
 PERCENTILES = np.arange(1, 100) / 100
 _BAND_ROWS = np.searchsorted(PERCENTILES, BAND)
 BAND_MEASURES = [f"{prefix}{name}" for prefix in ("", "spread_") for name in ("pinball", "coverage", "width")]
+# As the field computes it from percentiles: twice their mean pinball loss.
+CRPS = "crps"
+QUARTERS = [f"coverage_{start:02}_{start + 6:02}" for start in range(0, 24, 6)]
 
 
 class Uncertainty:
@@ -27,7 +30,7 @@ class Uncertainty:
         self._outcomes = outcomes
         self._days = range(MIN_DAYS, len(outcomes.days))
         self._errors = {
-            key: ErrorScenarios(outcomes.prices - curve)
+            key: ErrorScenarios(outcomes.prices - curve, curve)
             for key, curve in outcomes.curves.items()
             if self._days and key[0] not in BENCHMARKS
         }
@@ -73,6 +76,12 @@ def _score(outcomes: Outcomes, key: tuple[str, str], errors: ErrorScenarios) -> 
         bands.append(percentiles[_BAND_ROWS])
     times, (low, high) = clock_times(outcomes.days[MIN_DAYS:], len(actual)), np.hstack(bands)
     daily = outcomes.rows(*key, **dict(zip(BAND_MEASURES, measures.T, strict=True)))[MIN_DAYS:]
+    prices = outcomes.prices[MIN_DAYS:]
+    inside = pd.DataFrame(
+        100.0 * ((low <= prices.ravel()) & (prices.ravel() <= high)).reshape(prices.shape), daily.index
+    )
+    quarter = np.array(QUARTERS)[inside.columns * len(QUARTERS) // inside.shape[1]]
+    daily = daily.join(inside.T.groupby(quarter).mean().T.reindex(columns=QUARTERS))
     labels = dict(zip(KEYS, (outcomes.market, *key), strict=True))
     return daily, pd.DataFrame({**labels, "time": times, "low": low, "high": high})
 
@@ -86,9 +95,10 @@ def _measures(percentiles: Array, actual: Array) -> tuple[float, float, float]:
 def uncertainty_tables(scored: list[tuple[pd.DataFrame, pd.DataFrame]]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The measures overall and by year, and the bands. Both are empty after too short a test."""
     if not scored:
-        columns = ["period", "days", *BAND_MEASURES], ["time", "low", "high"]
+        columns = ["period", "days", *BAND_MEASURES, CRPS, *QUARTERS], ["time", "low", "high"]
         return pd.DataFrame(columns=KEYS + columns[0]), pd.DataFrame(columns=KEYS + columns[1])
     daily, bands = (pd.concat(parts, ignore_index=True) for parts in zip(*scored, strict=True))
-    means = {name: (name, "mean") for name in BAND_MEASURES}
+    daily[CRPS] = 2 * daily["pinball"]
+    means = {name: (name, "mean") for name in [*BAND_MEASURES, CRPS, *QUARTERS]}
     periods = with_periods(daily).groupby([*KEYS, "period"], sort=False, as_index=False)
     return periods.agg(days=("date", "size"), **means), bands

@@ -121,7 +121,7 @@ def plan_day(
         say(f"{name}: {note}")
     panel, window = known.panel, known.window
     curve = forecast_curves(forecaster, panel, series, window, params)[-1]
-    errors = recent_error_scenarios(forecaster, panel, series, window, params, band_days) if band_days else None
+    errors = recent_error_scenarios(forecaster, panel, series, window, params, band_days, curve) if band_days else None
     scenarios = None if errors is None else curve + errors
 
     times = delivery_periods(day, auction_clock(market), market.resolution)

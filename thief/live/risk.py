@@ -16,14 +16,12 @@ from thief.params import Params
 from thief.scenarios import BAND, MIN_DAYS, ErrorScenarios, quantiles
 
 
-def recent_error_scenarios(
+def recent_record(
     model: Forecaster, panel: Panel, series: Series, window: int, params: Params, days: int
-) -> Array | None:
-    """(scenarios, periods) for the panel's last day, from one more fit that leaves out the `days` days before it."""
-    days, past = (
-        min(days, window // 2),
-        panel.between(panel.first_day, panel.last_day - timedelta(1 + panel.price_delay)),
-    )
+) -> tuple[Array, Array] | None:
+    """The errors and forecasts of up to `days` days before the panel's last, from one more fit that leaves them out."""
+    days = min(days, window // 2)
+    past = panel.between(panel.first_day, panel.last_day - timedelta(1 + panel.price_delay))
     if (scored := past.scored[-days:]).sum() < MIN_DAYS:
         say(
             f"No bands: they need errors of {MIN_DAYS} days, and the last {days} give {scored.sum()}. "
@@ -31,8 +29,17 @@ def recent_error_scenarios(
         )
         return None
     curves = forecast_curves(model.fitted_once(days), past, series, window - days, params)
-    errors = (past.price[-days:] - curves)[scored]
-    return ErrorScenarios(errors).on(len(errors))
+    return (past.price[-days:] - curves)[scored], curves[scored]
+
+
+def recent_error_scenarios(
+    model: Forecaster, panel: Panel, series: Series, window: int, params: Params, days: int, curve: Array | None = None
+) -> Array | None:
+    """(scenarios, periods) for the panel's last day. With its forecast `curve`, each period gets its own width."""
+    if (record := recent_record(model, panel, series, window, params, days)) is None:
+        return None
+    errors, curves = record
+    return ErrorScenarios(errors, None if curve is None else np.vstack([curves, curve])).on(len(errors))
 
 
 def band(scenarios: Array | None) -> dict[str, Array]:

@@ -146,11 +146,11 @@ class Blend(JointForecaster):
                     fitted_weights.append(weight)
         mean = np.average(fitted, axis=0, weights=fitted_weights)
         if joint:
-            mean = _at_todays_variation(mean, panel, groups)
+            mean = at_todays_variation(mean, panel, groups)
         return np.split(np.hstack([mean, forecasts]), np.cumsum([len(series) for series in groups])[:-1])
 
 
-def _at_todays_variation(fitted: Array, panel: Panel, groups: Sequence[Series]) -> Array:
+def at_todays_variation(fitted: Array, panel: Panel, groups: Sequence[Series]) -> Array:
     """Rescale each training day's errors to the first forecast day, or a few wild weeks would make all of W."""
     window, unit = fitted.shape[1], robust_price_unit(hindsight(panel))[:, 0]
     actual = np.vstack([series.weights for series in groups]) @ lagged(panel.price, 0)[:window].T

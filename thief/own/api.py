@@ -82,4 +82,6 @@ def score_forecasts(
         if not dated and len(frame) != len(days):
             raise InputError(f"{name}: {len(frame)} days, but {tables[1][0]} has {len(days)}. Give the same days.")
     actual, *curves = ((frame.loc[days] if dated else frame).to_numpy() for frame in frames)
-    return score_days(days.to_numpy(), actual, dict(zip(forecasts, curves, strict=True)), battery)
+    return score_days(
+        days.to_numpy(), actual, dict(zip(forecasts, curves, strict=True)), battery, frames[0] if dated else None
+    )

@@ -39,6 +39,7 @@ market:
     # {terms[0]}
     # {terms[1]}
     weather: open_meteo
+    # Neighbours make the forecast better: docs/neighbours.md. This zone's are {neighbours}.
 
 # Keep the quotes: DVC cannot store an unquoted date.
 backtest:
@@ -84,6 +85,7 @@ def zone_params(zone: Zone) -> bytes:
         zone=zone,
         source=_SOURCES.get(zone.code, "entsoe"),
         key=key_note(zone),
+        neighbours=", ".join(zone.neighbours),
         terms=WEATHER_TERMS,
         start=end - timedelta(_TEST_DAYS - 1),
         end=end,

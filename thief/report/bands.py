@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from thief.evaluation.metrics import overall
 from thief.market.auction import local_times
 from thief.market.panel import clock_times
 from thief.report.canvas import COLOURS, Picture, date_ticks, grid, picture
@@ -14,10 +15,13 @@ _DAYS = 7
 
 def bands(study: Study) -> Picture:
     table, models = study.evaluation.bands, study.params.models
-    figure, cells = grid(len(study.markets) * len(models), 1, 2.3)
-    shown = ((name, market, model) for name, market in study.markets.items() for model in models)
-    for axes, (name, market, model) in zip(cells.flat, shown, strict=True):
-        outcomes = market.outcomes
+    shown = [(name, model) for name in study.markets for model in models]
+    if study.crowded:
+        errors = overall(study.evaluation.accuracy).query("method == @study.featured").set_index("model")
+        shown = list(errors.groupby("market", sort=False)["mae"].idxmin().items())
+    figure, cells = grid(len(shown), 1, 2.3)
+    for axes, (name, model) in zip(cells.flat, shown, strict=True):
+        market, outcomes = study.markets[name], study.markets[name].outcomes
         week = outcomes.days > outcomes.days[-1] - np.timedelta64(_DAYS, "D")
         times = clock_times(outcomes.days[week], outcomes.prices.shape[1])
         rows = table[(table["market"] == name) & (table["model"] == model) & (table["method"] == study.featured)]

@@ -36,15 +36,15 @@ def grid(rows: int, columns: int, row_height: float, **options: Any) -> tuple[Fi
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
-def date_axis(axes: Axes, days: Array) -> None:
+def date_axis(axes: Axes, days: Array, most_ticks: int = 9) -> None:
     # A margin of days keeps a very short period from being ticked in hours.
     margin = np.timedelta64(2, "D")
     axes.set_xlim(days[0] - margin, days[-1] + margin)
-    date_ticks(axes)
+    date_ticks(axes, most_ticks)
 
 
-def date_ticks(axes: Axes) -> None:
-    locator = AutoDateLocator(minticks=3, maxticks=9)
+def date_ticks(axes: Axes, most_ticks: int = 9) -> None:
+    locator = AutoDateLocator(minticks=most_ticks // 3, maxticks=most_ticks)
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
 

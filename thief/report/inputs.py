@@ -29,21 +29,20 @@ def summing_matrices(study: Study) -> Picture:
 
 def market_data(study: Study) -> Picture:
     names = list(dict.fromkeys(["price", *(name for m in study.markets.values() for name in m.panel.curves)]))
-    figure, cells = grid(len(names), len(study.markets), 1.9, sharex="col")
-    for column, (key, market) in zip(cells.T, study.markets.items(), strict=True):
+    figure, cells = grid(len(study.markets), len(names), 1.9, sharex="row")
+    for strip, (key, market) in zip(cells, study.markets.items(), strict=True):
         days, series = market.panel.days, {"price": market.panel.price, **market.panel.curves}
-        column[0].set_title(market.label)
-        date_axis(column[-1], days)
-        for row, (axes, name) in enumerate(zip(column, names, strict=True)):
+        strip[0].set_title(market.label)
+        date_axis(strip[0], days, most_ticks=5)
+        for number, (axes, name) in enumerate(zip(strip, names, strict=True)):
+            axes.set_ylabel(_AXES.get(name, name))
             if name not in series:
                 axes.text(0.5, 0.5, "Not supplied", ha="center", transform=axes.transAxes)
                 axes.set_yticks([])
                 continue
-            values, colour = series[name], COLOURS[row % len(COLOURS)]
+            values, colour = series[name], COLOURS[number % len(COLOURS)]
             axes.axvspan(days[0], np.datetime64(study.params.backtest[key].start), color="0.5", alpha=0.15, lw=0)
             axes.fill_between(days, values.min(axis=1), values.max(axis=1), color=colour, alpha=0.35, lw=0)
             axes.plot(days, values.mean(axis=1), color=colour, lw=0.6)
-    for axes, name in zip(cells[:, 0], names, strict=True):
-        axes.set_ylabel(_AXES.get(name, name))
     caption = "Daily means and ranges; load and renewables are day-ahead forecasts. The grey span trains the first fit."
     return picture(figure, "Market data", caption)

@@ -9,11 +9,12 @@ from matplotlib import style
 from thief.evaluation.metrics import caveats
 from thief.report.bands import bands
 from thief.report.canvas import STYLE
+from thief.report.choice import choice
 from thief.report.finding import cases, headline
 from thief.report.inputs import market_data, summing_matrices
 from thief.report.rolling import rolling_rmse, rolling_roc
 from thief.report.study import Study, method_label
-from thief.report.tables import build_tables
+from thief.report.tables import build_tables, gains
 from thief.report.trading_day import trading_day
 
 _FIGURES = (rolling_rmse, rolling_roc, bands, trading_day, market_data, summing_matrices)
@@ -24,20 +25,24 @@ def render_report(study: Study) -> dict[str, bytes]:
     with style.context(["default", STYLE]):
         figures = {draw.__name__: draw(study) for draw in _FIGURES}
     tables, found = build_tables(study), cases(study)
+    chosen = choice(study) if len(study.params.models) > 1 else None
+    saved = tables | (chosen.tables | {"ranking": chosen.ranking} if chosen else {})
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.filters["base64"] = lambda content: b64encode(content).decode()
     page = environment.from_string(files("thief.report").joinpath("page.html").read_text(encoding="utf-8")).render(
         study=study,
         featured=method_label(study.featured),
         headline=headline(study, found),
+        choice=chosen,
         cases=found,
+        gains=gains(study),
         caveats=caveats(study.evaluation),
         tables=tables,
         figures=figures,
     )
     return {
         **{f"figures/{name}.png": figure.png for name, figure in figures.items()},
-        **{f"tables/{name}.csv": table.csv().encode("utf-8-sig") for name, table in tables.items()},
-        **{f"tables/{name}.tex": table.latex().encode() for name, table in tables.items()},
+        **{f"tables/{name}.csv": table.csv().encode("utf-8-sig") for name, table in saved.items()},
+        **{f"tables/{name}.tex": table.latex().encode() for name, table in saved.items()},
         "index.html": page.encode(),
     }

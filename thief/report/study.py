@@ -10,7 +10,8 @@ from thief.market.panel import Panel
 from thief.market.publication import convention
 from thief.params import Params
 
-_MODELS = {"arx": "ARX", "narx": "NARX", "tabpfn": "TabPFN", "blend": "Blend", "naive": "Naive", "oracle": "Oracle"}
+_MODELS = {name.lower(): name for name in ("ARX", "NARX", "LEAR", "TabPFN", "LightGBM", "Blend", "Naive", "Oracle")}
+_FEW_MARKETS = 3
 _METHODS = {BASE: "Base", BASE_SPREADS: "Base (spreads)"}
 
 
@@ -38,6 +39,11 @@ class Study:
     def featured(self) -> str:
         """The hierarchy that the finding is about. It is not picked by its score, which would bias the tests."""
         return featured_hierarchy(self.params.hierarchies)
+
+    @property
+    def crowded(self) -> bool:
+        """Whether the page folds its details away."""
+        return len(self.markets) > _FEW_MARKETS
 
     @property
     def conventions(self) -> dict[str, list[str]]:

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from thief.evaluation.accuracy import MEASURES, SKILLS
+from thief.evaluation.accuracy import MEASURES, RMAE, SKILLS
 from thief.evaluation.benchmarks import BENCHMARKS
 from thief.evaluation.metrics import at_best_efficiency, overall, single_trade
 from thief.evaluation.periods import KEYS, OVERALL
 from thief.evaluation.strategies import REAL_BATTERY
-from thief.report.study import Study, forecast_label
+from thief.evaluation.uncertainty import CRPS, QUARTERS
+from thief.report.study import Study, forecast_label, model_label
 from thief.report.table import P_VALUE, Table
 from thief.scenarios import MIN_DAYS
 
@@ -36,9 +37,10 @@ def _accuracy(study: Study) -> Table:
     return Table(
         "Forecast accuracy",
         "Errors in EUR/MWh; dRMSE and dMAE are those of the daily mean price. A skill score (SS) is the share of "
-        "the unreconciled Base forecast's error that is removed, so a negative one is a loss.",
-        _labelled(study, overall(study.evaluation.accuracy), errors | skills),
-        dict.fromkeys(errors.values(), ".2f") | dict.fromkeys(skills.values(), ".1f"),
+        "the unreconciled Base forecast's error that is removed, so a negative one is a loss. "
+        "rMAE is the MAE over Naive's.",
+        _labelled(study, overall(study.evaluation.accuracy), errors | skills | {RMAE: "rMAE"}),
+        dict.fromkeys(errors.values(), ".2f") | dict.fromkeys(skills.values(), ".1f") | {"rMAE": ".3f"},
     )
 
 
@@ -105,19 +107,39 @@ def _uncertainty(study: Study) -> dict[str, Table]:
         return {}
     trades = at_best_efficiency(overall(study.evaluation.profit))
     losses = trades[KEYS].join(100 * trades[["loss_chance", "loss_rate"]])
-    amounts = {"pinball": "Pinball", "width": "Width", "spread_pinball": "Spreads: pinball"}
+    amounts = {"pinball": "Pinball", CRPS: "CRPS", "width": "Width", "spread_pinball": "Spreads: pinball"}
     shares = {"coverage": "Coverage (%)", "spread_coverage": "Spreads: coverage (%)"}
     shares |= {"loss_chance": "Chance of loss (%)", "loss_rate": "Trades that lost (%)"}
     table = Table(
         "Uncertainty",
-        "Pinball loss over 99 percentiles and the 90% band's width, in EUR/MWh. Coverage is the share inside that "
-        f"band. The mean stated chance that a trade at η = {trades['efficiency'].max():g} loses money should be near "
+        "Pinball loss over 99 percentiles, CRPS (twice that) and the 90% band's width, in EUR/MWh. Coverage is the "
+        "share inside that band. "
+        f"The mean stated chance that a trade at η = {trades['efficiency'].max():g} loses money should be near "
         f"the share that did. The first {MIN_DAYS} scored days only supply errors.",
         _labelled(study, overall(rows).merge(losses, on=KEYS), amounts | shares),
         dict.fromkeys(amounts.values(), ".2f") | dict.fromkeys(shares.values(), ".1f"),
     )
     by_year = _by_year(study, rows, "coverage", "Coverage by year", "Percent of prices inside the 90% band.", ".1f")
-    return {"uncertainty": table, "coverage_by_year": by_year}
+    quarters = {name: name.removeprefix("coverage_").replace("_", " to ") for name in QUARTERS}
+    by_quarter = Table(
+        "Coverage by time of day",
+        "Percent of prices inside the 90% band, by the hours of the auction's day.",
+        _labelled(study, overall(rows), quarters),
+        dict.fromkeys(quarters.values(), ".1f"),
+    )
+    return {"uncertainty": table, "coverage_by_year": by_year, "coverage_by_time_of_day": by_quarter}
+
+
+def gains(study: Study) -> Table:
+    """What the cases say, in a row for each market."""
+    accuracy = overall(study.evaluation.accuracy)
+    rows = accuracy[accuracy["method"] == study.featured]
+    frame = rows.pivot(index="market", columns="model", values="ss_mae").loc[list(study.markets), study.params.models]
+    headings = [f"{model_label(model)} (%)" for model in frame]
+    frame = frame.set_axis(headings, axis=1).reset_index(drop=True)
+    frame.insert(0, "Market", [market.label for market in study.markets.values()])
+    caption = "The share of Base's MAE that it removes. A negative one is a loss."
+    return Table("Gain in MAE", caption, frame, dict.fromkeys(headings, ".1f"))
 
 
 def build_tables(study: Study) -> dict[str, Table]:

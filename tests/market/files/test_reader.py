@@ -156,3 +156,36 @@ def test_the_constant_day_is_the_auctions(tmp_path, start, warned):
     (tmp_path / "a.csv").write_text(own([1, *[5] * 24, 2], start=start))
     _, account = inspect_files([tmp_path / "a.csv"], MarketParams(timezone="Europe/Helsinki", zone="FI"))
     assert ("price: check the source: constant all day on 2024-06-01." in account) == warned
+
+
+SOLAR = np.tile(np.arange(24) * 10, 10)
+TOTAL = own(SOLAR + 500, header="time,res_forecast")
+
+
+def parts(wind):
+    return own([f"{s},{w}" for s, w in zip(SOLAR, wind, strict=True)], header="time,solar forecast,wind forecast")
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"parts.csv": parts([500] * 240)},
+        {"total.csv": TOTAL, "parts.csv": parts([900] + [501] * 239)},
+        {"total.csv": TOTAL, "solar.csv": own(SOLAR, header="time,solar forecast")},
+        {"both.csv": own([f"{s + 500},{s / 1000}" for s in SOLAR], header="time,res_forecast,PV forecast (GW)")},
+    ],
+)
+def test_solar_is_kept_apart_and_a_stated_total_wins(tmp_path, files):
+    data = read(tmp_path, files)
+    assert list(data.table) == ["res_forecast"]
+    np.testing.assert_allclose([data.table["res_forecast"], data.parts["solar_forecast"]], [SOLAR + 500, SOLAR])
+
+
+def test_parts_that_are_far_from_the_total_conflict_with_it(tmp_path):
+    with pytest.raises(InputError, match="conflict: res_forecast"):
+        read(tmp_path, {"total.csv": TOTAL, "parts.csv": parts([900] * 240)})
+
+
+def test_a_broken_solar_column_does_not_cost_the_total(tmp_path):
+    data = read(tmp_path, {"a.csv": own(["5,1"] * 23 + ["5,oops"], header="time,res_forecast,solar forecast")})
+    assert data.parts.empty and (data.table["res_forecast"] == 5).all()

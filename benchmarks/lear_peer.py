@@ -56,7 +56,7 @@ def main(data: Path | None = None) -> None:
     panel = read_market(data, "DE") if data else load_panel(None, window=window)
     panel = panel.between(panel.last_day - timedelta(window + LAGS), panel.last_day)
     model.prepare()
-    found = {}
+    found: dict[str, Array] = {}
     ours, peer = race(
         lambda: found.update(ours=model.predict_window(panel, hours(panel.periods), window)[:, -1]),
         lambda: found.update(peer=literal_lear(panel, WINDOWS)),

@@ -38,7 +38,7 @@ stages:
     cmd: python -m stages.covariances ${item.market} ${item.model} ${item.hierarchy}
     deps: ["data/errors/${item.market}/${item.model}", "data/features/${item.market}/series",
       stages/covariances.py, thief/artifacts, thief/covariance.py, thief/hierarchy.py, thief/weights.py,
-      thief/market/panel.py, thief/params/covariance.py]
+      thief/market/panel.py, thief/refit_covariances.py, thief/params/covariance.py]
     params: [covariance]
     outs: ["data/covariances/${item.market}/${item.model}/${item.hierarchy}.npz"]
 

@@ -39,7 +39,8 @@ class Refit:
             return np.average([self.predictions[name] for name in names], axis=0, weights=[WEIGHTS[n] for n in names])
 
         series = build_hierarchy("combined", self.panel.periods)
-        fitted = at_todays_variation(mean(errors_of or members)[:, : self.window], self.panel, [series])
+        fitted = mean(errors_of or [name for name in members if name != "lear"])[:, : self.window]
+        fitted = at_todays_variation(fitted, self.panel, [series])
         W = schafer_strimmer(series.weights @ self.panel.price[LAGS : LAGS + self.window].T - fitted)
         return mint(series.weights, W, mean(members)[:, self.window :].T)
 

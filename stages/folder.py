@@ -3,31 +3,38 @@
 dvc.yaml cannot name the neighbours' folders, so fetch depends on that note instead.
 """
 
+from typing import Annotated
+
+from typer import Argument
+
 from thief.artifacts import paths
-from thief.artifacts.files import atomic
+from thief.artifacts.files import write_text
 from thief.artifacts.raw import borrow_raw_files, raw_digest
 from thief.console import run_stage
 from thief.params import load_params
 
 
-def main() -> None:
+def _prepare(market: str, neighbours: dict[str, str]) -> None:
+    """neighbours: each one's settings."""
+    raw = paths.raw(market)
+    if not raw.exists():
+        raw.mkdir(parents=True)
+        # Git keeps no empty folder, and a clone needs this one too.
+        (raw / ".gitkeep").touch()
+    for name in (market, *neighbours):
+        borrow_raw_files(name)
+    lines = [raw.as_posix(), *(f"{name} {raw_digest(name)} {settings}" for name, settings in neighbours.items())]
+    write_text(paths.DATA / "folders" / market, "".join(f"{line}\n" for line in lines))
+
+
+def main(market: Annotated[str | None, Argument(help="For a dvc.yaml with a stage for each.")] = None) -> None:
+    if market:
+        _prepare(market, {})
+        return
     params = load_params()
-    with atomic(paths.DATA / "folders") as notes:
-        notes.mkdir()
-        for market in params.markets:
-            raw = paths.raw(market)
-            if not raw.exists():
-                raw.mkdir(parents=True)
-                # Git keeps no empty folder, and a clone needs this one too.
-                (raw / ".gitkeep").touch()
-            borrow_raw_files(market)
-            lines = [raw.as_posix()]
-            for other in params.market[market].neighbours:
-                borrow_raw_files(other)
-                lines.append(
-                    f"{other} {raw_digest(other)} {params.market[other].model_dump_json(exclude_defaults=True)}"
-                )
-            (notes / market).write_bytes("".join(f"{line}\n" for line in lines).encode())
+    settings = {name: own.model_dump_json(exclude_defaults=True) for name, own in params.market.items()}
+    for name in params.markets:
+        _prepare(name, {other: settings[other] for other in params.market[name].neighbours})
 
 
 if __name__ == "__main__":

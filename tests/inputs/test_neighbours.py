@@ -1,3 +1,4 @@
+from contextlib import nullcontext
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -11,9 +12,10 @@ from thief.artifacts.market import read_market, write_market
 from thief.artifacts.tables import read_panel, write_panel
 from thief.backtest.fingerprint import task_keys
 from thief.backtest.tasks import plan_tasks
+from thief.errors import InputError
 from thief.hierarchy import hours
 from thief.inputs.known import known_panel
-from thief.live.data import known_day
+from thief.live.data import check_required, known_day
 from thief.market.data import NeighbourData
 from thief.market.simulated import simulate
 from thief.models import load_model
@@ -97,6 +99,12 @@ def test_a_neighbour_with_little_data_costs_little(theirs):
     assert "Neighbour n: models go without" in " ".join(cut(data_with(theirs))[1])
 
 
+def test_a_neighbours_filled_days_are_reported():
+    assert "price took the day before's values on 2024-05-11 to 2024-05-15" in " ".join(
+        cut(data_with(THEIRS[:"2024-05-10"]))[1]
+    )
+
+
 def test_neighbours_and_solar_are_stored_whole_and_make_saved_fits_stale(tmp_path):
     write_market(tmp_path / "m", data_with(THEIRS, {"res_forecast": "09:00"}))
     panels = [cut(data, "19:00")[0] for data in (read_market(tmp_path / "m"), data_with(2 * THEIRS))]
@@ -123,4 +131,6 @@ def test_a_live_forecast_says_what_a_neighbour_lacks(theirs, without, lacking):
     known = known_day("m", market, data_with(theirs), DAY, WINDOW, without)
     assert list(known.lacking) == lacking
     assert ("n" in known.used) == bool(known.panel.neighbours) == (lacking != ["n"])
+    with pytest.raises(InputError, match="data of n for 2024-05-16 is required") if lacking else nullcontext():
+        check_required("m", market, data_with(theirs), known, ["n"])
     assert all(np.isfinite(values[-1]).all() for values in known.panel.neighbours.values())

@@ -97,6 +97,16 @@ def test_the_recipe_works_with_whatever_a_market_has(change):
     assert np.abs(errors).mean() <= 1.2 * panel.price.std() + 1e-3
 
 
+def test_a_column_that_steps_after_flat_weeks_does_no_harm():
+    panel = random_panel(horizon=3)
+    capacity = np.where(np.arange(len(panel))[:, None] + 0 * panel.price > 67, 40300, 41234.7)
+    plain, told = (
+        np.abs(chunk(days).forecasts[:, -24:] - panel.price[-3:]).mean()
+        for days in (panel, replace(panel, extra={"load": capacity}))
+    )
+    assert told < 1.2 * plain
+
+
 def test_solar_counts_apart_from_wind():
     panel = random_panel(window=150, horizon=10, periods=6)
     solar = np.random.default_rng(1).uniform(0, 30, panel.price.shape)
@@ -112,10 +122,15 @@ def test_joint_errors_are_the_whole_blends_at_todays_variation():
     panel, members = random_panel(periods=6), {"linear": {"weight": 3}, "gaussian_process": {}}
     errors = {
         name: (found := chunk(panel, members=own, joint_errors=name == "joint")).codes * found.step[:, None]
-        for name, own in {"joint": members, **{name: {name: {}} for name in members}}.items()
+        for name, own in {
+            "joint": members | {"arx": {"periods_only": True}},
+            **{name: {name: {}} for name in members},
+        }.items()
     }
     unit = robust_price_unit(panel)[:, 0]
     expected = (0.75 * errors["linear"] + 0.25 * errors["gaussian_process"]) * unit[60] / unit[:60]
+    sizes = expected[-6:].std(axis=0)
+    expected *= 2 * np.median(sizes) / (sizes + np.median(sizes))
     np.testing.assert_allclose(errors["joint"], expected, atol=0.01)
 
 

@@ -54,7 +54,7 @@ def test_a_loss_is_called_a_loss_and_notes_stay_text(run):
     page = run(40, factor=3, models=("arx", "narx"), note="<script>alert(1)</script>")
     choice = page.index("<h1>ARX Base is the most accurate forecast on simulated data</h1>")
     assert choice < page.index("Block THieF raises RMSE and lowers battery profit on simulated data")
-    assert "Its lead over NARX Base is not significant" in page and "&lt;0.001" in page
+    assert "not significantly better than NARX Base," in page and "&lt;0.001" in page
     assert "RMSE rises 200.0%" in page
     assert "The loss in accuracy is significant" in page
     assert "Coverage by year" in page

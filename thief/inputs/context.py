@@ -48,15 +48,15 @@ def _volumes(panel: Panel, past: Panel) -> Columns:
         wind = _changes(panel.curves[RENEWABLES] - panel.solar, past.curves[RENEWABLES] - past.solar)
         changes |= {"solar": lagged(panel.solar, 0), "wind_vs_week": wind["vs_week"]}
         changes["solar_vs_yesterday"] = changes["solar"] - lagged(past.solar, 1)
-    unit = _variation(residual_load(past)) + 1
+    unit, load_unit = _variation(residual_load(past)) + 1, _variation(past_load) + 1
     columns = {name: np.nan_to_num(change) / unit for name, change in changes.items()}
     for name, values in panel.extra.items():
         # A column that was flat all week, such as a flag, is measured by its size.
         own_unit = _variation(past.extra[name]) + 0.01 * day_mean(np.abs(lagged(values, 0))) + 1e-9
         for kind, change in _changes(values, past.extra[name]).items():
-            columns[f"{name}_{kind}"] = change / own_unit
+            columns[f"extra:{name}:{kind}"] = change / own_unit
             if kind != "vs_usual":
-                columns[f"{name}_{kind}_less_load"] = change / own_unit - of_load[kind] / (_variation(past_load) + 1)
+                columns[f"extra:{name}:{kind}_less_load"] = change / own_unit - of_load[kind] / load_unit
     return columns | neighbours_loads(panel, unit)
 
 

@@ -9,7 +9,7 @@ from thief.arrays import Array
 from thief.inputs.days import delayed
 from thief.inputs.neighbours import PRICE_YESTERDAY, RESIDUAL, RESIDUAL_YESTERDAY
 from thief.inputs.stand_ins import stand_in
-from thief.market.data import EARLY, LOAD, PRICE, RENEWABLES, MarketData, NeighbourData
+from thief.market.data import COLUMNS, EARLY, LOAD, PRICE, RENEWABLES, MarketData, NeighbourData
 from thief.market.gaps import describe_days, with_short_gaps_filled
 from thief.market.panel import Panel
 from thief.market.publication import is_out
@@ -63,6 +63,15 @@ def notes_on_neighbours(data: MarketData, panel: Panel, market: MarketParams) ->
             if (unknown := np.isnan(panel.neighbours[f"{name}:{column}"]).any(axis=1)).any():
                 notes.append(f"Neighbour {name}: models go without {words} on {describe_days(days[unknown])}.")
         seen = as_seen_from(market, neighbour)
+        for column in neighbour.table.columns.intersection(COLUMNS):
+            # The last day's values may be unread, or not out yet.
+            given, filled = (
+                with_short_gaps_filled(neighbour.table[column], days[:-1], n) for n in (0, market.max_gap_days)
+            )
+            if (copied := (np.isnan(given) & ~np.isnan(filled)).any(axis=1)).any():
+                notes.append(
+                    f"Neighbour {name}: {column} took the day before's values on {describe_days(days[:-1][copied])}."
+                )
         if late := [column for column in _SIGNS if column in neighbour.table and not is_out(seen, column)]:
             notes.append(f"Neighbour {name}: a guess from earlier days stands in for {' and '.join(late)}.")
     return notes

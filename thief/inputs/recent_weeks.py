@@ -32,6 +32,8 @@ _GAS_ELASTICITY = 0.37
 _RESIDUAL_SLOPE, _OWN_SLOPE, _OTHER_SLOPE = 0.27, 0.05, 0.012
 _EARLY_PRICE_SLOPE = 0.2
 _DAY_TYPE = 0.016
+# Deviations. A column that was flat for weeks and then steps, as plants' capacity does, has shown no slope.
+_FURTHEST = 10
 _SATURDAY, _SUNDAY = 5, 6
 _KEPT_DAYS = 8192
 
@@ -69,7 +71,9 @@ def _kernels(days: int, periods: int) -> _Kernels:
 def _standard(columns: Array) -> Array:
     """(columns, days, periods), by all days but the last."""
     past = columns[:, :-1]
-    return (columns - past.mean(axis=(1, 2), keepdims=True)) / (past.std(axis=(1, 2), keepdims=True) + 1e-6)
+    centred = columns - past.mean(axis=(1, 2), keepdims=True)
+    furthest = np.abs(centred[:, -1:]).max(axis=2, keepdims=True)
+    return centred / (np.maximum(past.std(axis=(1, 2), keepdims=True), furthest / _FURTHEST) + 1e-6)
 
 
 def covariance(residual: Array, slopes: Array, day_types: Array) -> Array:

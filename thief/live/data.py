@@ -115,12 +115,14 @@ def check_required(name: str, market: MarketParams, data: MarketData, known: Kno
     for column in require:
         choose(dict.fromkeys([PRICE, *input_names(market, data)]), column, "--require")
         # Weather is not missed while the forecast that it stands in for is there.
-        if column not in known.used and not (column == WEATHER and RENEWABLES in known.used):
+        parts = [f"{key}, {cause}" for key, cause in known.lacking.items() if key.startswith(f"{column}:")]
+        if (parts or column not in known.used) and not (column == WEATHER and RENEWABLES in known.used):
             what = "latest price" if column == PRICE else _IN_WORDS.get(column, f"column {column}")
             what = f"data of {column}" if column in market.neighbours else what
             raise InputError(
                 f"{name}: the {what} for {known.panel.last_day} is required, but missing: "
-                f"{known.lacking.get(column, NOT_OUT)}. Run again once it is there, or drop `--require {column}`."
+                f"{known.lacking.get(column, '; '.join(parts) or NOT_OUT)}. "
+                f"Run again once it is there, or drop `--require {column}`."
             )
 
 

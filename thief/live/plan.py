@@ -129,8 +129,9 @@ def plan_day(
     delivered = None if scenarios is None else scenarios[:, on_clock]
     local = times.tz_convert(market.timezone)
     periods, profit, trades = _trade(curve[on_clock], delivered, local, market.resolution, params.battery)
-    unread = () if forecaster.reads_early_price or EARLY in market.extra else (EARLY,)
-    causes = {column: cause for column, cause in known.lacking.items() if column in without or column not in unread}
+    unread = [] if forecaster.reads_early_price or EARLY in market.extra else [EARLY]
+    unread += [] if forecaster.reads_neighbours else market.neighbours
+    causes = {key: cause for key, cause in known.lacking.items() if key in without or key.split(":")[0] not in unread}
     return Plan(
         market=name,
         day=day,

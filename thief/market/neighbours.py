@@ -31,7 +31,7 @@ def with_neighbours(
     market, started = markets[name], monotonic()
     found, sources, notes, faults = {}, [data.source], list(data.notes), dict(data.faults)
     for done, other in enumerate(market.neighbours):
-        wanted = {"resolution": market.resolution, "as_of": market.as_of, "weather": None}
+        wanted = {"resolution": market.resolution, "as_of": market.as_of}
         share = None if wait is None else max(wait - (monotonic() - started), 0) / (len(market.neighbours) - done)
         try:
             theirs = load_market(

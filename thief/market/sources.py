@@ -48,6 +48,8 @@ def _own_data(name: str, market: MarketParams, folder: Path, as_neighbour: bool)
     """All that needs no download."""
     # Without `weather`, a folder of that name may hold extra columns.
     weather = [] if market.weather is None and market.extra else data_files(folder / WEATHER)
+    if as_neighbour:
+        return _market_files(market, folder, sorted(set(data_files(folder)) - set(weather)))
     if market.weather == FILES and not weather:
         raise InputError(
             f"{folder / WEATHER}: no weather files. Put them there, as docs/data.md describes, "
@@ -58,7 +60,7 @@ def _own_data(name: str, market: MarketParams, folder: Path, as_neighbour: bool)
         source = "; ".join(filter(None, [own.source, f"{WEATHER}: the files in {WEATHER}/"]))
         return replace(own, source=source, weather=to_auction_clock(read_weather(weather, market), market))
     unread = f"{folder / WEATHER}: not read. To use these files, set market.{name}.weather to `files`."
-    return replace(own, notes=[*own.notes, unread]) if weather and not as_neighbour else own
+    return replace(own, notes=[*own.notes, unread]) if weather else own
 
 
 def _parts(downloaded: MarketData, own: MarketData) -> pd.DataFrame:
@@ -107,7 +109,7 @@ def load_market(
     start: the first day to be forecast, by default `last`. Weather is downloaded from about a year before it.
     wait: the seconds that a live forecast gives to downloads. One that fails or is cut short is then among the
         `faults`, and only a lack of all prices is an error. None is a backtest, where any failure is.
-    as_neighbour: prices may be missing, as any input may.
+    as_neighbour: prices may be missing, as any input may, and weather is left out.
     """
     deadline = None if wait is None else Deadline(wait)
     sources = named_sources(name, market)
@@ -116,7 +118,7 @@ def load_market(
         cause = "no prices" if own.source else "no data files"
         raise InputError(f"{folder}: {cause}. Put the market's files there, as docs/data.md describes.")
     columns, column_notes = columns_to_ask(market, sources, histories(own.table, market, first))
-    weather, weather_notes = weather_to_ask(name, market, live=wait is not None)
+    weather, weather_notes = ({}, []) if as_neighbour else weather_to_ask(name, market, live=wait is not None)
     own = replace(own, notes=own.notes + column_notes + weather_notes)
     if not (asked := columns | weather):
         return own

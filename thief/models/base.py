@@ -46,10 +46,15 @@ class Forecaster(Settings):
     def reads_early_price(self) -> bool:
         return False
 
+    @property
+    def reads_neighbours(self) -> bool:
+        return True
+
     def further_data(self, panel: Panel) -> list[tuple[str, Array]]:
         """The panel's columns beyond the paper's that it may read. A change in others refits nothing."""
         further = [*panel.extra.items(), *([] if panel.holiday is None else [("holiday", panel.holiday)])]
-        further += [*panel.neighbours.items(), *([] if panel.solar is None else [("solar", panel.solar)])]
+        further += [] if panel.solar is None else [("solar", panel.solar)]
+        further += panel.neighbours.items() if self.reads_neighbours else []
         if panel.early is not None and self.reads_early_price:
             further += [("early", panel.early), ("scored", panel.scored[:-1])]
         return further
@@ -122,6 +127,10 @@ class Model(JointForecaster):
     def predict_jointly(self, panel: Panel, groups: Sequence[Series], window: int) -> list[Array]:
         further = {name: column for chosen in self.inputs for name, column in INPUT_SETS[chosen](panel).items()}
         return [self.fit_predict(build_inputs(panel, series, window, further)) for series in groups]
+
+    @property
+    def reads_neighbours(self) -> bool:
+        return "neighbours" in self.inputs
 
     def further_data(self, panel: Panel) -> list[tuple[str, Array]]:
         return super().further_data(panel) if self.inputs else []

@@ -54,6 +54,10 @@ class _PeriodsOnly(CurveModel):
     def modules(self) -> list[str]:
         return self.model.modules()
 
+    @property
+    def reads_neighbours(self) -> bool:
+        return self.model.reads_neighbours
+
 
 def _member(name: str, settings: dict[str, Any]) -> tuple[float, Forecaster]:
     own = dict(settings)
@@ -80,6 +84,10 @@ class Blend(JointForecaster):
     @property
     def reads_early_price(self) -> bool:
         return self._is_on(self.early_price)
+
+    @property
+    def reads_neighbours(self) -> bool:
+        return self.reads_early_price or any(model.reads_neighbours for _, model in self._weighted)
 
     @cached_property
     def _weighted(self) -> list[tuple[float, Forecaster]]:
@@ -132,26 +140,31 @@ class Blend(JointForecaster):
 
         W is estimated from the training days' predictions. With `joint_errors` they are those of the whole blend, so
         that reconciliation corrects every member. Otherwise a coherent member, which would pass through reconciliation
-        unchanged, is left out of them.
+        unchanged, is left out of them. So is one of the periods only, whose windows may not cover the training days.
         """
-        fitted, fitted_weights, joint = [], [], self._is_on(self.joint_errors)
-        forecasts = np.zeros((sum(map(len, groups)), len(panel) - LAGS - window))
-        everyone = joint or all(model.coherent for _, model in self._weighted)
-        for weight, model in self._weighted:
+        joint = self._is_on(self.joint_errors)
+        asked = [*groups, hours(panel.periods)] if joint else groups
+        counts = [not (isinstance(model, _PeriodsOnly) if joint else model.coherent) for _, model in self._weighted]
+        forecasts, fitted = np.zeros((sum(map(len, asked)), len(panel) - LAGS - window)), []
+        for (weight, model), counted in zip(self._weighted, counts, strict=True):
             for offset, days in panel.windows(window, model.refit_every):
-                predictions = np.vstack(model.on(self.device).predict_groups(days, groups, window))
+                predictions = np.vstack(model.on(self.device).predict_groups(days, asked, window))
                 forecasts[:, offset : offset + len(days) - LAGS - window] += weight * predictions[:, window:]
-                if offset == 0 and (everyone or not model.coherent):
-                    fitted.append(predictions[:, :window])
-                    fitted_weights.append(weight)
-        mean = np.average(fitted, axis=0, weights=fitted_weights)
+                if offset == 0 and (counted or not any(counts)):
+                    fitted.append((weight, predictions[:, :window]))
+        mean = np.average([own for _, own in fitted], axis=0, weights=[weight for weight, _ in fitted])
         if joint:
-            mean = at_todays_variation(mean, panel, groups)
-        return np.split(np.hstack([mean, forecasts]), np.cumsum([len(series) for series in groups])[:-1])
+            mean = at_todays_variation(mean, panel, asked)
+        return np.split(np.hstack([mean, forecasts]), np.cumsum([len(series) for series in asked]))[: len(groups)]
 
 
 def at_todays_variation(fitted: Array, panel: Panel, groups: Sequence[Series]) -> Array:
-    """Rescale each training day's errors to the first forecast day, or a few wild weeks would make all of W."""
+    """Rescale each training day's errors to the first forecast day, and damp those of a day with a wild shape.
+
+    Otherwise a few weeks would make all of W. The last of the series must be the periods.
+    """
     window, unit = fitted.shape[1], robust_price_unit(hindsight(panel))[:, 0]
     actual = np.vstack([series.weights for series in groups]) @ lagged(panel.price, 0)[:window].T
-    return actual - (actual - fitted) * (unit[window] / unit[:window])
+    errors = (actual - fitted) * (unit[window] / unit[:window])
+    sizes = errors[-panel.periods :].std(axis=0) + 1e-9
+    return actual - errors * 2 / (1 + sizes / np.median(sizes))

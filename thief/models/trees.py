@@ -14,6 +14,10 @@ class Trees(CurveModel):
     rounds: int = Field(default=150, ge=1)
     learning_rate: float = Field(default=0.08, gt=0)
 
+    @property
+    def reads_neighbours(self) -> bool:
+        return False
+
     def predict_curves(self, panel: Panel, window: int) -> Array:
         inputs = around_supply_curve(panel)
         X, target = inputs.design(), inputs.to_target(lagged(panel.price, 0))[:window]

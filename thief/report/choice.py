@@ -43,7 +43,7 @@ def _in_one_market(rows: pd.DataFrame) -> list[str]:
     if rows["days"].min() < MIN_DAYS:
         return ["There are too few days to test the differences."]
     if len(tied):
-        return [f"Its lead over {_listed(tied)} is not significant at {_LEVEL:.0%}."]
+        return [f"It is not significantly better than {_listed(tied)}, at {_LEVEL:.0%}."]
     return [f"Its lead over every other forecast is significant at {_LEVEL:.0%}."]
 
 
@@ -102,7 +102,9 @@ def choice(study: Study) -> Choice:
     overall = _across_markets(rows)
     first, count = overall.iloc[0], len(study.markets)
     lead = f"It has the lowest MAE in {first['Best in']} of {count} markets"
-    if tied := first["Tied with the best in"]:
+    if rows["days"].min() < MIN_DAYS:
+        lead += ", though there are too few days to test the differences"
+    elif tied := first["Tied with the best in"]:
         lead += f", and is not significantly behind in {tied} more"
     tables = {
         "ranking_overall": _table(

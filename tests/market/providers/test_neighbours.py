@@ -41,3 +41,10 @@ def test_downloaded_solar_is_kept_apart_but_not_beside_a_total_of_ones_own(serve
     solar = load("2024-05-20").parts["solar_forecast"]
     np.testing.assert_allclose(solar["2024-06-04"], expected("B16", solar["2024-06-04"].index))
     assert solar["2024-06-05"].isna().all()
+
+
+def test_a_neighbours_weather_files_and_extra_columns_are_passed_over(server):
+    put_day("price", "imports", name="../fr/own.csv")
+    put_day("wind_speed_paris", name="../fr/weather/w.csv")
+    data = both({"timezone": "Europe/Paris", "weather": "files", "extra": ["imports"]})
+    assert list(data.neighbours["fr"].table) == ["price"]

@@ -49,6 +49,10 @@ class LEAR(JointForecaster):
 
     windows: list[Annotated[int, Field(ge=28)]] = Field(default=[56, 84, 1092, 1456], min_length=1)
 
+    @property
+    def reads_neighbours(self) -> bool:
+        return False
+
     def prepare(self) -> None:
         # Compile now, so that workers find the kernel cached and no estimate of time counts it.
         lasso(np.eye(1), np.ones((1, 1)), np.zeros(1))

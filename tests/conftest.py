@@ -11,3 +11,8 @@ for _provider in ("SMARD", "ENTSOE", "OMIE", "OPEN_METEO"):
 for _key in ("ENTSOE_API_KEY", "OPEN_METEO_API_KEY"):
     os.environ.pop(_key, None)
 os.environ["no_proxy"] = "127.0.0.1,localhost"
+
+
+def pytest_collection_modifyitems(items):
+    # The slow files go first, so that the workers end together.
+    items.sort(key=lambda item: item.path.parent.name != "pipeline")

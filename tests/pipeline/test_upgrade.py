@@ -14,6 +14,7 @@ from tests.helpers import ROOT
 from tests.market.providers.server import Providers
 from tests.project import Project
 from tests.test_released_names import unpack_release
+from thief.evaluation.uncertainty import BAND_MEASURES
 
 SETTINGS = {
     "markets": ["de"],
@@ -99,6 +100,13 @@ def read_metrics(project):
     return json.loads((project.folder / "reports/metrics.json").read_text())
 
 
+def with_bands_blank(metrics):
+    """Their keys stay, but the bands' method has changed."""
+    if not isinstance(metrics, dict):
+        return metrics
+    return {key: 0 if key in BAND_MEASURES else with_bands_blank(value) for key, value in metrics.items()}
+
+
 def assert_kept(old, new, path="", tolerance=0):
     """All that `old` holds is in `new`, which may hold more keys."""
     if isinstance(old, dict):
@@ -153,6 +161,7 @@ def project(released, providers, tmp_path):
 def test_every_stored_artifact_opens_with_the_same_values(released, project):
     assert all(released.artifacts.values())
     assert_kept(released.artifacts, read_artifacts(project, ROOT))
+    project.run("python", "-m", "thief.project.run", "report")
 
 
 def test_the_old_pipeline_reruns_from_the_saved_downloads_to_the_same_metrics(released, project, providers):
@@ -161,7 +170,7 @@ def test_the_old_pipeline_reruns_from_the_saved_downloads_to_the_same_metrics(re
     assert len(executed) == len(STAGES) and "base_forecasts@de-mine-hours" in executed
     assert providers.requests == []
     assert released.metrics["de"]["mine"]["combined"]["mae"] > 0
-    assert_kept(released.metrics, read_metrics(project), tolerance=1e-6)
+    assert_kept(with_bands_blank(released.metrics), with_bands_blank(read_metrics(project)), tolerance=1e-6)
     changed = project.run("git", "status", "--porcelain").stdout.splitlines()
     assert {line[3:] for line in changed} <= {"dvc.lock", "reports/metrics.json"}
 

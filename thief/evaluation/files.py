@@ -13,12 +13,10 @@ from thief.artifacts import paths
 from thief.artifacts.files import atomic, read_table, write_table, write_text
 from thief.artifacts.tables import read_curve, read_forecasts, read_panel
 from thief.errors import InputError
-from thief.evaluation.accuracy import RMAE
 from thief.evaluation.benchmarks import BASE, NAIVE, naive_forecast
 from thief.evaluation.metrics import nested_metrics, plot_data
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.scoring import Evaluation
-from thief.evaluation.uncertainty import CRPS, QUARTERS
 from thief.hierarchy import BOTTOM, spreads
 from thief.params import Params
 
@@ -65,8 +63,4 @@ def write_evaluation(evaluation: Evaluation, simulated: Collection[str]) -> None
 
 
 def read_evaluation() -> Evaluation:
-    tables = {table.name: read_table(paths.EVALUATION / f"{table.name}.parquet") for table in fields(Evaluation)}
-    # An earlier release stored none of these.
-    for name, columns in {"accuracy": [RMAE], "uncertainty": [CRPS, *QUARTERS]}.items():
-        tables[name] = tables[name].reindex(columns=list(dict.fromkeys([*tables[name], *columns])))
-    return Evaluation(**tables)
+    return Evaluation(*(read_table(paths.EVALUATION / f"{table.name}.parquet") for table in fields(Evaluation)))

@@ -1,12 +1,17 @@
 """The report's files: one self-contained page, and its figures and tables on their own."""
 
 from base64 import b64encode
+from dataclasses import replace
 from importlib.resources import files
 
+import pandas as pd
 from jinja2 import Environment, StrictUndefined
 from matplotlib import style
 
+from thief.evaluation.accuracy import RMAE
 from thief.evaluation.metrics import caveats
+from thief.evaluation.scoring import Evaluation
+from thief.evaluation.uncertainty import CRPS, QUARTERS
 from thief.report.bands import bands
 from thief.report.canvas import STYLE
 from thief.report.choice import choice
@@ -20,8 +25,19 @@ from thief.report.trading_day import trading_day
 _FIGURES = (rolling_rmse, rolling_roc, bands, trading_day, market_data, summing_matrices)
 
 
+def _with_every_measure(evaluation: Evaluation) -> Evaluation:
+    """Release 0.1.0 stored none of these."""
+
+    def having(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
+        return table.reindex(columns=list(dict.fromkeys([*table, *columns])))
+
+    accuracy, uncertainty = having(evaluation.accuracy, RMAE), having(evaluation.uncertainty, CRPS, *QUARTERS)
+    return replace(evaluation, accuracy=accuracy, uncertainty=uncertainty)
+
+
 def render_report(study: Study) -> dict[str, bytes]:
     """Each file's content, by its path in the report's folder."""
+    study = replace(study, evaluation=_with_every_measure(study.evaluation))
     with style.context(["default", STYLE]):
         figures = {draw.__name__: draw(study) for draw in _FIGURES}
     tables, found = build_tables(study), cases(study)

@@ -71,7 +71,7 @@ def _on_profit(overall: pd.DataFrame, mean: str) -> list[str]:
         return []
     own = f"It earns {shares.iloc[0]:.1f}% of the Oracle's profit{mean}"
     if round(shares.max(), 1) <= round(shares.iloc[0], 1):
-        return [f"{own}, and no other forecast earns more."]
+        return [f"{own}, and no other ranked forecast earns more."]
     return [f"{own}. {shares.idxmax()} earns the most, {shares.max():.1f}%."]
 
 

@@ -11,10 +11,9 @@ from thief.battery.dispatch import dispatch, papers_battery
 from thief.console import say
 from thief.errors import InputError, choose
 from thief.hierarchy import build_hierarchy, featured_hierarchy
-from thief.live.curve import forecast_curves
 from thief.live.data import WAIT_SECONDS, check_required, current_data, first_day_without_prices, known_day
 from thief.live.day import default_day, time_for_downloads, too_late
-from thief.live.risk import band, profit_outlook, recent_error_scenarios, spread_outlook
+from thief.live.risk import band, curve_and_scenarios, profit_outlook, spread_outlook
 from thief.market.auction import auction_clock
 from thief.market.data import EARLY
 from thief.models import load_model
@@ -119,10 +118,7 @@ def plan_day(
     check_required(name, market, data, known, require)
     for note in known.notes:
         say(f"{name}: {note}")
-    panel, window = known.panel, known.window
-    curve = forecast_curves(forecaster, panel, series, window, params)[-1]
-    errors = recent_error_scenarios(forecaster, panel, series, window, params, band_days, curve) if band_days else None
-    scenarios = None if errors is None else curve + errors
+    curve, scenarios = curve_and_scenarios(forecaster, known.panel, series, known.window, params, band_days)
 
     times = delivery_periods(day, auction_clock(market), market.resolution)
     on_clock = (times.hour * 60 + times.minute) // market.resolution

@@ -1,6 +1,10 @@
 """How wrong a day's forecast may be: scenarios from a short backtest, and what they say of spreads and trades."""
 
+from collections.abc import Callable
 from datetime import timedelta
+from functools import partial
+from operator import call
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,10 +12,11 @@ import pandas as pd
 from thief.arrays import Array
 from thief.battery.dispatch import Schedule
 from thief.console import say
+from thief.cores import map_threads
 from thief.hierarchy import Series, differences_only, spreads
 from thief.live.curve import forecast_curves
 from thief.market.panel import Panel
-from thief.models.base import Forecaster
+from thief.models.base import Forecaster, Model
 from thief.params import Params
 from thief.scenarios import BAND, MIN_DAYS, ErrorScenarios, quantiles
 
@@ -33,13 +38,31 @@ def recent_record(
 
 
 def recent_error_scenarios(
-    model: Forecaster, panel: Panel, series: Series, window: int, params: Params, days: int, curve: Array | None = None
+    model: Forecaster, panel: Panel, series: Series, window: int, params: Params, days: int
 ) -> Array | None:
-    """(scenarios, periods) for the panel's last day. With its forecast `curve`, each period gets its own width."""
-    if (record := recent_record(model, panel, series, window, params, days)) is None:
-        return None
-    errors, curves = record
-    return ErrorScenarios(errors, None if curve is None else np.vstack([curves, curve])).on(len(errors))
+    """(scenarios, periods) of the errors of the panel's last day, with one width for all periods."""
+    record = recent_record(model, panel, series, window, params, days)
+    return None if record is None else ErrorScenarios(record[0]).on(len(record[0]))
+
+
+def curve_and_scenarios(
+    model: Forecaster, panel: Panel, series: Series, window: int, params: Params, band_days: int
+) -> tuple[Array, Array | None]:
+    """The prices of the panel's last day, and their scenarios: (scenarios, periods)."""
+    given = model, panel, series, window, params
+    if not band_days:
+        return forecast_curves(*given)[-1], None
+    fits: list[Callable[[], Any]] = [partial(forecast_curves, *given), partial(recent_record, *given, band_days)]
+    if isinstance(model, Model) or model.series_per_task:
+        # Each of these fits already shares its series among the cores.
+        curves, record = map(call, fits)
+    else:
+        model.on(params.run.device).prepare()
+        curves, record = map_threads(call, fits, params.run.workers)
+    if record is None:
+        return curves[-1], None
+    errors, earlier = record
+    return curves[-1], curves[-1] + ErrorScenarios(errors, np.vstack([earlier, curves[-1]])).on(len(errors))
 
 
 def band(scenarios: Array | None) -> dict[str, Array]:

@@ -6,13 +6,13 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-import typer
 from threadpoolctl import threadpool_limits
 
 from benchmarks.common import single_trade_profit
 from thief.arrays import Array
 from thief.artifacts import paths
 from thief.artifacts.tables import read_panel
+from thief.console import run_stage
 from thief.covariance import schafer_strimmer
 from thief.hierarchy import build_hierarchy
 from thief.market.panel import LAGS, Panel
@@ -88,4 +88,4 @@ def main(market: str) -> None:
 
 
 if __name__ == "__main__":
-    typer.run(main)
+    run_stage(main)

@@ -48,7 +48,7 @@ stages:
     deps: ["data/covariances/${item.market}/${item.model}/${item.hierarchy}.npz",
       "data/forecasts/${item.market}/${item.model}", "data/features/${item.market}/series",
       stages/reconcile.py, thief/artifacts, thief/hierarchy.py, thief/market/panel.py, thief/reconcile.py,
-      thief/params/reconcile.py]
+      thief/refit_curves.py, thief/params/reconcile.py]
     params: [reconcile]
     outs: ["data/reconciled/${item.market}/${item.model}/${item.hierarchy}.parquet"]
 

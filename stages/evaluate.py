@@ -16,8 +16,7 @@ from thief.params import load_params
 def main() -> None:
     params = load_params()
     for market in params.markets:
-        neighbours = {column.partition(":")[0] for column in read_panel(paths.panel(market)).neighbours}
-        check_raw_files(market, sorted(neighbours))
+        check_raw_files(market, read_panel(paths.panel(market)).neighbour_names)
     if dropped := remove_stale_outputs(params.markets, params.models, params.hierarchies):
         say(f"Removed the outputs of what is no longer listed: {', '.join(dropped)}. DVC's cache keeps them.")
     markets = (read_outcomes(market, params) for market in params.markets)

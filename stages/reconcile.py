@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from thief.arrays import Array
 from thief.artifacts import paths
-from thief.artifacts.covariances import read_covariances, read_index, unpack_covariance
+from thief.artifacts.covariances import read_index
 from thief.artifacts.tables import read_forecasts, read_series, split_at, write_curve
 from thief.console import progress, run_stage
-from thief.cores import map_threads
+from thief.cores import worker_count
 from thief.errors import choose
 from thief.hierarchy import groups_of, stack
 from thief.params import load_params
 from thief.reconcile import METHODS
+from thief.refit_curves import curves_by_refit
 
 
 def main(market: str, model: str, hierarchy: str) -> None:
@@ -22,13 +22,8 @@ def main(market: str, model: str, hierarchy: str) -> None:
     covariances = paths.covariances(market, model, hierarchy)
     names, refit_days = read_index(covariances)
     base = read_forecasts(*(paths.forecasts(market, model, group) for group in groups))[names]
-
-    def reconcile(refit: tuple[Array, Array]) -> Array:
-        packed, forecasts = refit
-        return method(S, unpack_covariance(packed), forecasts)
-
-    refits = zip(read_covariances(covariances, refit_days), split_at(base, refit_days), strict=True)
-    curves = map_threads(reconcile, refits, params.run.workers)
+    refits = list(zip(refit_days, split_at(base, refit_days), strict=True))
+    curves = curves_by_refit(method, S, covariances, refits, worker_count(params.run.workers))
     curve = np.vstack(list(progress(curves, f"{market} {model} {hierarchy}", len(refit_days), "refit")))
     write_curve(paths.reconciled(market, model, hierarchy), base.index.to_numpy(), curve)
 

@@ -5,7 +5,7 @@ start from typical ones and are refitted to the forecast's own record.
 """
 
 import numpy as np
-from scipy.signal import lfilter
+import pandas as pd
 
 from thief.arrays import Array
 
@@ -35,9 +35,7 @@ TYPICAL = {
 
 def before_each_day(values: Array, half_life: float, start: Array) -> Array:
     """Exponentially weighted means of the earlier rows, with one more row than `values`."""
-    memory = 0.5 ** (1 / half_life)
-    means, _ = lfilter([1 - memory], [1, -memory], values, axis=0, zi=memory * start[None])
-    return np.concatenate([start[None], means])
+    return pd.DataFrame(np.vstack([start, values])).ewm(halflife=half_life, adjust=False).mean().to_numpy(copy=True)
 
 
 def _smooth(curves: Array) -> Array:

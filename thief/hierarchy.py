@@ -32,6 +32,15 @@ def stack(parts: Sequence[Series]) -> Series:
     return Series(tuple(rows), np.array(list(rows.values())).reshape(len(rows), parts[0].weights.shape[1]))
 
 
+def joint_weights(groups: Sequence[Series]) -> Array:
+    """The rows of all groups. Unlike `stack` it keeps a shared series in each, so `by_group` can part them again."""
+    return np.vstack([series.weights for series in groups])
+
+
+def by_group(rows: Array, groups: Sequence[Series]) -> list[Array]:
+    return np.split(rows, np.cumsum([len(series) for series in groups])[:-1])
+
+
 def hours(periods: int) -> Series:
     """The day's own periods: h00 to h23, or t0000, t0015 and so on by starting time."""
     minutes, remainder = divmod(HOURS * 60, periods)

@@ -71,7 +71,7 @@ def test_the_gaussian_process_covariance_follows_its_definition():
 
 
 @pytest.mark.parametrize("name", DEFAULT_MEMBERS)
-def test_each_member_beats_the_supply_curve_on_the_simulated_market(name):
+def test_on_the_simulated_market_lear_comes_near_the_supply_curve_and_other_members_beat_it(name):
     days = {"start": date(2024, 5, 1), "end": date(2024, 5, 28), "window": 250, "max_gap_days": 7}
     panel, _ = build_panel(simulate(3, 60, drift=30), "m", **days)
     settings = {key: value for key, value in DEFAULT_MEMBERS[name].items() if key not in ("weight", "periods_only")}

@@ -10,6 +10,7 @@ from thief.market.panel import LAGS, Panel
 
 # By name: (days, periods) for a column that differs within the day, (days,) for one that does not.
 Columns = dict[str, Array]
+WEEKDAYS = 7
 
 
 def delayed(values: Array, days: int) -> Array:
@@ -78,6 +79,11 @@ def hourly(curves: Array) -> Array:
     """The hours' means, if the periods are parts of hours."""
     *others, periods = curves.shape
     return curves.reshape(*others, HOURS, -1).mean(axis=-1) if periods % HOURS == 0 and periods > HOURS else curves
+
+
+def weekday_dummies(weekdays: Array) -> Array:
+    """(WEEKDAYS, days), Monday first."""
+    return weekdays.ravel() == np.arange(WEEKDAYS)[:, None]
 
 
 def day_mean(curves: Array) -> Array:

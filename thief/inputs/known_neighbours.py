@@ -10,7 +10,7 @@ from thief.inputs.days import delayed
 from thief.inputs.neighbours import PRICE_YESTERDAY, RESIDUAL, RESIDUAL_YESTERDAY
 from thief.inputs.stand_ins import stand_in
 from thief.market.data import COLUMNS, EARLY, LOAD, PRICE, RENEWABLES, MarketData, NeighbourData
-from thief.market.gaps import describe_days, with_short_gaps_filled
+from thief.market.gaps import describe_days, on_days, with_short_gaps_filled
 from thief.market.panel import Panel
 from thief.market.publication import is_out
 from thief.params import MarketParams
@@ -37,7 +37,7 @@ def _cut(table: pd.DataFrame, panel: Panel, market: MarketParams, behind: Mappin
         PRICE_YESTERDAY: delayed(filled.get(PRICE, nothing), 1 + panel.price_delay),
     }
     if EARLY in table and is_out(market, EARLY):
-        columns[EARLY] = with_short_gaps_filled(table[EARLY], days, 0)
+        columns[EARLY] = on_days(table[EARLY], days)
     return columns
 
 
@@ -65,9 +65,8 @@ def notes_on_neighbours(data: MarketData, panel: Panel, market: MarketParams) ->
         seen = as_seen_from(market, neighbour)
         for column in neighbour.table.columns.intersection(COLUMNS):
             # The last day's values may be unread, or not out yet.
-            given, filled = (
-                with_short_gaps_filled(neighbour.table[column], days[:-1], n) for n in (0, market.max_gap_days)
-            )
+            given = on_days(neighbour.table[column], days[:-1])
+            filled = with_short_gaps_filled(neighbour.table[column], days[:-1], market.max_gap_days)
             if (copied := (np.isnan(given) & ~np.isnan(filled)).any(axis=1)).any():
                 notes.append(
                     f"Neighbour {name}: {column} took the day before's values on {describe_days(days[:-1][copied])}."

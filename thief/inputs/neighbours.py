@@ -34,7 +34,7 @@ def neighbours_of(panel: Panel) -> dict[str, Neighbour]:
             past(f"{name}:{PRICE_YESTERDAY}"),
             panel.neighbours.get(f"{name}:{EARLY}"),
         )
-        for name in dict.fromkeys(column.partition(":")[0] for column in panel.neighbours)
+        for name in panel.neighbour_names
     }
 
 

@@ -16,7 +16,7 @@ from scipy.linalg.lapack import sposv
 from thief.arrays import Array
 from thief.hierarchy import HOURS
 from thief.inputs.curve import usual_variation
-from thief.inputs.days import hindsight, hourly
+from thief.inputs.days import delayed, hindsight, hourly
 from thief.inputs.neighbours import neighbours_of
 from thief.inputs.supply_curve import curve_or_zero
 from thief.market.data import LOAD, RENEWABLES
@@ -152,7 +152,7 @@ def from_recent_weeks(panel: Panel, history: int, days: Iterable[int]) -> Array:
     day_types = np.where(panel.weekdays >= _SATURDAY, panel.weekdays, 0)
     if panel.holiday is not None:
         day_types[panel.holiday] = _SUNDAY
-    past_types = day_types[np.maximum(np.arange(len(panel)) - panel.price_delay, 0)]
+    past_types = delayed(day_types, panel.price_delay)
     parts = panel.periods // price.shape[1]
     within_hours, curves = past.price - price.repeat(parts, axis=1), []
     for day in days:

@@ -9,10 +9,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from thief.arrays import Array
 from thief.hierarchy import Series
-from thief.inputs.days import Columns, delayed, hindsight, lagged
+from thief.inputs.days import WEEKDAYS, Columns, delayed, hindsight, lagged, weekday_dummies
 from thief.market.panel import LAGS, Panel
 
-WEEKDAYS = 7
+__all__ = ["WEEKDAYS", "Inputs", "build_inputs", "papers_columns"]
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Inputs:
     @property
     def dummies(self) -> Array:
         """(WEEKDAYS, rows), Monday first."""
-        return (self.weekday == np.arange(WEEKDAYS)[:, None]).astype(float)
+        return weekday_dummies(self.weekday).astype(float)
 
     def continuous(self, index: int) -> Array:
         """(rows, columns) for one series: its lags, its own inputs, then the shared ones."""

@@ -11,7 +11,7 @@ from thief.artifacts import paths
 from thief.errors import InputError, choose
 from thief.live.neighbours import usable_neighbours
 from thief.market.data import EARLY, LOAD, PRICE, RENEWABLES, WEATHER, MarketData, no_weather
-from thief.market.gaps import FUEL_LAG, by_day, days_behind
+from thief.market.gaps import FUEL_LAG, by_day, carried_forward, days_behind
 from thief.market.panel import LAGS
 from thief.market.publication import is_out, published_at
 from thief.params import MarketParams
@@ -56,7 +56,7 @@ def _longest_window(values: pd.Series, start: date, last: date, max_gap_days: in
     """For forecasts from `start`, of a column that is needed up to `last`."""
     known = by_day(values)
     known = known.reindex(pd.date_range(known.index[0] - pd.Timedelta(days=1), last))
-    unfilled = known.index[(known.ffill(limit=max_gap_days) if max_gap_days else known).isna().any(axis=1)]
+    unfilled = known.index[carried_forward(known, max_gap_days).isna().any(axis=1)]
     return (start - unfilled[-1].date()).days - 1 - LAGS if len(unfilled) else 0
 
 

@@ -36,10 +36,15 @@ def on_days(values: pd.Series, days: pd.DatetimeIndex) -> Array:
     return by_day(values).reindex(days).to_numpy().copy(order="C")
 
 
+def carried_forward(days: pd.DataFrame, limit: int) -> pd.DataFrame:
+    """Gaps of up to `limit` days take the day before. pandas has no limit of 0."""
+    return days.ffill(limit=limit) if limit else days
+
+
 def with_short_gaps_filled(values: pd.Series, days: pd.DatetimeIndex, limit: int) -> Array:
     """As `on_days`, with gaps of up to `limit` days filled from the day before."""
     known = by_day(values).reindex(pd.date_range(days[0] - pd.Timedelta(days=min(limit, len(days))), days[-1]))
-    return (known.ffill(limit=limit) if limit else known).loc[days].to_numpy().copy(order="C")
+    return carried_forward(known, limit).loc[days].to_numpy().copy(order="C")
 
 
 def days_behind(values: pd.Series, day: date) -> int | None:
@@ -66,7 +71,7 @@ def _check_history(market: str, name: str, known: pd.DataFrame, start: date, win
 
 def _fill(market: str, name: str, known: pd.DataFrame, days: pd.DatetimeIndex, limit: int) -> pd.DataFrame:
     known = known.reindex(pd.date_range(known.index[0], days[-1]))
-    filled = (known.ffill(limit=limit) if limit else known).loc[days]
+    filled = carried_forward(known, limit).loc[days]
     unfilled = filled.isna().any(axis=1)
     if unfilled.any():
         day = unfilled.idxmax()

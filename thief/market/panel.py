@@ -67,6 +67,10 @@ class Panel:
     def last_day(self) -> date:
         return self.first_day + timedelta(len(self) - 1)
 
+    @property
+    def neighbour_names(self) -> list[str]:
+        return list(dict.fromkeys(column.partition(":")[0] for column in self.neighbours))
+
     def between(self, first: date, last: date) -> "Panel":
         """The days from `first` to `last` inclusive, as views."""
         if first < self.first_day or last > self.last_day:

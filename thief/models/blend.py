@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from thief.arrays import Array
-from thief.hierarchy import Series, hours
+from thief.hierarchy import Series, by_group, hours, joint_weights
 from thief.inputs.curve import robust_price_unit
 from thief.inputs.days import hindsight, lagged
 from thief.market.panel import LAGS, Panel
@@ -155,7 +155,7 @@ class Blend(JointForecaster):
         mean = np.average([own for _, own in fitted], axis=0, weights=[weight for weight, _ in fitted])
         if joint:
             mean = at_todays_variation(mean, panel, asked)
-        return np.split(np.hstack([mean, forecasts]), np.cumsum([len(series) for series in asked]))[: len(groups)]
+        return by_group(np.hstack([mean, forecasts]), asked)[: len(groups)]
 
 
 def at_todays_variation(fitted: Array, panel: Panel, groups: Sequence[Series]) -> Array:
@@ -164,7 +164,7 @@ def at_todays_variation(fitted: Array, panel: Panel, groups: Sequence[Series]) -
     Otherwise a few weeks would make all of W. The last of the series must be the periods.
     """
     window, unit = fitted.shape[1], robust_price_unit(hindsight(panel))[:, 0]
-    actual = np.vstack([series.weights for series in groups]) @ lagged(panel.price, 0)[:window].T
+    actual = joint_weights(groups) @ lagged(panel.price, 0)[:window].T
     errors = (actual - fitted) * (unit[window] / unit[:window])
     sizes = errors[-panel.periods :].std(axis=0) + 1e-9
     return actual - errors * 2 / (1 + sizes / np.median(sizes))

@@ -9,10 +9,9 @@ import numpy as np
 from pydantic import Field
 
 from thief.arrays import Array
-from thief.hierarchy import Series
+from thief.hierarchy import Series, by_group, joint_weights
 from thief.inputs.context import around_recent_weeks
-from thief.inputs.days import lagged
-from thief.inputs.series import WEEKDAYS
+from thief.inputs.days import WEEKDAYS, lagged, weekday_dummies
 from thief.market.panel import Panel
 from thief.models.base import JointForecaster
 from thief.weights import root_weights
@@ -53,13 +52,13 @@ class Linear(JointForecaster):
         columns = inputs.without("period", "weekday").columns.values()
         own = np.array([column for column in columns if column.shape[1] > 1], np.float32)
         shared = np.array([column for column in columns if column.shape[1] == 1], np.float32)
-        dummies = np.arange(WEEKDAYS)[:, None] == inputs.columns["weekday"].T
+        dummies = weekday_dummies(inputs.columns["weekday"])
         weights = (root_weights(window, self.half_life) ** 2 / window).astype(np.float32)
         # A neighbour that starts late has shown less of its effect.
         seen = [_share_since_start(kind[:, :window], weights) for kind in (own, shared)]
         penalties = self.ridge / window / np.concatenate([*seen, np.ones(WEEKDAYS)])
 
-        S = np.vstack([series.weights for series in groups])
+        S = joint_weights(groups)
         departures = S @ ((lagged(panel.price, 0) - inputs.reference) / inputs.unit)[:window].T
         target = np.arcsinh(departures / _SOFTNESS).astype(np.float32)
         by_period = np.ascontiguousarray(own.reshape(-1, panel.periods).T)
@@ -73,4 +72,4 @@ class Linear(JointForecaster):
             fits[batch] = ridge_fits(design[: len(values)], target[batch], weights, penalties)
         furthest = np.abs(target).max(axis=1, keepdims=True)
         predictions = S @ inputs.reference.T + inputs.unit.T * _SOFTNESS * np.sinh(fits.clip(-furthest, furthest))
-        return np.split(predictions, np.cumsum([len(series) for series in groups])[:-1])
+        return by_group(predictions, groups)

@@ -5,8 +5,7 @@ from pydantic import Field
 
 from thief.arrays import Array
 from thief.inputs.context import in_context
-from thief.inputs.days import lagged
-from thief.inputs.series import WEEKDAYS
+from thief.inputs.days import WEEKDAYS, lagged, weekday_dummies
 from thief.market.panel import Panel
 from thief.models import mixer
 from thief.models.curve import CurveModel
@@ -26,7 +25,7 @@ class Network(CurveModel):
         X = inputs.without("period", "weekday").design().astype(np.float32)
         mean, sd = X[:window].mean(axis=(0, 1), dtype=float), X[:window].std(axis=(0, 1), dtype=float)
         standard = ((X - mean) / np.where(sd > 1e-6, sd, np.inf)).clip(-_FURTHEST, _FURTHEST).astype(np.float32)
-        dummies = np.broadcast_to(inputs.columns["weekday"][..., None] == np.arange(WEEKDAYS), (*X.shape[:2], WEEKDAYS))
+        dummies = np.broadcast_to(weekday_dummies(inputs.columns["weekday"]).T[:, None], (*X.shape[:2], WEEKDAYS))
         X = np.ascontiguousarray(np.concatenate([np.arcsinh(standard), dummies], axis=2).swapaxes(0, 1))
         target = inputs.to_target(lagged(panel.price, 0))[:window].T.astype(np.float32)
         chances, seed = root_weights(window, self.half_life) ** 2, panel.first_day.toordinal()

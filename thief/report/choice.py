@@ -95,9 +95,8 @@ def choice(study: Study) -> Choice:
         "forecast's lead is no chance: a two-sided Diebold-Mariano test, with Holm's correction within each market.",
         rows[["Market", "Forecast", *names.values()]],
     )
-    data = " on simulated data" if all(market.simulated for market in study.markets.values()) else ""
     if len(study.markets) == 1:
-        headline = f"{rows['Forecast'].iloc[0]} is the most accurate forecast{data}"
+        headline = f"{rows['Forecast'].iloc[0]} is the most accurate forecast{study.on_what}"
         return Choice(headline, _in_one_market(rows) + _on_profit(rows, ""), {"ranking": everything}, everything)
     overall = _across_markets(rows)
     first, count = overall.iloc[0], len(study.markets)
@@ -116,5 +115,5 @@ def choice(study: Study) -> Choice:
             "The best in each market", "p is that of the second against the best.", _winners(rows)
         ),
     }
-    headline = f"{first['Forecast']} is the most accurate forecast overall{data}"
+    headline = f"{first['Forecast']} is the most accurate forecast overall{study.on_what}"
     return Choice(headline, [f"{lead}.", *_on_profit(overall, " on average")], tables, everything)

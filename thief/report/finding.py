@@ -82,5 +82,4 @@ def headline(study: Study, found: list[Case]) -> str:
     if any(case.rmse_change * case.mae_change < 0 for case in found):
         error += ", " + _verdict("MAE", [case.mae_change for case in found])
     profit = _verdict("battery profit", [case.profit_change for case in found])
-    data = " on simulated data" if all(market.simulated for market in study.markets.values()) else ""
-    return f"{method_label(study.featured)} {error} and {profit}{data}"
+    return f"{method_label(study.featured)} {error} and {profit}{study.on_what}"

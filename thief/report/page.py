@@ -51,7 +51,7 @@ def render_report(study: Study) -> dict[str, bytes]:
         headline=headline(study, found),
         choice=chosen,
         cases=found,
-        gains=gains(study),
+        gains=gains(study) if study.crowded else None,
         caveats=caveats(study.evaluation),
         tables=tables,
         figures=figures,

@@ -46,6 +46,11 @@ class Study:
         return len(self.markets) > _FEW_MARKETS
 
     @property
+    def on_what(self) -> str:
+        """The end of a headline, which must not pass simulated results off as real."""
+        return " on simulated data" if all(market.simulated for market in self.markets.values()) else ""
+
+    @property
     def conventions(self) -> dict[str, list[str]]:
         """The markets' labels, under the sentence that says what their forecasts knew."""
         found: dict[str, list[str]] = {}

@@ -7,9 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from thief.arrays import Array
-from thief.hierarchy import Series
-from thief.inputs.days import lagged
-from thief.inputs.series import WEEKDAYS
+from thief.hierarchy import Series, by_group
+from thief.inputs.days import lagged, weekday_dummies
 from thief.inputs.whole_days import whole_days
 from thief.market.panel import LAGS, Panel
 from thief.models.base import JointForecaster
@@ -60,7 +59,7 @@ class LEAR(JointForecaster):
     def predict_jointly(self, panel: Panel, groups: Sequence[Series], window: int) -> list[Array]:
         """The training days are those of the longest window's fit. A short one has seen few of them."""
         columns = np.ascontiguousarray(np.hstack(list(whole_days(panel).values())).T)
-        dummies = (lagged(panel.weekdays, 0) == np.arange(WEEKDAYS)[:, None]).astype(float)
+        dummies = weekday_dummies(lagged(panel.weekdays, 0)).astype(float)
         lengths = [min(days - LAGS, window) for days in self.windows]
         targets = np.vstack([series.weights @ lagged(panel.price, 0)[:window].T for series in groups])
         predictions = fit_last(columns, dummies, targets, max(lengths), slice(None))
@@ -68,4 +67,4 @@ class LEAR(JointForecaster):
         for rows in set(lengths) - set(forecasts):
             forecasts[rows] = fit_last(columns, dummies, targets, rows, slice(window, None))
         predictions[:, window:] = np.mean([forecasts[rows] for rows in lengths], axis=0)
-        return np.split(predictions, np.cumsum([len(series) for series in groups])[:-1])
+        return by_group(predictions, groups)

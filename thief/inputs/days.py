@@ -86,5 +86,9 @@ def weekday_dummies(weekdays: Array) -> Array:
     return weekdays.ravel() == np.arange(WEEKDAYS)[:, None]
 
 
+def in_hours(panel: Panel) -> Panel:
+    return panel.with_each_array(lambda values: hourly(values) if values.ndim == 2 else values)
+
+
 def day_mean(curves: Array) -> Array:
     return curves.mean(axis=1, keepdims=True)

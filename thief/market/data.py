@@ -1,6 +1,7 @@
 """A market's data on the fixed local clock, before any gap is filled."""
 
 from dataclasses import dataclass, field
+from datetime import date
 
 import pandas as pd
 
@@ -13,6 +14,8 @@ EARLY = "early_price"
 WEATHER = "weather"
 SOLAR_PART = "solar_forecast"
 FUELS = ("api2", "ttf")
+# The first delivery day that the coupled auction cleared in quarter-hours.
+QUARTER_HOUR_AUCTION = date(2025, 10, 1)
 
 
 def no_fuels() -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """A market as arrays with one row a day, free of gaps."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from typing import Any
@@ -76,13 +76,15 @@ class Panel:
         if first < self.first_day or last > self.last_day:
             raise IndexError(f"{first} to {last} is outside {self.first_day} to {self.last_day}")
         rows = slice((first - self.first_day).days, (last - self.first_day).days + 1)
+        return replace(self.with_each_array(lambda values: values[rows]), first_day=first)
 
-        def cut(values: Any) -> Any:
+    def with_each_array(self, change: Callable[[Array], Array]) -> "Panel":
+        def changed(values: Any) -> Any:
             if isinstance(values, dict):
-                return {name: column[rows] for name, column in values.items()}
-            return values[rows] if isinstance(values, np.ndarray) else values
+                return {name: change(column) for name, column in values.items()}
+            return change(values) if isinstance(values, np.ndarray) else values
 
-        return replace(Panel(**{name: cut(values) for name, values in vars(self).items()}), first_day=first)
+        return Panel(**{name: changed(values) for name, values in vars(self).items()})
 
     def published(self, name: str, values: Array) -> Array:
         """A column's `values`, with what came out later in place of every stand-in but the last day's."""

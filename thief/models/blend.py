@@ -1,6 +1,7 @@
 """A weighted mean of other models. Its default members are the recommended recipe."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -8,14 +9,15 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from thief.arrays import Array
-from thief.hierarchy import Series, by_group, hours, joint_weights
+from thief.hierarchy import HOURS, Series, by_group, hours, joint_weights
 from thief.inputs.curve import robust_price_unit
-from thief.inputs.days import hindsight, lagged
+from thief.inputs.days import hindsight, in_hours, lagged
 from thief.market.panel import LAGS, Panel
 from thief.models import load_model
 from thief.models.base import Forecaster, JointForecaster
 from thief.models.curve import CurveModel
 from thief.models.gap import forecast_from_early_price
+from thief.models.shape import with_quarters
 
 # Chosen on data up to 2022 alone: docs/blend.md has what each adds.
 DEFAULT_MEMBERS: dict[str, dict[str, Any]] = {
@@ -71,12 +73,13 @@ def _member(name: str, settings: dict[str, Any]) -> tuple[float, Forecaster]:
 
 
 class Blend(JointForecaster):
-    """`early_price` and `joint_errors` are on for the default members, and off for others, unless they are set."""
+    """The last three settings are on for the default members, and off for others, unless they are set."""
 
     refit_every: int = Field(default=14, ge=1)
     members: dict[str, dict[str, Any]] = Field(default=DEFAULT_MEMBERS, min_length=1)
     early_price: bool | None = None
     joint_errors: bool | None = None
+    hours_first: bool | None = None
 
     def _is_on(self, setting: bool | None) -> bool:
         return self.members == DEFAULT_MEMBERS if setting is None else setting
@@ -109,6 +112,7 @@ class Blend(JointForecaster):
                 self.refit_every,
                 self.reads_early_price,
                 self._is_on(self.joint_errors),
+                self._is_on(self.hours_first),
                 *((weight, model.identity()) for weight, model in self._weighted),
             ]
         )
@@ -122,6 +126,14 @@ class Blend(JointForecaster):
         return once
 
     def predict_jointly(self, panel: Panel, groups: Sequence[Series], window: int) -> list[Array]:
+        """With `hours_first`, quarter-hours are one curve: the hours' forecast, and a shape within each hour."""
+        if panel.periods == HOURS or panel.periods % HOURS or not self._is_on(self.hours_first):
+            return self._from_best_source(panel, groups, window)
+        (means,) = self._from_best_source(in_hours(panel), [hours(HOURS)], window)
+        curves = with_quarters(panel if self.reads_early_price else replace(panel, early=None), means.T, window)
+        return [series.weights @ curves.T for series in groups]
+
+    def _from_best_source(self, panel: Panel, groups: Sequence[Series], window: int) -> list[Array]:
         """A day with an early price is forecast from it, and any other by the members."""
         has_early = np.zeros(len(panel) - LAGS, dtype=bool)
         if panel.early is not None and self.reads_early_price:

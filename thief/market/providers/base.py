@@ -10,6 +10,7 @@ import pandas as pd
 
 from thief.artifacts.files import read_table, write_table
 from thief.errors import InputError, choose
+from thief.market import data
 from thief.market.clock import day_grid, to_fixed_clock
 from thief.market.data import PRICE, SOLAR_PART
 from thief.params import MarketParams
@@ -17,7 +18,7 @@ from thief.params import MarketParams
 # A Monday: DE-AT-LU became DE-LU and AT. Chunks are counted from it, so that none spans the split.
 ZONE_SPLIT = date(2018, 10, 1)
 SPLIT_ZONES = ("DE-LU", "AT")
-QUARTER_HOUR_AUCTION = date(2025, 10, 1)
+QUARTER_HOUR_AUCTION = data.QUARTER_HOUR_AUCTION
 VALUES = "values.parquet"
 
 

@@ -55,9 +55,10 @@ stages:
   evaluate:
     cmd: python -m stages.evaluate
     deps: [data/features, data/forecasts, data/reconciled,
-      stages/evaluate.py, thief/artifacts, thief/battery, thief/evaluation, thief/hierarchy.py, thief/market/panel.py,
-      thief/error_sizes.py, thief/scenarios.py, thief/params/backtest.py, thief/params/battery.py]
-    params: [markets, models, hierarchies, backtest, battery]
+      stages/evaluate.py, thief/artifacts, thief/battery, thief/evaluation, thief/hierarchy.py, thief/error_sizes.py,
+      thief/scenarios.py, thief/market/auction.py, thief/market/clock.py, thief/market/panel.py, thief/market/zones.py,
+      thief/params/market.py, thief/params/backtest.py, thief/params/battery.py]
+    params: [markets, models, hierarchies, market, backtest, battery]
     outs: [data/evaluation, reports/plots]
     metrics: [reports/metrics.json: {cache: false}]
 

@@ -50,6 +50,9 @@ battery:
     end_soc: null  # null is start_soc
     cycles_per_day: 2
     cost_per_mwh: 25
+    step_mw: null  # the exchange's step of volume, such as 0.1; null for any volume
+    buy_fee: 0  # grid fees for each MWh; by local time of day as {"07:00": 30, "22:00": 10}
+    sell_fee: 0
 
 # How to compute. Nothing here invalidates a cache.
 run:

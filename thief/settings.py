@@ -1,9 +1,10 @@
 """Strict settings objects, and one readable message when a value does not fit."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from thief.errors import InputError, suggest
 
@@ -48,6 +49,15 @@ def distinct(values: list[Any]) -> list[Any]:
     return values
 
 
+def time_of_day(value: Any) -> str:
+    found = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)", value) if isinstance(value, str) else None
+    if not found:
+        raise ValueError(f'{value!r} is not a time of day. Write it in quotes, such as "11:30".')
+    return f"{found[1]:0>2}:{found[2]}"
+
+
+# Always HH:MM, so that times compare as text.
+TimeOfDay = Annotated[str, BeforeValidator(time_of_day)]
 # Names become folders, shell arguments and DVC keys.
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$")]
 Names = Annotated[list[Name], Field(min_length=1), AfterValidator(distinct)]

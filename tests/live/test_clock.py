@@ -60,7 +60,7 @@ def at(server, saved, tmp_path, monkeypatch):
 
     monkeypatch.setattr(now, "now", lambda: (server.now or datetime(2025, 6, 11, tzinfo=UTC)).astimezone(UTC))
     CliRunner().invoke(app, ["init", str(tmp_path), "--zone", "DE-LU"], catch_exceptions=False)
-    quick = {"members": RECIPE | {"trees": RECIPE["trees"] | {"rounds": 10}}, "early_price": True}
+    quick = {"members": RECIPE | {"trees": RECIPE["trees"] | {"rounds": 10}}, "early_price": True, "hours_first": True}
     Project(tmp_path).set({"backtest.de.window": 100, "model.blend": quick})
     monkeypatch.chdir(tmp_path)
     if saved.exists():
@@ -72,7 +72,8 @@ def at(server, saved, tmp_path, monkeypatch):
 
 
 def error(plan):
-    return np.abs(pd.DataFrame(plan["periods"])["forecast"] - DATA.table.loc[plan["date"], "price"].to_numpy()).mean()
+    prices = DATA.table.loc[plan["date"], "price"].to_numpy().repeat(4)
+    return np.abs(pd.DataFrame(plan["periods"])["forecast"] - prices).mean()
 
 
 def width(plan):
@@ -98,6 +99,22 @@ def test_through_the_day(at):
 
     afterwards = at("19:00", "--date", TOMORROW)
     assert afterwards["periods"] == plans["11:30"]["periods"] and "closed at 12:00 CEST" in afterwards["warnings"][0]
+
+
+def test_the_record_through_two_days(at, server):
+    shutil.rmtree("data/record", ignore_errors=True)
+    bid = at("11:30", "--band-days", "0")
+    assert {round(10 * period["charge_mw"], 9) % 1 for period in bid["periods"]} == {0} and len(bid["periods"]) == 96
+    at("12:00", "--band-days", "0", "--without", "early_price")
+
+    def track():
+        return json.loads(CliRunner().invoke(app, ["track", "--format", "json"], catch_exceptions=False).stdout)
+
+    assert (track()["waiting"], track()["missed"]) == ([TOMORROW], [])
+    server.now = datetime.fromisoformat(f"{TOMORROW} 12:30").replace(tzinfo=ZoneInfo(CET))
+    server.down = {"entsoe", "open_meteo"}
+    scored = track()
+    assert scored["missed"] == [DAY_AFTER] and scored["live"]["mae"] == pytest.approx(error(bid), abs=1e-4)
 
 
 def test_exaa_is_late(at, server):

@@ -50,7 +50,7 @@ def backtest(project, model):
 
 @pytest.mark.parametrize(("model", "resolution"), [("arx", 15), ("narx", 60), ("blend", 60)])
 def test_it_equals_the_backtest_in_real_delivery_periods(project, model, resolution):
-    project.set({"market.demo.resolution": resolution})
+    project.set({"market.demo.resolution": resolution, "market.demo.drift": 0})
     expected = backtest(project, model)
     shutil.rmtree("data/features")
 
@@ -179,6 +179,9 @@ def test_a_day_without_bands_or_trades(project, days):
         (["--model", "arz"], "Did you mean 'arx'"),
         (["--format", "xml"], "Valid: table, csv, json"),
         (["--without", "price"], "--without: unknown choice"),
+        (["--resolution", "30"], "--resolution.*Valid: 60, 15"),
+        (["--start-soc", "50"], "--start-soc: 50 is not from.*0.5 for half full"),
+        (["--start-soc", "nan"], "--start-soc: nan is not from"),
     ],
 )
 def test_mistakes_get_one_message(project, options, message):
@@ -193,3 +196,23 @@ def test_a_years_delivery_periods_follow_each_other(timezone):
     )
     assert sorted(map(len, others))[::363] == [23, 25]
     assert set(np.diff(first.append(others))) == {pd.Timedelta(hours=1)}
+
+
+def test_any_project_gives_quarter_hours_and_says_where_the_periods_are_not_the_markets(project):
+    write_files(project, simulate(1, 15).table["2025-07-01":])
+    assert "auction clears in quarter-hours" in forecast("--band-days", "0")
+    assert "Note" not in forecast("--band-days", "0", "--date", "2025-09-30")
+    content = json.loads(forecast("--band-days", "0", "--resolution", "15", "--format", "json"))
+    assert len(content["periods"]) == 96 and content["notes"] == []
+    write_files(project, simulate(1, 60).table["2025-10-01":])
+    assert "prices are hourly" in forecast("--band-days", "0", "--resolution", "15")
+
+
+def test_the_real_charge_moves_the_start_but_not_the_end(project):
+    project.set({"battery.real.start_soc": 0.25, "battery.real.step_mw": 0.1})
+    write_files(project, simulate(1, 15).table["2025-10-01":])
+    found = rows("--start-soc", "0.9", "--band-days", "0")
+    stored = 1.8 + np.cumsum(0.95 * found["charge_mw"] - found["discharge_mw"] / 0.95)
+    np.testing.assert_allclose(found["stored_mwh"], stored, atol=1e-5)
+    assert 0.5 <= stored.iloc[-1] < 0.5 + 0.1 / 0.95
+    assert "No schedule in these steps would earn over" in forecast("--band-days", "0", "--resolution", "15")

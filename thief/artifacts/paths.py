@@ -21,6 +21,10 @@ def raw(market: str) -> Path:
     return RAW / market
 
 
+def record(market: str) -> Path:
+    return DATA / "record" / market
+
+
 def market_data(market: str) -> Path:
     return DATA / "market" / market
 

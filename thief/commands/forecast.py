@@ -1,28 +1,18 @@
 """`thief forecast`: one day's prices and battery schedule."""
 
 import sys
-from datetime import date
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
+from thief.commands.options import Market, Wait, parse_day
 from thief.console import say
-from thief.errors import InputError, choose
-
-
-def _parse_day(text: str) -> date:
-    try:
-        day = date.fromisoformat(text)
-    except ValueError:
-        raise InputError(f"--date: '{text}' is not a date. Write it as YYYY-MM-DD.") from None
-    if not 2000 <= day.year < 2200:
-        raise InputError(f"--date: {day} is outside any market's data. Check the year.")
-    return day
+from thief.errors import choose
 
 
 def forecast(
-    market: Annotated[str | None, Option(help="A market in params.yaml. Default: the only one in `markets`.")] = None,
+    market: Market = None,
     model: Annotated[str | None, Option(help="A model in params.yaml. Default: the first in `models`.")] = None,
     hierarchy: Annotated[str | None, Option(help="Default: spread if it is listed, or else the last listed.")] = None,
     day: Annotated[
@@ -40,33 +30,39 @@ def forecast(
     require: Annotated[
         list[str] | None, Option(metavar="COLUMN", help="Stop if the day lacks this input. Repeatable.")
     ] = None,
-    wait: Annotated[
-        int, Option(min=1, max=86_400, metavar="SECONDS", help="Time for downloads. Then it uses what it has.")
-    ] = 240,
+    wait: Wait = 240,
+    resolution: Annotated[
+        int | None, Option(metavar="15|60", help="Minutes in a period. Default: the market's.")
+    ] = None,
+    start_soc: Annotated[
+        float | None, Option(metavar="SHARE", help="The battery's real charge when the day starts, from 0 to 1.")
+    ] = None,
+    record: Annotated[bool, Option(help="Keep it for `thief track`. Turn that off for a mere trial.")] = True,
 ) -> None:
-    """Print a day's prices, battery schedule, expected profit and risk. Run it inside a project."""
+    """Print a day's prices and battery schedule."""
     from thief.live.formats import FORMATS
-    from thief.live.plan import plan_day
+    from thief.live.job import Job, narrowed
+    from thief.live.plan import data_for, plan_from
     from thief.params import load_params
+    from thief.record.store import store
 
     render = choose(FORMATS, output, "--format")
     if picture:
         choose(dict.fromkeys([".png", ".svg", ".pdf"]), picture.suffix.lower(), "--picture's ending")
-    params = load_params()
+    params = narrowed(
+        load_params(), market, model=model, hierarchy=hierarchy, resolution=resolution, start_soc=start_soc
+    )
     # For the project's custom/ folder, as in the pipeline.
     sys.path.insert(0, str(Path.cwd()))
-    chosen = _parse_day(day) if day else None
-    plan = plan_day(
-        params,
-        market,
-        model=model,
-        hierarchy=hierarchy,
-        day=chosen,
-        without=without or [],
-        band_days=band_days,
-        require=require or [],
-        wait=wait,
-    )
+    job = Job(params, parse_day(day, "--date") if day else None, without or [], require or [], band_days)
+    data = data_for(job, wait=wait)
+    plan = plan_from(data, job)
+    if record:
+        try:
+            say(f"Recorded in {store(plan, job, data)}")
+        except OSError as error:
+            # The bid matters more.
+            say(f"Warning: this forecast is not recorded, and `thief track` will not know of it: {error}")
     if picture:
         from thief.live.picture import save_picture
 
@@ -75,5 +71,5 @@ def forecast(
     if output == "csv":
         say("\n".join([plan.title, *plan.basis, plan.outlook]))
     elif output == "json":
-        for warning in plan.warnings:
-            say(f"Warning: {warning}")
+        for line in plan.cautions:
+            say(line)

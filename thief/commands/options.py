@@ -1,6 +1,7 @@
-"""The options that say how to read files, shared by several commands."""
+"""The options that several commands share."""
 
 from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -23,6 +24,20 @@ DateOrder = Annotated[str | None, Option(help="dmy or mdy, for dates such as 01/
 Decimal = Annotated[str | None, Option(help="point or comma, for numbers such as 1,234.")]
 FileTimezone = Annotated[str | None, Option(help="The clock of times that state none, such as UTC.")]
 Hierarchy = Annotated[str, Option(help="A hierarchy, such as block or spread.")]
+Market = Annotated[str | None, Option(help="A market in params.yaml. Default: the only one in `markets`.")]
+Wait = Annotated[
+    int, Option(min=1, max=86_400, metavar="SECONDS", help="Time for downloads. Then it uses what it has.")
+]
+
+
+def parse_day(text: str, option: str) -> date:
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"{option}: '{text}' is not a date. Write it as YYYY-MM-DD.") from None
+    if not 2000 <= day.year < 2200:
+        raise InputError(f"{option}: {day} is outside any market's data. Check the year.")
+    return day
 
 
 def market_from(timezone: str | None, column: Sequence[str] | None, **settings: Any) -> "MarketParams":

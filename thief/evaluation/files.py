@@ -18,6 +18,7 @@ from thief.evaluation.metrics import nested_metrics, plot_data
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.scoring import Evaluation
 from thief.hierarchy import BOTTOM, spreads
+from thief.market.auction import first_minute
 from thief.params import Params
 
 PLOTS = paths.REPORTS / "plots"
@@ -50,7 +51,9 @@ def read_outcomes(market: str, params: Params) -> Outcomes:
         if tradable and path.exists() and pairs.isin((frame := read_forecasts(path)).columns).all():
             direct[model] = on_days(frame[pairs], path)
     curves[NAIVE, BASE] = naive_forecast(panel.price, panel.days)[scored]
-    return Outcomes(market, panel.days[scored], panel.price[scored], curves, direct)
+    return Outcomes(
+        market, panel.days[scored], panel.price[scored], curves, direct, first_minute(params.market[market])
+    )
 
 
 def write_evaluation(evaluation: Evaluation, simulated: Collection[str]) -> None:

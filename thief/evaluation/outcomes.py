@@ -18,6 +18,7 @@ class Outcomes:
     days: (days,) datetime64, ascending. prices: (days, periods).
     curves: (model, method) -> (days, periods). Skill is measured against the model's method `base`.
     spreads: model -> (days, spreads), direct forecasts in the order of `thief.hierarchy.spreads`.
+    first_minute: the minutes after local midnight at which the auction's day starts.
     """
 
     market: str
@@ -25,6 +26,7 @@ class Outcomes:
     prices: Array
     curves: Mapping[tuple[str, str], Array]
     spreads: Mapping[str, Array] = field(default_factory=dict)
+    first_minute: int = 0
 
     def __post_init__(self) -> None:
         if not len(self.days):

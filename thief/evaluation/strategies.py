@@ -36,13 +36,16 @@ def single_trades(
         yield outcomes.rows(*key, strategy=SINGLE_TRADE, efficiency=float(efficiency), **results)
 
 
-def _schedule_days(curve: Array, battery: RealBattery) -> list[Schedule]:
-    return [dispatch(day, HOURS / len(day), battery) for day in curve]
+def _schedule_days(curve: Array, battery: RealBattery, first_minute: int) -> list[Schedule]:
+    hours = HOURS / curve.shape[1]
+    starts = first_minute + round(60 * hours) * np.arange(curve.shape[1])
+    return [dispatch(day, hours, battery, starts) for day in curve]
 
 
 def scheduling_jobs(outcomes: Outcomes, battery: RealBattery) -> list[Callable[[], list[Schedule]]]:
     """One for each forecast, then the Oracle's."""
-    return [partial(_schedule_days, curve, battery) for curve in (*outcomes.curves.values(), outcomes.prices)]
+    curves = [*outcomes.curves.values(), outcomes.prices]
+    return [partial(_schedule_days, curve, battery, outcomes.first_minute) for curve in curves]
 
 
 def real_battery(
@@ -54,7 +57,7 @@ def real_battery(
         sold = np.array([(day.discharge_mw - day.charge_mw) * day.hours_per_period for day in schedules])
         results[key] = {
             "active": [schedule.active for schedule in schedules],
-            "loss_chance": uncertainty.loss_chances(key, sold, np.array([schedule.wear for schedule in schedules])),
+            "loss_chance": uncertainty.loss_chances(key, sold, np.array([schedule.costs for schedule in schedules])),
             "profit": [schedule.profit(day) for schedule, day in zip(schedules, outcomes.prices, strict=True)],
         }
     each_way = np.sqrt(battery.charge_efficiency * battery.discharge_efficiency)

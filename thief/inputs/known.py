@@ -12,10 +12,12 @@ import numpy as np
 import pandas as pd
 
 from thief.arrays import Array
+from thief.hierarchy import HOURS
 from thief.inputs.days import delayed
 from thief.inputs.known_neighbours import known_neighbours, notes_on_neighbours
 from thief.inputs.stand_ins import stand_in
 from thief.inputs.weather import TRAINING_DAYS, estimate_renewables
+from thief.inputs.within_hours import has_shape
 from thief.market.calendar import with_holidays
 from thief.market.data import EARLY, PRICE, RENEWABLES, SOLAR_PART, WEATHER, MarketData
 from thief.market.gaps import build_panel, describe_days, on_days, with_short_gaps_filled
@@ -94,6 +96,10 @@ def _what_was_known(panel: Panel, market: MarketParams, data: MarketData, start:
             notes.append(
                 f"{name}: forecasts went without it on {describe_days(pd.DatetimeIndex(panel.days[lacking]))}."
             )
+    if panel.periods > HOURS and (repeated := (panel.days >= np.datetime64(start)) & ~has_shape(panel.price)).any():
+        notes.append(
+            f"{PRICE}: each hour's quarters are equal on {describe_days(pd.DatetimeIndex(panel.days[repeated]))}."
+        )
     if has_early is not None:
         notes.append(f"{EARLY}: `blend` builds on it. The paper's models do not read it.")
     return notes

@@ -34,7 +34,7 @@ def distances(curves: Array) -> Array:
 
 def has_shape(curves: Array) -> Array:
     """(days,): False where hourly values were only repeated, or are unknown."""
-    return (np.abs(distances(curves)) > 1e-6).any(axis=1)
+    return np.abs(distances(curves)).max(axis=1) > 1e-6
 
 
 @cache

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from pathlib import Path
 from time import monotonic
 
 import numpy as np
@@ -44,6 +45,7 @@ def current_data(
     *,
     wait: float = WAIT_SECONDS,
     others: Mapping[str, MarketParams] | None = None,
+    raw: Path = paths.RAW,
 ) -> MarketData:
     """Without a day, up to the one after tomorrow: that is the next to bid on once tomorrow's prices are out.
 
@@ -51,10 +53,10 @@ def current_data(
     """
     start, started = day or tomorrow(market), monotonic()
     first, last = first_day_needed(market, start - timedelta(1), window), day or start + timedelta(1)
-    data = load_market(name, market, paths.raw(name), first, last, start=start, wait=wait)
+    data = load_market(name, market, raw / name, first, last, start=start, wait=wait)
     if others is None:
         return data
-    return with_neighbours(data, name, others, paths.RAW, first, last, wait=wait - (monotonic() - started))
+    return with_neighbours(data, name, others, raw, first, last, wait=wait - (monotonic() - started))
 
 
 def _stand_in(panel: Panel, column: str) -> str:

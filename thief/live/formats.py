@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 
@@ -26,9 +27,9 @@ def as_csv(plan: Plan) -> str:
     return _printable(plan.periods.reset_index()).assign(**label).to_csv(index=False, lineterminator="\n")
 
 
-def as_json(plan: Plan) -> str:
+def as_content(plan: Plan) -> dict[str, Any]:
     tables = {"periods": plan.periods.reset_index(), "trades": plan.trades, "spreads": plan.spreads}
-    content = {
+    return {
         "market": plan.market,
         "date": plan.day.isoformat(),
         "model": plan.model,
@@ -38,12 +39,16 @@ def as_json(plan: Plan) -> str:
         "without": list(plan.without),
         "causes": plan.causes,
         "warnings": list(plan.warnings),
+        "notes": list(plan.notes),
         "source": plan.source,
         "simulated": plan.simulated,
         **{name: round(value, 6) for name, value in plan.profit.items()},
         **{name: _printable(table).to_dict("records") for name, table in tables.items()},
     }
-    return json.dumps(content, indent=2, allow_nan=False) + "\n"
+
+
+def as_json(plan: Plan) -> str:
+    return json.dumps(as_content(plan), indent=2, allow_nan=False) + "\n"
 
 
 FORMATS: dict[str, Callable[[Plan], str]] = {"table": as_table, "csv": as_csv, "json": as_json}

@@ -1,11 +1,11 @@
 """A plan as a picture: prices above, the battery below."""
 
+from io import BytesIO
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from thief.artifacts.files import atomic
 from thief.live.plan import Plan
 
 
@@ -20,7 +20,7 @@ def save_picture(plan: Plan, path: Path) -> None:
         prices.stairs(periods["high"], edges, baseline=periods["low"], fill=True, alpha=0.2, label="90% band")
     prices.use_sticky_edges = False
     without = [f"Without {', '.join(plan.without)}"] if plan.without else []
-    heading = "\n".join([plan.title, *plan.warnings, *without, plan.outlook])
+    heading = "\n".join([plan.title, *plan.warnings, *plan.notes, *without, plan.outlook.replace(". No", ".\nNo")])
     prices.set_title(heading, loc="left", parse_math=False, fontsize="medium")
     prices.set_ylabel("EUR/MWh")
     battery.stairs(periods["discharge_mw"], edges, fill=True, color="#029e73", label="Discharge")
@@ -31,5 +31,7 @@ def save_picture(plan: Plan, path: Path) -> None:
     for axes in (prices, battery):
         axes.grid(alpha=0.3)
         axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
-    with atomic(path) as partial:
-        figure.savefig(partial, format=path.suffix[1:].lower(), dpi=120)
+    # Drawn in memory, so that a failure keeps the old picture and two runs share no temporary file.
+    figure.savefig(drawn := BytesIO(), format=path.suffix[1:].lower(), dpi=120)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(drawn.getvalue())

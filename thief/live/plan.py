@@ -1,23 +1,27 @@
 """A day's prices and battery schedule in real delivery periods."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from pathlib import Path
 
 import pandas as pd
 
 from thief.arrays import Array
-from thief.battery.dispatch import dispatch, papers_battery
+from thief.artifacts import paths
 from thief.console import say
-from thief.errors import InputError, choose
-from thief.hierarchy import build_hierarchy, featured_hierarchy
+from thief.hierarchy import Series, build_hierarchy
 from thief.live.data import WAIT_SECONDS, check_required, current_data, first_day_without_prices, known_day
-from thief.live.day import default_day, time_for_downloads, too_late
+from thief.live.day import default_day, on_resolution, time_for_downloads, too_late
+from thief.live.job import Job, narrowed
 from thief.live.risk import band, curve_and_scenarios, profit_outlook, spread_outlook
-from thief.market.auction import auction_clock
-from thief.market.data import EARLY
+from thief.live.trading import delivery_periods, real_periods, schedule_day
+from thief.market.data import EARLY, MarketData
 from thief.models import load_model
+from thief.models.base import Forecaster
 from thief.params import BatteryParams, Params
+
+__all__ = ["Plan", "data_for", "delivery_periods", "plan_day", "plan_from"]
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,7 @@ class Plan:
     causes: dict[str, str] = field(default_factory=dict)
     warnings: Sequence[str] = ()
     source: str = ""
+    notes: Sequence[str] = ()
 
     @property
     def title(self) -> str:
@@ -47,14 +52,14 @@ class Plan:
         return f"{market}, {self.day:%A %Y-%m-%d}: {self.model}, {self.hierarchy} hierarchy, {known}"
 
     @property
+    def cautions(self) -> list[str]:
+        return [*(f"Warning: {warning}" for warning in self.warnings), *(f"Note: {note}" for note in self.notes)]
+
+    @property
     def basis(self) -> list[str]:
         """Lines on what the forecast knew and what it went without."""
         lacking = [f"Without {column}: {cause}." for column, cause in self.causes.items()]
-        return [
-            *(f"Warning: {warning}" for warning in self.warnings),
-            f"Inputs: {', '.join(self.inputs) or 'earlier days only'}.",
-            *lacking,
-        ]
+        return [*self.cautions, f"Inputs: {', '.join(self.inputs) or 'earlier days only'}.", *lacking]
 
     @property
     def outlook(self) -> str:
@@ -62,21 +67,16 @@ class Plan:
         if "scenarios" in self.profit and len(self.trades):
             text += ". In {scenarios} scenarios: 90% band {low_profit:z,.0f} to {high_profit:z,.0f}, "
             text += "chance of loss {loss_chance:.0%}"
+        if round(self.profit.get("step_gap", 0), 2):
+            text += ". No schedule in these steps would earn over {step_gap:,.2f} EUR more"
         return text.format(**self.profit)
-
-
-def delivery_periods(day: date, timezone: str, resolution: int) -> pd.DatetimeIndex:
-    """The starts of the day's real periods: 23 or 25 hours when the clock changes."""
-    midnights = pd.date_range(day, periods=2).tz_localize(timezone, ambiguous=[True, True], nonexistent="shift_forward")
-    return pd.date_range(*midnights, freq=f"{resolution}min", inclusive="left", name="time")
 
 
 def _trade(
     prices: Array, scenarios: Array | None, times: pd.DatetimeIndex, resolution: int, battery: BatteryParams
 ) -> tuple[pd.DataFrame, dict[str, float], pd.DataFrame]:
     """A plan's periods, profit and trades."""
-    real = battery.real or papers_battery(max(battery.efficiencies), battery.cost, resolution / 60)
-    schedule = dispatch(prices, resolution / 60, real)
+    schedule = schedule_day(prices, times, resolution, battery)
     flows = {"charge_mw": schedule.charge_mw, "discharge_mw": schedule.discharge_mw, "stored_mwh": schedule.stored_mwh}
     trips = list(schedule.round_trips())
     trades = pd.DataFrame([profit_outlook(part, prices, scenarios) for *_, part in trips])
@@ -84,13 +84,58 @@ def _trade(
     trades.insert(1, "end", times[[last for _, last, _ in trips]] + pd.Timedelta(minutes=resolution))
     periods = pd.DataFrame({"forecast": prices, **flows, **band(scenarios)}, index=times)
     count = {} if scenarios is None else {"scenarios": len(scenarios)}
-    return periods, profit_outlook(schedule, prices, scenarios) | count, trades
+    gap = {"step_gap": schedule.gap} if schedule.step_mwh else {}
+    return periods, profit_outlook(schedule, prices, scenarios) | count | gap, trades
 
 
-def _only_market(params: Params) -> str:
-    if len(params.markets) > 1:
-        raise InputError(f"--market: needed, as params.yaml lists several. Valid: {', '.join(params.markets)}.")
-    return params.markets[0]
+def _method(job: Job) -> tuple[Forecaster, Series]:
+    params = job.params
+    (model,), (hierarchy,) = params.models, params.hierarchies
+    series = build_hierarchy(hierarchy, job.market.periods, params.hierarchy.efficiency)
+    return load_model(model, params.model[model]), series
+
+
+def data_for(job: Job, *, wait: float = WAIT_SECONDS, raw: Path = paths.RAW) -> MarketData:
+    # A mistake in the settings should not show only after minutes of downloads.
+    _method(job)
+    wait = time_for_downloads(job.market, wait)
+    return current_data(job.name, job.market, job.day, job.window, wait=wait, others=job.params.market, raw=raw)
+
+
+def plan_from(data: MarketData, job: Job, *, tell: Callable[[str], None] = say) -> Plan:
+    """`tell` gets the notes on the data."""
+    name, market, params, (forecaster, series) = job.name, job.market, job.params, _method(job)
+    day = job.day or default_day(market, first_day_without_prices(name, data))
+    known = known_day(name, market, data, day, job.window, job.without, replay_days=job.band_days)
+    check_required(name, market, data, known, job.require)
+    for note in known.notes:
+        tell(f"{name}: {note}")
+    curve, scenarios = curve_and_scenarios(forecaster, known.panel, series, known.window, params, job.band_days)
+
+    times, on_clock = real_periods(day, market)
+    delivered = None if scenarios is None else scenarios[:, on_clock]
+    periods, profit, trades = _trade(curve[on_clock], delivered, times, market.resolution, params.battery)
+    unread = [] if forecaster.reads_early_price or EARLY in market.extra else [EARLY]
+    unread += [] if forecaster.reads_neighbours else market.neighbours
+    causes = {key: why for key, why in known.lacking.items() if key in job.without or key.split(":")[0] not in unread}
+    return Plan(
+        market=name,
+        day=day,
+        model=params.models[0],
+        hierarchy=params.hierarchies[0],
+        without=list(causes),
+        simulated=data.simulated,
+        periods=periods,
+        profit=profit,
+        trades=trades,
+        spreads=spread_outlook(curve, scenarios),
+        as_of=market.as_of,
+        inputs=[column for column in known.used if column not in unread],
+        causes=causes,
+        warnings=too_late(market, day),
+        source=data.source,
+        notes=on_resolution(market, known.panel),
+    )
 
 
 def plan_day(
@@ -105,43 +150,6 @@ def plan_day(
     require: Sequence[str] = (),
     wait: float = WAIT_SECONDS,
 ) -> Plan:
-    name = name or _only_market(params)
-    market = choose(params.market, name, "--market")
-    window = choose(params.backtest, name, "--market (its window is under `backtest:`)").window
-    model, hierarchy = model or params.models[0], hierarchy or featured_hierarchy(params.hierarchies)
-    forecaster = load_model(model, choose(params.model, model, "--model"))
-    series = build_hierarchy(hierarchy, market.periods, params.hierarchy.efficiency)
-
-    data = current_data(name, market, day, window, wait=time_for_downloads(market, wait), others=params.market)
-    day = day or default_day(market, first_day_without_prices(name, data))
-    known = known_day(name, market, data, day, window, without, replay_days=band_days)
-    check_required(name, market, data, known, require)
-    for note in known.notes:
-        say(f"{name}: {note}")
-    curve, scenarios = curve_and_scenarios(forecaster, known.panel, series, known.window, params, band_days)
-
-    times = delivery_periods(day, auction_clock(market), market.resolution)
-    on_clock = (times.hour * 60 + times.minute) // market.resolution
-    delivered = None if scenarios is None else scenarios[:, on_clock]
-    local = times.tz_convert(market.timezone)
-    periods, profit, trades = _trade(curve[on_clock], delivered, local, market.resolution, params.battery)
-    unread = [] if forecaster.reads_early_price or EARLY in market.extra else [EARLY]
-    unread += [] if forecaster.reads_neighbours else market.neighbours
-    causes = {key: cause for key, cause in known.lacking.items() if key in without or key.split(":")[0] not in unread}
-    return Plan(
-        market=name,
-        day=day,
-        model=model,
-        hierarchy=hierarchy,
-        without=list(causes),
-        simulated=data.simulated,
-        periods=periods,
-        profit=profit,
-        trades=trades,
-        spreads=spread_outlook(curve, scenarios),
-        as_of=market.as_of,
-        inputs=[column for column in known.used if column not in unread],
-        causes=causes,
-        warnings=too_late(market, day),
-        source=data.source,
-    )
+    """As the command, but nothing is recorded."""
+    job = Job(narrowed(params, name, model=model, hierarchy=hierarchy), day, without, require, band_days)
+    return plan_from(data_for(job, wait=wait), job)

@@ -19,7 +19,7 @@ def _is_central(timezone: str) -> bool:
     return [ZoneInfo(timezone).utcoffset(datetime(2025, month, 1)) for month in (1, 7)] == [_HOUR, 2 * _HOUR]
 
 
-def _is_coupled(market: MarketParams) -> bool:
+def is_coupled(market: MarketParams) -> bool:
     if market.zone:
         return find_zone(market.zone) is not None
     return any(zone.timezone == market.timezone for zone in ZONES.values())
@@ -27,7 +27,14 @@ def _is_coupled(market: MarketParams) -> bool:
 
 def auction_clock(market: MarketParams) -> str:
     """The time zone in which the market's delivery days start at midnight."""
-    return CENTRAL if _is_coupled(market) and not _is_central(market.timezone) else market.timezone
+    return CENTRAL if is_coupled(market) and not _is_central(market.timezone) else market.timezone
+
+
+def first_minute(market: MarketParams) -> int:
+    """The minutes after local midnight at which the auction's day starts: 60 in Helsinki, −60 in Lisbon."""
+    midnight = datetime(2025, 1, 1, tzinfo=ZoneInfo(auction_clock(market)))
+    local = midnight.astimezone(ZoneInfo(market.timezone))
+    return (local.replace(tzinfo=None) - midnight.replace(tzinfo=None)) // timedelta(minutes=1)
 
 
 def _wall(moments: pd.DatetimeIndex, timezone: str) -> pd.DatetimeIndex:

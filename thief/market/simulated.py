@@ -66,7 +66,8 @@ def simulate(seed: int, resolution: int, *, drift: float = 0) -> MarketData:
     spike = by_day((rng.random(len(days)) < 0.03) * rng.exponential(130, len(days)))
     price = _merit_order(residual, by_day(gas), by_day(coal)) + 3 * rng.standard_normal(len(times))
     price += spike * _bump(hour, 19, 1.2) * (residual > 30)
-    price += drift * by_period(480)
+    if drift:
+        price += drift * by_period(480)
     price[times >= LAST_DAY] = np.nan
 
     table = pd.DataFrame({PRICE: price, LOAD: 1000 * load, RENEWABLES: 1000 * (wind + solar)}, index=times)

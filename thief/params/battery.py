@@ -1,13 +1,29 @@
 """The schema of `battery`."""
 
-from typing import Annotated, Self
+from collections.abc import Mapping
+from numbers import Real
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from thief.settings import Settings, distinct
+from thief.settings import Settings, distinct, time_of_day
 
 Efficiency = Annotated[float, Field(gt=0, le=1)]
 Share = Annotated[float, Field(ge=0, le=1)]
+_LARGEST_FEE = 1e6
+
+
+def _fee(value: Any) -> Any:
+    # Left to the union, a fault in a mapping would be reported as "should be a number".
+    fees = list(value.values()) if isinstance(value, Mapping) else [value]
+    if not fees or not all(isinstance(fee, Real) and abs(float(fee)) < _LARGEST_FEE for fee in fees):
+        raise ValueError(f'should be EUR/MWh, or those from each time on: {{"07:00": 30, "22:00": 10}}. Not {value!r}.')
+    if not isinstance(value, Mapping):
+        return value
+    return dict(zip(distinct([time_of_day(time) for time in value]), fees, strict=True))
+
+
+Fee = Annotated[float | dict[str, float], BeforeValidator(_fee)]
 
 
 class RealBattery(Settings):
@@ -23,6 +39,9 @@ class RealBattery(Settings):
     end_soc: Share | None = None
     cycles_per_day: float | None = Field(default=None, ge=0)
     cost_per_mwh: float = Field(default=25, ge=0)
+    step_mw: float | None = Field(default=None, ge=1e-6)
+    buy_fee: Fee = 0.0
+    sell_fee: Fee = 0.0
 
     @property
     def start(self) -> float:
@@ -36,6 +55,8 @@ class RealBattery(Settings):
     def _within_limits(self) -> Self:
         if self.min_soc >= self.max_soc:
             raise ValueError(f"min_soc ({self.min_soc:g}) is not below max_soc ({self.max_soc:g}). Change one of them.")
+        if self.step_mw and self.step_mw > self.power_mw:
+            raise ValueError(f"step_mw ({self.step_mw:g}) is above power_mw, so nothing could be bid. Lower it.")
         for key, value in {"start_soc": self.start, "end_soc": self.end}.items():
             if not self.min_soc <= value <= self.max_soc:
                 raise ValueError(f"{key} ({value:g}) should be from min_soc to max_soc. Change it or those limits.")

@@ -1,6 +1,5 @@
 """The schema of `market.<m>`."""
 
-import re
 from difflib import get_close_matches
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
@@ -8,18 +7,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from thief.errors import choose
-from thief.settings import Name, Settings, distinct, validate
-
-
-def _time_of_day(value: Any) -> str:
-    found = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)", value) if isinstance(value, str) else None
-    if not found:
-        raise ValueError(f'{value!r} is not a time of day. Write it in quotes, such as "11:30".')
-    return f"{found[1]:0>2}:{found[2]}"
-
-
-# Always HH:MM, so that times compare as text.
-TimeOfDay = Annotated[str, BeforeValidator(_time_of_day)]
+from thief.settings import Name, Settings, TimeOfDay, distinct, validate
 
 
 class SourceParams(Settings):

@@ -20,6 +20,8 @@ WEATHER_TERMS = (
 _OMIE = "{price: omie, forecasts: entsoe}"
 _SOURCES = {"DE-LU": "smard", "ES": _OMIE, "PT": _OMIE}
 _TEST_DAYS = 91
+# The smallest volume that the coupled auction's exchanges take.
+_STEP_MW = 0.1
 # Providers can be a few days late with prices.
 _DAYS_BACK = 4
 
@@ -33,7 +35,7 @@ market:
   {name}:
     timezone: {zone.timezone}
     zone: {zone.code}
-    resolution: 60
+    resolution: 15  # as the auction clears; 60 for hours
     as_of: "11:30"  # on the day before delivery, Central European time; bids are due at 12:00
     source: {source}  # {key}
     # {terms[0]}
@@ -96,5 +98,6 @@ def zone_params(zone: Zone) -> bytes:
     for section in yaml.load(head):
         del rest[section]
     rest.ca.comment = None
+    rest["battery"]["real"]["step_mw"] = _STEP_MW
     yaml.dump(rest, text := StringIO())
     return f"{head}\n{text.getvalue().lstrip()}".encode()

@@ -1,11 +1,8 @@
 """The report's files: one self-contained page, and its figures and tables on their own."""
 
-from base64 import b64encode
 from dataclasses import replace
-from importlib.resources import files
 
 import pandas as pd
-from jinja2 import Environment, StrictUndefined
 from matplotlib import style
 
 from thief.evaluation.accuracy import RMAE
@@ -20,6 +17,7 @@ from thief.report.inputs import market_data, summing_matrices
 from thief.report.rolling import rolling_rmse, rolling_roc
 from thief.report.study import Study, method_label
 from thief.report.tables import build_tables, gains
+from thief.report.templates import render
 from thief.report.trading_day import trading_day
 
 _FIGURES = (rolling_rmse, rolling_roc, bands, trading_day, market_data, summing_matrices)
@@ -43,9 +41,8 @@ def render_report(study: Study) -> dict[str, bytes]:
     tables, found = build_tables(study), cases(study)
     chosen = choice(study) if len(study.params.models) > 1 else None
     saved = tables | (chosen.tables | {"ranking": chosen.ranking} if chosen else {})
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    environment.filters["base64"] = lambda content: b64encode(content).decode()
-    page = environment.from_string(files("thief.report").joinpath("page.html").read_text(encoding="utf-8")).render(
+    page = render(
+        "page.html",
         study=study,
         featured=method_label(study.featured),
         headline=headline(study, found),

@@ -15,7 +15,7 @@ from thief.market.data import PRICE, RENEWABLES, SOLAR_PART, WEATHER, MarketData
 from thief.market.providers.base import DownloadError, Provider
 from thief.market.providers.deadline import Deadline
 from thief.market.providers.race import race
-from thief.market.providers.store import Shelf, update
+from thief.market.providers.store import Shelf, undisturbed, update
 from thief.params import MarketParams
 
 PROVIDERS = {
@@ -60,7 +60,8 @@ class _Harvest:
 
     def add(self, provider: Provider, column: str, folders: Sequence[Path], dates: Sequence[str]) -> None:
         first = self.firsts[column]
-        frame, notes = provider.assemble(column, folders, first, self.last)
+        with undisturbed():
+            frame, notes = provider.assemble(column, folders, first, self.last)
         self.notes += notes
         if not frame.empty:
             self.frames[column] = frame

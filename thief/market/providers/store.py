@@ -2,13 +2,15 @@
 
 import hashlib
 import shutil
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import asdict, dataclass
 from datetime import date, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pandas as pd
+from filelock import FileLock
 
 from thief import now
 from thief.artifacts.files import atomic, read_json, write_json
@@ -39,6 +41,17 @@ def today() -> date:
     return now.now().date()
 
 
+@contextmanager
+def undisturbed() -> Iterator[None]:
+    """While chunks are replaced or read. Another run may be at the same ones."""
+    with ExitStack() as held:
+        # A project that cannot be written to needs no lock.
+        with suppress(OSError):
+            (workspace() / SCRATCH).mkdir(exist_ok=True)
+            held.enter_context(FileLock(workspace() / SCRATCH / "downloads.lock"))
+        yield
+
+
 def _digest(folder: Path) -> str:
     files = sorted(path for path in folder.iterdir() if path.name != _RECORD and not path.name.startswith("."))
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
@@ -64,7 +77,8 @@ class Shelf:
         chunks = provider.chunks(start.date(), published)
         self.provider, self.column = provider, column
         self._folders = {chunk: root / f"{chunk.first}_{chunk.last}" for chunk in chunks}
-        self._records = {chunk: record for chunk, folder in self._folders.items() if (record := _record(folder))}
+        with undisturbed():
+            self._records = {chunk: found for chunk, folder in self._folders.items() if (found := _record(folder))}
 
     def needed(self) -> list[Chunk]:
         return [chunk for chunk in self._folders if chunk not in self._records or not self._records[chunk].settled]
@@ -92,7 +106,7 @@ class Shelf:
         with TemporaryDirectory(prefix="thief-") as scratch:
             record = self._download(chunk, arrived := Path(scratch, "chunk"))
             with deadline.writing(self.provider.title) if deadline else nullcontext():
-                with atomic(self._folders[chunk]) as partial:
+                with undisturbed(), atomic(self._folders[chunk]) as partial:
                     shutil.copytree(arrived, partial, copy_function=shutil.copyfile)
                     write_json(partial / _RECORD, asdict(record))
                 self._records[chunk] = record

@@ -1,0 +1,48 @@
+"""`thief track`: how the recorded forecasts turned out."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from thief.commands.options import Market, Wait, parse_day
+from thief.console import say
+from thief.errors import InputError, choose
+
+
+def track(
+    market: Market = None,
+    output: Annotated[str, Option("--format", metavar="table|json|csv", help="How to print it.")] = "table",
+    page: Annotated[Path | None, Option(help="Where the page goes. Default: reports/track/<market>.html.")] = None,
+    since: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="The first delivery day to score.")] = None,
+    model: Annotated[str | None, Option(help="Only this model's forecasts.")] = None,
+    wait: Wait = 240,
+) -> None:
+    """Score the recorded forecasts against real prices."""
+    from thief.artifacts import paths
+    from thief.live.job import market_named
+    from thief.params import load_params
+    from thief.record.formats import FORMATS
+    from thief.record.page import render_track
+    from thief.record.prices import current_prices
+    from thief.record.scores import counted, missed_days, score_record
+    from thief.record.store import read_record
+
+    render, params = choose(FORMATS, output, "--format"), load_params()
+    name = market_named(params, market)
+    if not (entries := read_record(name)):
+        raise InputError(f"{paths.record(name)}: no forecast is recorded yet. `thief forecast` records each one.")
+    if model:
+        choose({entry.job.params.models[0]: None for entry in entries}, model, "--model (among the recorded ones)")
+        entries = [entry for entry in entries if entry.job.params.models == [model]]
+    first = parse_day(since, "--since") if since else min(entry.day for entry in entries)
+    if not (chosen := [entry for entry in counted(entries) if entry.day >= first]):
+        raise InputError(f"--since: the last recorded forecast is for {max(entry.day for entry in entries)}.")
+    missed = [day for day in missed_days(entries, params.market[name]) if day >= first]
+    tracked = score_record(name, chosen, current_prices(name, params.market[name], chosen, wait), missed)
+    sys.stdout.write(render(tracked))
+    page = page or paths.REPORTS / "track" / f"{name}.html"
+    page.parent.mkdir(parents=True, exist_ok=True)
+    page.write_text(render_track(tracked), encoding="utf-8")
+    say(f"The page is {page}")

@@ -1,0 +1,81 @@
+"""All that decides a live forecast besides its data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from thief.errors import InputError, choose
+from thief.hierarchy import featured_hierarchy
+from thief.params import BatteryParams, MarketParams, Params
+
+
+@dataclass(frozen=True)
+class Job:
+    """params: as `narrowed` gives them. day: None for the next one to bid on."""
+
+    params: Params
+    day: date | None = None
+    without: Sequence[str] = ()
+    require: Sequence[str] = ()
+    band_days: int = 56
+
+    @property
+    def name(self) -> str:
+        return self.params.markets[0]
+
+    @property
+    def market(self) -> MarketParams:
+        return self.params.market[self.name]
+
+    @property
+    def window(self) -> int:
+        return self.params.backtest[self.name].window
+
+
+def market_named(params: Params, name: str | None) -> str:
+    if name is None and len(params.markets) > 1:
+        raise InputError(f"--market: needed, as params.yaml lists several. Valid: {', '.join(params.markets)}.")
+    choose(params.market, name := name or params.markets[0], "--market")
+    return name
+
+
+def starting_at(battery: BatteryParams, share: float | None, setting: str) -> BatteryParams:
+    """The day still ends where it would have, so that a deviation is not carried on from day to day."""
+    if share is None:
+        return battery
+    if (real := battery.real) is None:
+        raise InputError(f"{setting}: needs a real battery. Describe it under battery.real in params.yaml.")
+    if not real.min_soc <= share <= real.max_soc:
+        raise InputError(
+            f"{setting}: {share:g} is not from min_soc to max_soc, {real.min_soc:g} to {real.max_soc:g}. "
+            "Give a share of the capacity, such as 0.5 for half full."
+        )
+    return battery.model_copy(update={"real": real.model_copy(update={"start_soc": share, "end_soc": real.end})})
+
+
+def narrowed(
+    params: Params,
+    name: str | None,
+    *,
+    model: str | None,
+    hierarchy: str | None,
+    resolution: int | None = None,
+    start_soc: float | None = None,
+) -> Params:
+    """One market with its neighbours, one model and one hierarchy, with the command's options applied."""
+    name, model = market_named(params, name), model or params.models[0]
+    market = params.market[name]
+    if resolution is not None:
+        choose(dict.fromkeys(["60", "15"]), str(resolution), "--resolution")
+        market = market.model_copy(update={"resolution": resolution})
+    neighbours = {other: params.market[other].model_copy(update={"neighbours": []}) for other in market.neighbours}
+    chosen = {
+        "markets": [name],
+        "models": [model],
+        "hierarchies": [hierarchy or featured_hierarchy(params.hierarchies)],
+        "market": {name: market, **neighbours},
+        "backtest": {name: choose(params.backtest, name, "--market (its window is under `backtest:`)")},
+        "model": {model: choose(params.model, model, "--model")},
+        "battery": starting_at(params.battery, start_soc, "--start-soc"),
+    }
+    return params.model_copy(update=chosen)

@@ -1,0 +1,1 @@
+"""The record of live forecasts, and how they turned out."""

@@ -1,0 +1,118 @@
+"""A scored record as tables and text."""
+
+import json
+from collections.abc import Callable, Sequence
+from datetime import date
+
+import pandas as pd
+
+from thief.market.gaps import describe_days
+from thief.record.scores import LATE, LIVE, Track
+from thief.report.table import Table
+from thief.spreadsheet import as_text
+
+KINDS = {LIVE: "Live", LATE: "After the gate"}
+_COLUMNS = {
+    "days": ("Days", ".0f"),
+    "mae": ("MAE", ".2f"),
+    "rmse": ("RMSE", ".2f"),
+    "naive_mae": ("Naive's MAE", ".2f"),
+    "coverage": ("In band (%)", ".1f"),
+    "expected_profit": ("Expected", ",.0f"),
+    "profit": ("Profit", ",.0f"),
+    "naive_profit": ("Naive's", ",.0f"),
+    "oracle_profit": ("Oracle's", ",.0f"),
+    "roc": ("ROC (%)", ".1f"),
+    "naive_roc": ("Naive's ROC (%)", ".1f"),
+}
+_DAYS_PRINTED = 14
+
+
+def _spans(days: Sequence[date]) -> str:
+    return describe_days(pd.DatetimeIndex(days))
+
+
+def _days(count: float) -> str:
+    return "1 day" if count == 1 else f"{count:.0f} days"
+
+
+def headline(track: Track) -> str:
+    market, live = f"{track.market} (simulated data)" if track.simulated else track.market, track.summary(LIVE)
+    if not live["days"]:
+        return f"{market}: no live forecast has been scored yet"
+    share = f", {100 - live['roc']:.1f}% of the Oracle's profit" if "roc" in live else ""
+    return f"{market}: {_days(live['days'])} live, MAE {live['mae']:.2f}{share}"
+
+
+def remarks(track: Track) -> list[str]:
+    found = [f"Missed {_days(len(track.missed))}: {_spans(track.missed)}." if track.missed else "No day was missed."]
+    if track.waiting:
+        found.append(f"Not scored, as prices are not out or not in the data: {_spans(track.waiting)}.")
+    if late := (track.days["kind"] == LATE).sum():
+        found.append(f"Forecasts for {_days(late)} were made after the gate. They prove nothing, and are kept apart.")
+    return found
+
+
+def _table(title: str, caption: str, labels: pd.DataFrame, scores: pd.DataFrame) -> Table:
+    shown = {key: _COLUMNS[key] for key in _COLUMNS if key in scores}
+    frame = labels.join(scores[list(shown)].rename(columns={key: name for key, (name, _) in shown.items()}))
+    return Table(title, caption, frame, dict(shown.values()))
+
+
+def summary_table(track: Track) -> Table:
+    kinds = [kind for kind in KINDS if kind == LIVE or len(track.scored(kind))]
+    caption = (
+        "Errors are in EUR/MWh and profits in EUR. The band is meant to hold 90% of prices. Naive repeats an earlier "
+        "day, and the Oracle knows the prices; both have the same battery. ROC is the Oracle's profit that is missed."
+    )
+    labels = pd.DataFrame({"Forecasts": [KINDS[kind] for kind in kinds]})
+    return _table("In all", caption, labels, pd.DataFrame(map(track.summary, kinds)))
+
+
+def daily_table(track: Track, last: int | None = None) -> Table:
+    days = track.days.tail(last or len(track.days))
+    labels = {
+        "Day": days["date"].astype(str),
+        "Forecast": days["kind"].map(KINDS),
+        "Issued (UTC)": days["issued"].dt.strftime("%Y-%m-%d %H:%M"),
+        "Model": days["model"],
+    }
+    return _table("By day", "The last forecast before each gate, or else after it.", pd.DataFrame(labels), days)
+
+
+def as_table(track: Track) -> str:
+    tables = [summary_table(track), daily_table(track, _DAYS_PRINTED)]
+    texts = [pd.DataFrame(table.cells(), columns=table.frame.columns).to_string(index=False) for table in tables]
+    more = [f"The last {_DAYS_PRINTED} of {len(track.days)} days:\n"] * (len(track.days) > _DAYS_PRINTED)
+    return "\n\n".join([headline(track), texts[0], "\n".join(remarks(track)), "".join([*more, texts[1]])]) + "\n"
+
+
+def _printable(track: Track) -> pd.DataFrame:
+    days = track.days
+    texts = {"date": days["date"].astype(str), "issued": [time.isoformat() for time in days["issued"]]}
+    return days.assign(**texts).round(6)
+
+
+def as_csv(track: Track) -> str:
+    """Missed days have a row too, unless a late forecast gives them one."""
+    days = _printable(track).assign(missed=track.days["date"].isin(track.missed))
+    empty = [{"date": str(day), "missed": True} for day in set(track.missed) - set(track.days["date"])]
+    days = pd.DataFrame(days.assign(model=as_text(days["model"])).to_dict("records") + empty).sort_values("date")
+    label = {"simulated": "true"} if track.simulated else {}
+    return days.astype({"resolution": "Int64"}).assign(**label).to_csv(index=False, lineterminator="\n")
+
+
+def as_json(track: Track) -> str:
+    days = _printable(track)
+    content = {
+        "market": track.market,
+        "simulated": track.simulated,
+        **{kind: {name: round(value, 6) for name, value in track.summary(kind).items()} for kind in KINDS},
+        "missed": list(map(str, track.missed)),
+        "waiting": list(map(str, track.waiting)),
+        "days": days.astype(object).where(days.notna(), None).to_dict("records"),
+    }
+    return json.dumps(content, indent=2, allow_nan=False) + "\n"
+
+
+FORMATS: dict[str, Callable[[Track], str]] = {"table": as_table, "json": as_json, "csv": as_csv}

@@ -1,0 +1,127 @@
+"""How the recorded forecasts turned out."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from thief import now
+from thief.arrays import Array
+from thief.evaluation.benchmarks import naive_forecast
+from thief.live.day import gate_of, tomorrow
+from thief.live.trading import real_periods, schedule_day
+from thief.params import MarketParams
+from thief.record.store import Entry
+
+LIVE, LATE = "live", "after_gate"
+PROFITS = ["expected_profit", "profit", "naive_profit", "oracle_profit"]
+SCORES = ["mae", "rmse", "naive_mae", "coverage", *PROFITS]
+
+
+@dataclass(frozen=True)
+class Track:
+    """days: one row for each day with a forecast, whose scores are NaN until its prices are out.
+
+    periods: the scored days' forecasts, bands and prices, by local time. docs/record.md describes the columns.
+    """
+
+    market: str
+    simulated: bool
+    days: pd.DataFrame
+    periods: pd.DataFrame
+    missed: list[date]
+
+    @property
+    def waiting(self) -> list[date]:
+        return list(self.days.loc[self.days["mae"].isna(), "date"])
+
+    def scored(self, kind: str) -> pd.DataFrame:
+        return self.days[(self.days["kind"] == kind) & self.days["mae"].notna()]
+
+    def summary(self, kind: str) -> dict[str, float]:
+        """Each day counts alike. ROC is the share of the Oracle's profit that is missed, in percent."""
+        days = self.scored(kind)
+        if days.empty:
+            return {"days": 0}
+        found = {**days[SCORES].mean(), **days[PROFITS].sum(skipna=False), "rmse": (days["rmse"] ** 2).mean() ** 0.5}
+        if found["oracle_profit"] > 0:
+            found |= {f"{who}roc": 100 * (1 - found[f"{who}profit"] / found["oracle_profit"]) for who in ("", "naive_")}
+        return {"days": len(days)} | {name: float(value) for name, value in found.items() if not np.isnan(value)}
+
+
+def counted(entries: Sequence[Entry]) -> list[Entry]:
+    """For each day the last one before its gate, and only failing that the last one after it."""
+    last = {entry.day: entry for entry in sorted(entries, key=lambda entry: (entry.live, entry.issued))}
+    return [last[day] for day in sorted(last)]
+
+
+def missed_days(entries: Sequence[Entry], market: MarketParams) -> list[date]:
+    """Those whose gate closed without a forecast, since the first that was made ahead of its day."""
+    ahead = [
+        entry.day for entry in entries if entry.issued.astimezone(gate_of(market, entry.day).tzinfo).date() < entry.day
+    ]
+    if not ahead:
+        return []
+    live, days = {entry.day for entry in entries if entry.live}, pd.date_range(min(ahead), tomorrow(market)).date
+    return [day for day in days if day not in live and gate_of(market, day) <= now.now()]
+
+
+def _naive(prices: pd.DataFrame, day: date) -> Array:
+    """As in a backtest, a gap among the earlier days takes the day before."""
+    days = pd.date_range(end=day, periods=8)
+    filled = prices.ffill().reindex(days).to_numpy()
+    return naive_forecast(filled, days.to_numpy("datetime64[D]"))[-1]
+
+
+def _score(entry: Entry, prices: pd.DataFrame) -> tuple[dict[str, float], pd.DataFrame] | None:
+    market, periods = entry.job.market, entry.periods
+    times, on_clock = real_periods(entry.day, market)
+    actual = prices.reindex([pd.Timestamp(entry.day)]).to_numpy()[0, on_clock]
+    if np.isnan(actual).any():
+        return None
+    naive, errors = _naive(prices, entry.day)[on_clock], actual - periods["forecast"]
+
+    def profit_of(forecast: Array) -> float:
+        if np.isnan(forecast).any():
+            return np.nan
+        return float(schedule_day(forecast, times, market.resolution, entry.job.params.battery).profit(actual))
+
+    sold = (periods["discharge_mw"] - periods["charge_mw"]) * market.resolution / 60
+    scores = {
+        "mae": errors.abs().mean(),
+        "rmse": (errors**2).mean() ** 0.5,
+        "naive_mae": np.abs(actual - naive).mean(),
+        # The schedule as it was issued: only its prices differ from those expected.
+        "profit": entry.expected_profit + errors @ sold,
+        "naive_profit": profit_of(naive),
+        "oracle_profit": profit_of(actual),
+    }
+    if "low" in periods:
+        scores["coverage"] = 100 * ((periods["low"] <= actual) & (actual <= periods["high"])).mean()
+    return scores, periods.assign(date=entry.day, price=actual)
+
+
+def score_record(name: str, entries: Sequence[Entry], prices: Mapping[int, pd.DataFrame], missed: list[date]) -> Track:
+    """entries: the `counted` ones. prices: for each resolution, one row a day on the auction's fixed clock."""
+    rows, periods = [], []
+    for entry in entries:
+        settings = entry.job.market
+        row = {
+            "date": entry.day,
+            "kind": LIVE if entry.live else LATE,
+            "issued": entry.issued,
+            "model": entry.job.params.models[0],
+            "resolution": settings.resolution,
+            "record": entry.folder.as_posix(),
+            **dict.fromkeys(SCORES, np.nan),
+            "expected_profit": entry.expected_profit,
+        }
+        if scored := _score(entry, prices[settings.resolution]):
+            row |= scored[0]
+            periods.append(scored[1].tz_localize(None))
+        rows.append(row)
+    simulated = any(entry.simulated for entry in entries)
+    joined = pd.concat(periods) if periods else pd.DataFrame()
+    return Track(name, simulated, pd.DataFrame(rows), joined, missed)

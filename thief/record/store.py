@@ -1,0 +1,108 @@
+"""Each forecast in a folder of its own, which appears whole and is never written again: see docs/record.md."""
+
+import json
+import secrets
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime, timedelta
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from thief import now
+from thief.artifacts import paths
+from thief.artifacts.files import atomic, check_version, write_json
+from thief.artifacts.market import write_market
+from thief.errors import InputError
+from thief.inputs.weather import TRAINING_DAYS
+from thief.live.day import gate_of
+from thief.live.formats import as_content
+from thief.live.job import Job
+from thief.live.plan import Plan
+from thief.live.trading import real_periods
+from thief.market.data import MarketData
+from thief.market.sources import first_day_needed
+from thief.params import Params
+
+FORECAST, INPUTS = "forecast.json", "inputs"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """periods: as in `Plan`."""
+
+    folder: Path
+    issued: datetime
+    gate: datetime
+    day: date
+    job: Job
+    periods: pd.DataFrame
+    expected_profit: float
+    simulated: bool
+
+    @property
+    def live(self) -> bool:
+        return self.issued < self.gate
+
+
+def _needed_part(data: MarketData, job: Job, day: date) -> MarketData:
+    """Files come whole, and may hold years that the forecast never read."""
+    start = day - timedelta(max(job.market.max_gap_days, 2))
+    window = max(job.window, 0 if data.weather.empty else 2 * TRAINING_DAYS + job.band_days + 28)
+    days = slice(str(first_day_needed(job.market, start, window)), str(day))
+
+    def cut(table: pd.DataFrame) -> pd.DataFrame:
+        return table if table.empty or table[days].empty else table[days]
+
+    neighbours = {name: replace(other, table=cut(other.table)) for name, other in data.neighbours.items()}
+    return replace(data, table=cut(data.table), weather=cut(data.weather), parts=cut(data.parts), neighbours=neighbours)
+
+
+def store(plan: Plan, job: Job, data: MarketData) -> Path:
+    """Its time of issue is now: a forecast that is finished after the gate is late, whenever it was started."""
+    issued, gate = now.now().astimezone(UTC), gate_of(job.market, plan.day)
+    folder = paths.record(job.name) / str(plan.day) / f"{issued:%Y%m%dT%H%M%SZ}-{secrets.token_hex(4)}"
+    about = {
+        "issued": issued.isoformat(),
+        "gate": gate.isoformat(),
+        "live": issued < gate,
+        "release": version("spread-thief"),
+        # `run` changes no result, and a scheduler's address may hold a password.
+        "params": json.loads(job.params.model_dump_json(exclude={"run"})),
+        "options": {"without": list(job.without), "require": list(job.require), "band_days": job.band_days},
+    }
+    with atomic(folder) as partial:
+        write_market(partial / INPUTS, _needed_part(data, job, plan.day))
+        write_json(partial / FORECAST, about | as_content(plan))
+    return folder
+
+
+def _parse(folder: Path, content: dict[str, Any]) -> Entry:
+    day = date.fromisoformat(content["date"])
+    job = Job(Params.model_validate(content["params"]), day, **content["options"])
+    periods = pd.DataFrame(content["periods"]).drop(columns="time").astype(float)
+    periods = periods.set_axis(real_periods(day, job.market)[0])
+    if periods[["forecast", "charge_mw", "discharge_mw"]].isna().any(axis=None):
+        raise ValueError("a period lacks a value")
+    issued, gate = (datetime.fromisoformat(content[key]).astimezone(UTC) for key in ("issued", "gate"))
+    return Entry(folder, issued, gate, day, job, periods, float(content["expected_profit"]), content["simulated"])
+
+
+def read_entry(folder: Path) -> Entry:
+    path = folder / FORECAST
+    try:
+        content = json.loads(path.read_bytes())
+        check_version(path, content["format_version"])
+        return _parse(folder, content)
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, FileNotFoundError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).splitlines()[0]
+        raise InputError(f"{path}: damaged ({cause}). Restore it, or move its folder out of the record.") from None
+
+
+def read_record(market: str) -> list[Entry]:
+    """In order of issue. A folder that is still being written, or whose run was killed, is no entry."""
+    folders = (path for path in paths.record(market).glob("????-??-??/[0-9]*Z-*") if path.suffix != ".partial")
+    return sorted(map(read_entry, folders), key=lambda entry: (entry.issued, entry.folder))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 from time import process_time
+from typing import Literal
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -31,10 +32,15 @@ DAY = date(2024, 6, 12)
 
 
 def load_panel(
-    folder: Path | None, start: date = DAY, end: date = DAY, window: int = WINDOW, timezone: str = "Europe/Berlin"
+    folder: Path | None,
+    start: date = DAY,
+    end: date = DAY,
+    window: int = WINDOW,
+    timezone: str = "Europe/Berlin",
+    resolution: Literal[60, 15] = 60,
 ) -> Panel:
     """From a folder of market data, or without one from the simulated market."""
-    market = MarketParams(timezone=timezone, source="files" if folder else "simulated")
+    market = MarketParams(timezone=timezone, resolution=resolution, source="files" if folder else "simulated")
     first = first_day_needed(market, start, window)
     data = load_market("benchmark", market, folder or Path("data/raw/demo"), first, end)
     print(f"Data: {data.source}")

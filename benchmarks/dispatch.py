@@ -1,6 +1,7 @@
 """Five years of schedules, beside the same problem with a charge-or-discharge switch in every period."""
 
 from datetime import date
+from functools import partial
 from pathlib import Path
 from time import process_time
 
@@ -29,6 +30,15 @@ def textbook_profit(prices: Array, battery: RealBattery) -> float:
     return -milp(costs, integrality=switches, bounds=bounds, constraints=constraints, options={"mip_rel_gap": 0}).fun
 
 
+def show_steps(days: Array) -> None:
+    """The shipped battery in quarter-hours, with steps of 0.1 MW and without."""
+    free, stepped = (RealBattery(cycles_per_day=2, step_mw=step) for step in (None, 0.1))
+    times = race(*(partial(dispatch, days[0], 0.25, battery) for battery in (stepped, free)))
+    schedules = [dispatch(day, 0.25, stepped) for day in days]
+    gap = sum(s.gap for s in schedules) / sum(s.profit(day) for s, day in zip(schedules, days, strict=True))
+    print(f"In steps: {1000 * times[0]:.0f} ms a day, {times[0] / times[1]:.1f} times as long; the gap is {gap:.1%}")
+
+
 def main(data: Path | None = None, cost: float = 25) -> None:
     days = load_panel(data, date(2021, 1, 1), date(2025, 12, 31), window=28).price[-1826:]
     battery, sample = RealBattery(cost_per_mwh=cost), days[::20]
@@ -44,6 +54,7 @@ def main(data: Path | None = None, cost: float = 25) -> None:
     for day in days:
         dispatch(day, 1, battery)
     print(f"{len(days)} days: {process_time() - started:.1f} s")
+    show_steps(load_panel(data, date(2025, 10, 1), date(2025, 12, 31), window=28, resolution=15).price[-92:])
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ _BATTERY = {"cycles_per_day": 2}
 
 @dataclass(frozen=True)
 class Forecast:
-    """`prices`, `bands` and `schedule` are indexed by local delivery time. docs/python.md has the columns."""
+    """`prices`, `bands` and `schedule` are indexed by local delivery time. docs/forecast.md has the columns."""
 
     date: datetime.date
     prices: pd.DataFrame

@@ -49,7 +49,8 @@ def _last_week(track: Track, days: pd.DataFrame, label: str) -> Picture:
             prices.fill_between(times, rows["low"], rows["high"], color=COLOURS[0], alpha=0.2, lw=0, label="90% band")
         prices.plot(times, rows["forecast"], color=COLOURS[0], label="Forecast")
         prices.plot(times, rows["price"], color="0.2", lw=1, ls="--", label="Actual price")
-        battery.fill_between(times, rows["discharge_mw"] - rows["charge_mw"], step="post", color=COLOURS[2], lw=0)
+        sold = rows["discharge_mw"] - rows["charge_mw"]
+        battery.bar(times, sold, width=times[1] - times[0], align="edge", color=COLOURS[2], lw=0)
     prices.set(title=label, ylabel="EUR/MWh")
     battery.set(title="The schedule: sales above zero, purchases below", ylabel="MW")
     date_ticks(battery)

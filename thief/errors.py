@@ -1,6 +1,7 @@
 """The one exception that users are meant to see, and helpers that word it."""
 
 from collections.abc import Iterable, Mapping
+from datetime import date
 from difflib import get_close_matches
 from typing import TypeVar
 
@@ -24,3 +25,13 @@ def choose(table: Mapping[str, T], name: str, setting: str) -> T:
     if name not in table:
         raise InputError(f"{setting}: unknown choice '{name}'. {suggest(name, table)}")
     return table[name]
+
+
+def parse_day(text: str, option: str) -> date:
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"{option}: '{text}' is not a date. Write it as YYYY-MM-DD.") from None
+    if not 2000 <= day.year < 2200:
+        raise InputError(f"{option}: {day} is outside any market's data. Check the year.")
+    return day

@@ -9,6 +9,7 @@ from thief.battery import dispatch as module
 from thief.battery.dispatch import dispatch
 from thief.battery.fees import fees_by_period
 from thief.errors import InputError
+from thief.evaluation.metrics import nested_metrics
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.scoring import evaluate
 from thief.market.auction import first_minute
@@ -128,7 +129,8 @@ def test_a_backtest_pays_fees_by_the_local_clock(timezone, profit):
     outcomes = Outcomes("m", np.array(["2025-01-01"], "datetime64[D]"), prices, {("a", "base"): prices}, {}, start)
     real = {"charge_efficiency": 1, "discharge_efficiency": 1, "cost_per_mwh": 0, "step_mw": 0.1}
     battery = BatteryParams(real=RealBattery(buy_fee={"00:00": 0, "01:00": 40}, **real))
-    assert evaluate([outcomes], battery).trades["profit"].iloc[-1] == pytest.approx(profit)
+    scores = nested_metrics(evaluate([outcomes], battery), [])["m"]["a"]["base"]["real_battery"]
+    assert scores["profit"] == pytest.approx(profit) and scores["step_gap"] >= 0
 
 
 @pytest.mark.parametrize(

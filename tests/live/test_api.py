@@ -68,6 +68,22 @@ def test_it_takes_every_input_and_option(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
+    "change",
+    [
+        lambda table: table.rename(columns={"price": "Price"}).rename_axis("timestamp").reset_index(),
+        lambda table: table.reset_index().set_index("time", drop=False),
+        lambda table: table.assign(zone="DE-LU").set_index("zone", append=True),
+        lambda table: table.rename_axis(None),
+    ],
+)
+def test_frames_as_people_hold_them(change):
+    table, options = simulate(1, 15).table["2025-11-15":], {"zone": "DE-LU", "band_days": 0, **QUICK}
+    assert thief.forecast(change(table), **options).prices.equals(
+        thief.forecast(table, resolution=15, **options).prices
+    )
+
+
+@pytest.mark.parametrize(
     ("data", "options", "message"),
     [
         (TABLE, {"zone": None}, "give the zone"),

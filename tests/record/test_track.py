@@ -116,6 +116,17 @@ def test_missed_days_are_listed_and_late_forecasts_never_count(at):
     assert list(csv.loc[csv["missed"], "date"]) == scores["missed"]
 
 
+def test_an_outage_shows_and_known_prices_are_never_live(at, project):
+    at("2025-10-13 11:00", *FORECAST, "--band-days", "0", "--resolution", "15")
+    assert "scored against hourly prices on 2025-10-14" in at("2025-10-16 13:00", "track")
+    for output in ("table", "csv"):
+        assert "2025-10-17" in at("2025-10-16 13:00", "track", "--since", "2025-10-16", "--format", output)
+    at("2025-10-13 11:30", *TRACK)
+    publish("2025-10-14")
+    CliRunner().invoke(app, ["forecast", "--date", "2025-10-14", "--band-days", "0"], catch_exceptions=False)
+    assert [entry.live for entry in read_record("demo")] == [True, False]
+
+
 def test_an_entry_holds_what_it_takes_to_make_its_forecast_again(at, project):
     project.set({"market.fr": {"timezone": "Europe/Paris"}, "market.demo.neighbours": ["fr"]})
     project.set({"model.arx.inputs": "rich", "run.scheduler": "tcp://user:secret@127.0.0.1:1"})
@@ -153,7 +164,7 @@ def test_a_record_that_cannot_be_written_does_not_cost_the_schedule(at):
     ("change", "message"),
     [
         (lambda text: text[:500], "forecast.json: damaged"),
-        (lambda text: text.replace('"gate"', '"door"'), "it lacks 'gate'"),
+        (lambda text: text.replace('"live"', '"alive"'), "it lacks 'live'"),
         (lambda text: text.replace('"format_version": 1', '"format_version": 9'), "newer release"),
         (lambda text: text.replace('"simulated": false', '"simulated": true'), "made from simulated data"),
     ],

@@ -6,9 +6,9 @@ from typing import Annotated
 
 from typer import Option
 
-from thief.commands.options import Market, Wait, parse_day
+from thief.commands.options import Market, Wait
 from thief.console import say
-from thief.errors import choose
+from thief.errors import choose, parse_day
 
 
 def forecast(
@@ -57,16 +57,17 @@ def forecast(
     job = Job(params, parse_day(day, "--date") if day else None, without or [], require or [], band_days)
     data = data_for(job, wait=wait)
     plan = plan_from(data, job)
+    if picture:
+        from thief.live.picture import save_picture
+
+        save_picture(plan, picture)
+    # Last of all that can fail, so that the record holds only what was printed.
     if record:
         try:
             say(f"Recorded in {store(plan, job, data)}")
         except OSError as error:
             # The bid matters more.
             say(f"Warning: this forecast is not recorded, and `thief track` will not know of it: {error}")
-    if picture:
-        from thief.live.picture import save_picture
-
-        save_picture(plan, picture)
     sys.stdout.write(render(plan))
     if output == "csv":
         say("\n".join([plan.title, *plan.basis, plan.outlook]))

@@ -1,7 +1,6 @@
 """The options that several commands share."""
 
 from collections.abc import Sequence
-from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -28,16 +27,6 @@ Market = Annotated[str | None, Option(help="A market in params.yaml. Default: th
 Wait = Annotated[
     int, Option(min=1, max=86_400, metavar="SECONDS", help="Time for downloads. Then it uses what it has.")
 ]
-
-
-def parse_day(text: str, option: str) -> date:
-    try:
-        day = date.fromisoformat(text)
-    except ValueError:
-        raise InputError(f"{option}: '{text}' is not a date. Write it as YYYY-MM-DD.") from None
-    if not 2000 <= day.year < 2200:
-        raise InputError(f"{option}: {day} is outside any market's data. Check the year.")
-    return day
 
 
 def market_from(timezone: str | None, column: Sequence[str] | None, **settings: Any) -> "MarketParams":

@@ -6,9 +6,9 @@ from typing import Annotated
 
 from typer import Option
 
-from thief.commands.options import Market, Wait, parse_day
+from thief.commands.options import Market, Wait
 from thief.console import say
-from thief.errors import InputError, choose
+from thief.errors import InputError, choose, parse_day
 
 
 def track(
@@ -37,10 +37,10 @@ def track(
         choose({entry.job.params.models[0]: None for entry in entries}, model, "--model (among the recorded ones)")
         entries = [entry for entry in entries if entry.job.params.models == [model]]
     first = parse_day(since, "--since") if since else min(entry.day for entry in entries)
-    if not (chosen := [entry for entry in counted(entries) if entry.day >= first]):
-        raise InputError(f"--since: the last recorded forecast is for {max(entry.day for entry in entries)}.")
+    chosen = [entry for entry in counted(entries) if entry.day >= first]
     missed = [day for day in missed_days(entries, params.market[name]) if day >= first]
-    tracked = score_record(name, chosen, current_prices(name, params.market[name], chosen, wait), missed)
+    prices = current_prices(name, params.market[name], chosen, wait) if chosen else {}
+    tracked = score_record(name, chosen, prices, missed)
     sys.stdout.write(render(tracked))
     page = page or paths.REPORTS / "track" / f"{name}.html"
     page.parent.mkdir(parents=True, exist_ok=True)

@@ -9,6 +9,7 @@ import pandas as pd
 from thief.evaluation.accuracy import MEASURES, RMAE, SKILLS
 from thief.evaluation.benchmarks import BASE, BASE_SPREADS, BENCHMARKS
 from thief.evaluation.periods import KEYS, OVERALL
+from thief.evaluation.profit import STEP_GAP
 from thief.evaluation.scoring import Evaluation
 from thief.evaluation.significance import MIN_DAYS
 from thief.evaluation.strategies import SINGLE_TRADE
@@ -61,6 +62,8 @@ def nested_metrics(evaluation: Evaluation, simulated: Collection[str]) -> dict[s
                 put(row, row[name], name, efficiency_key(row["efficiency"]))
             else:
                 put(row, row[name], row["strategy"], name)
+        if row["strategy"] != SINGLE_TRADE and STEP_GAP in row:
+            put(row, row[STEP_GAP], row["strategy"], STEP_GAP)
     return metrics
 
 

@@ -4,6 +4,7 @@ import pandas as pd
 
 from thief.evaluation.periods import KEYS, rolling_means, with_periods
 
+STEP_GAP = "step_gap"
 _KEYS = [*KEYS, "strategy", "efficiency"]
 
 
@@ -18,6 +19,7 @@ def profit_table(trades: pd.DataFrame) -> pd.DataFrame:
     shares = {"loss_chance": stated, "loss_rate": lost.astype(float).where(stated.notna())}
     daily = with_periods(trades.assign(losing_days=lost, trading_days=trades["active"], **shares))
     totals = dict.fromkeys(["trading_days", "losing_days", "profit", "oracle"], "sum") | dict.fromkeys(shares, "mean")
+    totals |= {STEP_GAP: "sum"} if STEP_GAP in trades else {}
     table = daily.groupby([*_KEYS, "period"], sort=False, as_index=False).agg(totals)
     return table.assign(opportunity_cost=table["oracle"] - table["profit"], roc=_roc(table))
 

@@ -11,6 +11,7 @@ from thief.battery.dispatch import Schedule, dispatch
 from thief.battery.trade import Trades, plan_spread_trades, plan_trades
 from thief.evaluation.benchmarks import BASE, BASE_SPREADS, ORACLE
 from thief.evaluation.outcomes import Outcomes
+from thief.evaluation.profit import STEP_GAP
 from thief.evaluation.uncertainty import Uncertainty
 from thief.hierarchy import HOURS, spreads
 from thief.params import RealBattery
@@ -60,6 +61,8 @@ def real_battery(
             "loss_chance": uncertainty.loss_chances(key, sold, np.array([schedule.costs for schedule in schedules])),
             "profit": [schedule.profit(day) for schedule, day in zip(schedules, outcomes.prices, strict=True)],
         }
+        if battery.step_mw:
+            results[key][STEP_GAP] = [schedule.gap for schedule in schedules]
     each_way = np.sqrt(battery.charge_efficiency * battery.discharge_efficiency)
     oracle = results[ORACLE, BASE]["profit"]
     for key, columns in results.items():

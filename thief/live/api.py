@@ -3,17 +3,19 @@
 import datetime
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TypeAlias
 
 import pandas as pd
 
-from thief.errors import InputError
-from thief.live.job import Job, starting_at
+from thief.errors import InputError, parse_day
+from thief.inputs.within_hours import has_shape
+from thief.live.job import Job, narrowed, starting_at
 from thief.live.plan import Plan, data_for, plan_from
-from thief.market.data import WEATHER
+from thief.market.data import PRICE, WEATHER, MarketData
+from thief.market.gaps import by_day
 from thief.market.zones import find_zone
 from thief.params import Params
 from thief.settings import validate
@@ -38,14 +40,17 @@ class Forecast:
     notes: list[str]
 
 
+def _index_is_spare(table: pd.DataFrame) -> bool:
+    return pd.api.types.is_integer_dtype(table.index) or table.index.name in table.columns
+
+
 def _dated(frames: Frames, what: str) -> list[pd.DataFrame]:
     """With the times as a column."""
     listed = list(frames) if isinstance(frames, list | tuple) else [frames]
     tables = [frame for frame in listed if isinstance(frame, pd.DataFrame) and not frame.empty]
     if not tables or len(tables) < len(listed):
         raise InputError(f"{what}: give a data frame with rows, or a list of them. It needs an index or column `time`.")
-    numbered = [pd.api.types.is_integer_dtype(table.index) for table in tables]
-    return [table if plain else table.reset_index(names="time") for table, plain in zip(tables, numbered, strict=True)]
+    return [table.reset_index(drop=_index_is_spare(table), allow_duplicates=True) for table in tables]
 
 
 def _clock(given: str | None, zone: str | None, tables: Sequence[pd.DataFrame]) -> str:
@@ -54,28 +59,17 @@ def _clock(given: str | None, zone: str | None, tables: Sequence[pd.DataFrame]) 
     if found := find_zone(zone):
         return found.timezone
     stated = [str(tables[0][column].dt.tz) for column in tables[0].select_dtypes("datetimetz")]
-    if not stated or "/" not in stated[0]:
+    if not stated or "/" not in stated[0] or stated[0].startswith("Etc"):
         raise InputError(f'{_SOURCE}: give the zone, such as zone="DE-LU", or its clock, as timezone="Europe/Berlin".')
     return stated[0]
 
 
-def _resolution(tables: Sequence[pd.DataFrame]) -> int:
-    """15 if a price is given for a time within an hour."""
-    for table in (table for table in tables if "time" in table and "price" in table):
-        times = pd.to_datetime(table.loc[table["price"].notna(), "time"], utc=True, errors="coerce")
-        if (times.dt.minute % 30 == 15).any():
-            return 15
-    return 60
+def _in_quarters(data: MarketData) -> bool:
+    """Whether the last weeks' prices differ within the hour."""
+    return PRICE in data.table and bool(has_shape(by_day(data.table[PRICE]).dropna().tail(28).to_numpy()).any())
 
 
-def _day(value: Any) -> datetime.date | None:
-    try:
-        return None if value is None else datetime.date.fromisoformat(str(value)[:10])
-    except ValueError:
-        raise InputError(f"date: {value!r} is not a date. Write it as YYYY-MM-DD.") from None
-
-
-def _plan(job: Job, folders: Mapping[str, list[pd.DataFrame]], notes: list[str]) -> Plan:
+def _plan(job: Job, folders: Mapping[str, list[pd.DataFrame]], notes: list[str], *, may_be_hourly: bool) -> Plan:
     """The frames pass through the command's own file reader, so that the two cannot differ."""
     with TemporaryDirectory(prefix="thief-") as raw:
         for name, tables in folders.items():
@@ -83,7 +77,11 @@ def _plan(job: Job, folders: Mapping[str, list[pd.DataFrame]], notes: list[str])
             for number, table in enumerate(tables, 1):
                 table.to_csv(Path(raw, name, f"frame {number}"), index=False)
         try:
-            return plan_from(data_for(job, raw=Path(raw)), job, tell=notes.append)
+            data = data_for(job, raw=Path(raw))
+            if may_be_hourly and not _in_quarters(data):
+                job = replace(job, params=narrowed(job.params, _NAME, model=None, hierarchy=None, resolution=60))
+                data = data_for(job, raw=Path(raw))
+            return plan_from(data, job, tell=notes.append)
         except InputError as error:
             message = str(error).replace(raw + os.sep, "").replace(f"{Path('data/raw', _NAME)}/", "the frame")
             raise InputError(message.replace("params.yaml: ", "").replace("--date", "date")) from None
@@ -119,14 +117,16 @@ def forecast(
     tables = _dated(data, "data")
     others = {name: _dated(frames, f"neighbours.{name}") for name, frames in (neighbours or {}).items()}
     read_as = {"timezone": _clock(timezone, zone, tables), "decimal": "point"}
-    own = {"zone": zone, "resolution": resolution or _resolution(tables), "as_of": as_of, "neighbours": list(others)}
+    read_as |= {key: market[key] for key in ("file_timezone", "date_order") if key in market}
+    clocks = {name: {"timezone": found.timezone} for name in others if (found := find_zone(name))}
+    own = {"zone": zone, "resolution": resolution or 15, "as_of": as_of, "neighbours": list(others)}
     own |= {"source": "files", "weather": None if weather is None else "files"}
     name, settings = (model, {}) if isinstance(model, str) else ("model", dict(model))
     values = {
         "markets": [_NAME],
         "models": [name],
         "hierarchies": [hierarchy],
-        "market": dict.fromkeys(others, read_as) | {_NAME: read_as | market | own},
+        "market": {name: read_as | clocks.get(name, {}) for name in others} | {_NAME: read_as | market | own},
         "backtest": {_NAME: {"window": window, "start": "2000-01-01", "end": "2000-01-01"}},
         "model": {name: settings},
         "battery": {"real": _BATTERY if battery is None else dict(battery)},
@@ -137,7 +137,9 @@ def forecast(
     without, require = ([names] if isinstance(names, str) else list(names) for names in (without, require))
     folders = {_NAME: tables, **others} | ({} if weather is None else {f"{_NAME}/{WEATHER}": _dated(weather, WEATHER)})
     notes: list[str] = []
-    plan = _plan(Job(params, _day(date), without, require, max(band_days, 0)), folders, notes)
+    day = None if date is None else parse_day(str(date)[:10], "date")
+    job = Job(params, day, without, require, max(band_days or 0, 0))
+    plan = _plan(job, folders, notes, may_be_hourly=resolution is None)
     return Forecast(
         date=plan.day,
         prices=plan.periods[["forecast"]],
@@ -146,5 +148,5 @@ def forecast(
         trades=plan.trades,
         spreads=plan.spreads,
         profit=plan.profit,
-        notes=plan.basis + notes,
+        notes=[note.replace("--resolution 15", "resolution=15") for note in plan.basis + notes],
     )

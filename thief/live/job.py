@@ -48,7 +48,7 @@ def starting_at(battery: BatteryParams, share: float | None, setting: str) -> Ba
     if not real.min_soc <= share <= real.max_soc:
         raise InputError(
             f"{setting}: {share:g} is not from min_soc to max_soc, {real.min_soc:g} to {real.max_soc:g}. "
-            "Give a share of the capacity, such as 0.5 for half full."
+            "Give a share of the capacity, such as 0.5 for half full, or the nearest limit."
         )
     return battery.model_copy(update={"real": real.model_copy(update={"start_soc": share, "end_soc": real.end})})
 

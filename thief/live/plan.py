@@ -88,6 +88,14 @@ def _trade(
     return periods, profit_outlook(schedule, prices, scenarios) | count | gap, trades
 
 
+def _on_the_rest(periods: pd.DataFrame, battery: BatteryParams) -> list[str]:
+    if (real := battery.real) and abs((last := periods["stored_mwh"].iloc[-1] / real.capacity_mwh) - real.end) > 1e-4:
+        return [
+            f"Steps leave the charge at {last:.4g}, not {real.end:g}. Start the next day from it, with --start-soc."
+        ]
+    return []
+
+
 def _method(job: Job) -> tuple[Forecaster, Series]:
     params = job.params
     (model,), (hierarchy,) = params.models, params.hierarchies
@@ -134,7 +142,7 @@ def plan_from(data: MarketData, job: Job, *, tell: Callable[[str], None] = say) 
         causes=causes,
         warnings=too_late(market, day),
         source=data.source,
-        notes=on_resolution(market, known.panel),
+        notes=on_resolution(market, known.panel) + _on_the_rest(periods, params.battery),
     )
 
 

@@ -48,6 +48,8 @@ def remarks(track: Track) -> list[str]:
     found = [f"Missed {_days(len(track.missed))}: {_spans(track.missed)}." if track.missed else "No day was missed."]
     if track.waiting:
         found.append(f"Not scored, as prices are not out or not in the data: {_spans(track.waiting)}.")
+    if track.hourly_prices:
+        found.append(f"Quarter-hours were scored against hourly prices on {_spans(track.hourly_prices)}.")
     if late := (track.days["kind"] == LATE).sum():
         found.append(f"Forecasts for {_days(late)} were made after the gate. They prove nothing, and are kept apart.")
     return found
@@ -74,7 +76,7 @@ def daily_table(track: Track, last: int | None = None) -> Table:
     labels = {
         "Day": days["date"].astype(str),
         "Forecast": days["kind"].map(KINDS),
-        "Issued (UTC)": days["issued"].dt.strftime("%Y-%m-%d %H:%M"),
+        "Issued (UTC)": days["issued"].map("{:%Y-%m-%d %H:%M}".format),
         "Model": days["model"],
     }
     return _table("By day", "The last forecast before each gate, or else after it.", pd.DataFrame(labels), days)
@@ -84,7 +86,8 @@ def as_table(track: Track) -> str:
     tables = [summary_table(track), daily_table(track, _DAYS_PRINTED)]
     texts = [pd.DataFrame(table.cells(), columns=table.frame.columns).to_string(index=False) for table in tables]
     more = [f"The last {_DAYS_PRINTED} of {len(track.days)} days:\n"] * (len(track.days) > _DAYS_PRINTED)
-    return "\n\n".join([headline(track), texts[0], "\n".join(remarks(track)), "".join([*more, texts[1]])]) + "\n"
+    daily = ["".join([*more, texts[1]])] * bool(len(track.days))
+    return "\n\n".join([headline(track), texts[0], "\n".join(remarks(track)), *daily]) + "\n"
 
 
 def _printable(track: Track) -> pd.DataFrame:
@@ -97,7 +100,8 @@ def as_csv(track: Track) -> str:
     """Missed days have a row too, unless a late forecast gives them one."""
     days = _printable(track).assign(missed=track.days["date"].isin(track.missed))
     empty = [{"date": str(day), "missed": True} for day in set(track.missed) - set(track.days["date"])]
-    days = pd.DataFrame(days.assign(model=as_text(days["model"])).to_dict("records") + empty).sort_values("date")
+    rows = days.assign(model=as_text(days["model"].astype(str))).to_dict("records") + empty
+    days = pd.DataFrame(rows, columns=days.columns).sort_values("date")
     label = {"simulated": "true"} if track.simulated else {}
     return days.astype({"resolution": "Int64"}).assign(**label).to_csv(index=False, lineterminator="\n")
 
@@ -110,6 +114,7 @@ def as_json(track: Track) -> str:
         **{kind: {name: round(value, 6) for name, value in track.summary(kind).items()} for kind in KINDS},
         "missed": list(map(str, track.missed)),
         "waiting": list(map(str, track.waiting)),
+        "remarks": remarks(track),
         "days": days.astype(object).where(days.notna(), None).to_dict("records"),
     }
     return json.dumps(content, indent=2, allow_nan=False) + "\n"

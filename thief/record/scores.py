@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,10 @@ import pandas as pd
 from thief import now
 from thief.arrays import Array
 from thief.evaluation.benchmarks import naive_forecast
+from thief.inputs.within_hours import has_shape
 from thief.live.day import gate_of, tomorrow
 from thief.live.trading import real_periods, schedule_day
+from thief.market.auction import auction_clock
 from thief.params import MarketParams
 from thief.record.store import Entry
 
@@ -24,6 +27,7 @@ SCORES = ["mae", "rmse", "naive_mae", "coverage", *PROFITS]
 class Track:
     """days: one row for each day with a forecast, whose scores are NaN until its prices are out.
 
+    hourly_prices: the days whose quarter-hours were scored against hourly prices.
     periods: the scored days' forecasts, bands and prices, by local time. docs/record.md describes the columns.
     """
 
@@ -32,6 +36,7 @@ class Track:
     days: pd.DataFrame
     periods: pd.DataFrame
     missed: list[date]
+    hourly_prices: list[date]
 
     @property
     def waiting(self) -> list[date]:
@@ -58,10 +63,10 @@ def counted(entries: Sequence[Entry]) -> list[Entry]:
 
 
 def missed_days(entries: Sequence[Entry], market: MarketParams) -> list[date]:
-    """Those whose gate closed without a forecast, since the first that was made ahead of its day."""
-    ahead = [
-        entry.day for entry in entries if entry.issued.astimezone(gate_of(market, entry.day).tzinfo).date() < entry.day
-    ]
+    """Those whose gate closed without a forecast, since the first run that was not about the past."""
+    clock = ZoneInfo(auction_clock(market))
+    next_days = [(entry.issued.astimezone(clock).date() + timedelta(1), entry) for entry in entries]
+    ahead = [max(following, entry.day) for following, entry in next_days if entry.day >= following or not entry.dated]
     if not ahead:
         return []
     live, days = {entry.day for entry in entries if entry.live}, pd.date_range(min(ahead), tomorrow(market)).date
@@ -105,7 +110,7 @@ def _score(entry: Entry, prices: pd.DataFrame) -> tuple[dict[str, float], pd.Dat
 
 def score_record(name: str, entries: Sequence[Entry], prices: Mapping[int, pd.DataFrame], missed: list[date]) -> Track:
     """entries: the `counted` ones. prices: for each resolution, one row a day on the auction's fixed clock."""
-    rows, periods = [], []
+    rows, periods, hourly = [], [], []
     for entry in entries:
         settings = entry.job.market
         row = {
@@ -121,7 +126,10 @@ def score_record(name: str, entries: Sequence[Entry], prices: Mapping[int, pd.Da
         if scored := _score(entry, prices[settings.resolution]):
             row |= scored[0]
             periods.append(scored[1].tz_localize(None))
+            if settings.resolution == 15 and not has_shape(prices[15].loc[[pd.Timestamp(entry.day)]].to_numpy())[0]:
+                hourly.append(entry.day)
         rows.append(row)
     simulated = any(entry.simulated for entry in entries)
     joined = pd.concat(periods) if periods else pd.DataFrame()
-    return Track(name, simulated, pd.DataFrame(rows), joined, missed)
+    days = pd.DataFrame(rows, columns=["date", "kind", "issued", "model", "resolution", "record", *SCORES])
+    return Track(name, simulated, days, joined, missed, hourly)

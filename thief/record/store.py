@@ -16,6 +16,7 @@ from thief.artifacts.files import atomic, check_version, write_json
 from thief.artifacts.market import write_market
 from thief.errors import InputError
 from thief.inputs.weather import TRAINING_DAYS
+from thief.live.availability import first_day_without_prices
 from thief.live.day import gate_of
 from thief.live.formats import as_content
 from thief.live.job import Job
@@ -30,7 +31,7 @@ FORECAST, INPUTS = "forecast.json", "inputs"
 
 @dataclass(frozen=True)
 class Entry:
-    """periods: as in `Plan`."""
+    """periods: as in `Plan`. dated: its day was given with --date."""
 
     folder: Path
     issued: datetime
@@ -40,10 +41,8 @@ class Entry:
     periods: pd.DataFrame
     expected_profit: float
     simulated: bool
-
-    @property
-    def live(self) -> bool:
-        return self.issued < self.gate
+    live: bool
+    dated: bool
 
 
 def _needed_part(data: MarketData, job: Job, day: date) -> MarketData:
@@ -66,10 +65,12 @@ def store(plan: Plan, job: Job, data: MarketData) -> Path:
     about = {
         "issued": issued.isoformat(),
         "gate": gate.isoformat(),
-        "live": issued < gate,
+        # Prices that are already there show that the auction is over, whatever this machine's clock says.
+        "live": issued < gate and plan.day >= first_day_without_prices(job.name, data),
+        "dated": job.day is not None,
         "release": version("spread-thief"),
         # `run` changes no result, and a scheduler's address may hold a password.
-        "params": json.loads(job.params.model_dump_json(exclude={"run"})),
+        "params": json.loads(json.dumps(job.params.model_dump(exclude={"run"}), default=str), parse_constant=str),
         "options": {"without": list(job.without), "require": list(job.require), "band_days": job.band_days},
     }
     with atomic(folder) as partial:
@@ -86,7 +87,8 @@ def _parse(folder: Path, content: dict[str, Any]) -> Entry:
     if periods[["forecast", "charge_mw", "discharge_mw"]].isna().any(axis=None):
         raise ValueError("a period lacks a value")
     issued, gate = (datetime.fromisoformat(content[key]).astimezone(UTC) for key in ("issued", "gate"))
-    return Entry(folder, issued, gate, day, job, periods, float(content["expected_profit"]), content["simulated"])
+    flags = {key: bool(content[key]) for key in ("simulated", "live", "dated")}
+    return Entry(folder, issued, gate, day, job, periods, float(content["expected_profit"]), **flags)
 
 
 def read_entry(folder: Path) -> Entry:

@@ -8,6 +8,7 @@ from thief.evaluation.accuracy import MEASURES, RMAE, SKILLS
 from thief.evaluation.benchmarks import BENCHMARKS
 from thief.evaluation.metrics import at_best_efficiency, overall, single_trade
 from thief.evaluation.periods import KEYS, OVERALL
+from thief.evaluation.profit import STEP_GAP
 from thief.evaluation.strategies import REAL_BATTERY
 from thief.evaluation.uncertainty import CRPS, QUARTERS
 from thief.report.study import Study, forecast_label, model_label
@@ -65,11 +66,15 @@ def _real_battery(study: Study) -> dict[str, Table]:
     rows = overall(study.evaluation.profit)
     columns = {"profit": "Profit", "roc": "ROC (%)", "trading_days": "Trading days", "losing_days": "Losing days"}
     cycles = "no limit on cycles" if battery.cycles_per_day is None else f"cycles a day: {battery.cycles_per_day:g}"
+    fees, steps = "; grid fees" if battery.buy_fee or battery.sell_fee else "", ""
+    if STEP_GAP in rows:
+        columns[STEP_GAP] = "Gap"
+        steps = f" Volumes are in steps of {battery.step_mw} MW. Gap bounds what better schedules would have expected."
     table = Table(
         "Real battery",
         f"Total EUR from each day's best schedule for {battery.power_mw:g} MW and {battery.capacity_mwh:g} MWh "
         f"(efficiency {battery.charge_efficiency:g} in and {battery.discharge_efficiency:g} out; {cycles}; "
-        f"{battery.cost_per_mwh:g} EUR/MWh of wear). Its Oracle is the same battery with perfect foresight.",
+        f"{battery.cost_per_mwh:g} EUR/MWh of wear{fees}). Its Oracle is the same battery with perfect foresight.{steps}",
         _labelled(study, rows[rows["strategy"] == REAL_BATTERY], columns),
         dict.fromkeys(columns.values(), ",.0f") | {"ROC (%)": ".1f"},
     )

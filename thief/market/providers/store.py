@@ -23,6 +23,7 @@ from thief.market.providers.deadline import DEADLINE
 DOWNLOADS = SCRATCH / "downloads"
 # Late values and corrections mostly arrive within this time.
 SETTLING = timedelta(days=3)
+_LOCK_SECONDS = 5
 _RECORD = "download.json"
 
 
@@ -45,10 +46,10 @@ def today() -> date:
 def undisturbed() -> Iterator[None]:
     """While chunks are replaced or read. Another run may be at the same ones."""
     with ExitStack() as held:
-        # A project that cannot be written to needs no lock.
+        # A project that cannot be written to needs no lock, and a run that hangs must not hold up a bid.
         with suppress(OSError):
             (workspace() / SCRATCH).mkdir(exist_ok=True)
-            held.enter_context(FileLock(workspace() / SCRATCH / "downloads.lock"))
+            held.enter_context(FileLock(workspace() / SCRATCH / "downloads.lock", timeout=_LOCK_SECONDS))
         yield
 
 

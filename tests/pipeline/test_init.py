@@ -5,13 +5,15 @@ import pytest
 from tests.helpers import ROOT
 from thief.commands.init import init
 from thief.errors import InputError
+from thief.market.providers import provider_class
+from thief.market.source_choice import named_sources
 from thief.market.zones import ZONES
 from thief.params import load_params
 from thief.project.create import create_project
 
 NAMES = {"DE-LU": "de", "FR": "fr", "DK-1": "dk1", "IT-NORD": "it-nord", "IE-SEM": "ie-sem"}
-OMIE = {"price": "omie", "forecasts": "entsoe"}
-SOURCES = {"DE-LU": "smard", "ES": OMIE, "PT": OMIE}
+OMIE = {"price": ["omie", "entsoe"], "forecasts": ["energy_charts", "entsoe"]}
+SOURCES = {"DE-LU": ["smard", "energy_charts"], "ES": OMIE, "PT": OMIE}
 
 
 @pytest.fixture(autouse=True)
@@ -28,7 +30,10 @@ def test_every_zone_gets_valid_params(tmp_path, code):
     assert (params.models, params.hierarchies) == (["blend"], ["combined"])
     assert (market.zone, market.timezone) == (code, ZONES[code].timezone)
     assert (market.as_of, market.weather) == ("11:30", "open_meteo")
-    assert market.model_dump(exclude_unset=True)["source"] == SOURCES.get(code, "entsoe")
+    assert market.model_dump(exclude_unset=True)["source"] == SOURCES.get(code, ["energy_charts", "entsoe"])
+    for source in {source for sources in named_sources(name, market).values() for source in sources}:
+        assert provider_class(source)(name, market).zone == code
+    assert (market.resolution, params.battery.real.step_mw) == (15, 0.1)
     assert dict(params.backtest[name]) == {"window": 1085, "start": date(2026, 9, 7), "end": date(2026, 12, 6)}
     assert list((tmp_path / "data/raw").glob("*/*")) == [tmp_path / "data/raw" / name / ".gitkeep"]
 
@@ -36,6 +41,7 @@ def test_every_zone_gets_valid_params(tmp_path, code):
 def test_the_other_sections_are_the_checkouts(tmp_path):
     create_project(tmp_path, "FR")
     ours, theirs = ((folder / "params.yaml").read_text("utf-8") for folder in (tmp_path, ROOT))
+    theirs = theirs.replace("step_mw: null", "step_mw: 0.1")
     assert ours.partition("\n\nmodel:\n")[2].split() == theirs.partition("\n\nmodel:\n")[2].split() != []
     assert "demo" not in ours and "non-commercial" in ours and "OPEN_METEO_API_KEY" in ours
 
@@ -48,7 +54,7 @@ def test_without_a_zone_the_market_is_simulated(tmp_path):
 
 @pytest.mark.parametrize(
     ("zone", "said", "unsaid"),
-    [("de", "ENTSOE_API_KEY adds EXAA", "needs ENTSOE"), ("fr", "needs ENTSOE", "EUR"), ("se4", "not SEK", "EXAA")],
+    [("de", "ENTSOE_API_KEY adds EXAA", "private"), ("fr", "needs no key", "EUR"), ("se3", "private use only", "EXAA")],
 )
 def test_the_closing_message(tmp_path, capsys, zone, said, unsaid):
     init(tmp_path, zone)

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from thief.commands import options
 from thief.console import say
@@ -19,12 +19,13 @@ def ingest(
     date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
     file_timezone: options.FileTimezone = None,
+    extra: Annotated[list[str] | None, Option(metavar="NAME", help="Also show this column. Repeatable.")] = None,
 ) -> None:
-    """Print the table that the pipeline would read from these files, as CSV."""
+    """Print market data files as the pipeline reads them."""
     from thief.market.files import inspect_files
 
     spelling = {"date_order": date_order, "decimal": decimal, "file_timezone": file_timezone}
-    market = options.market_from(timezone, column, zone=zone, resolution=resolution, **spelling)
+    market = options.market_from(timezone, column, zone=zone, resolution=resolution, extra=extra or [], **spelling)
     data, account = inspect_files(options.files_in(files), market)
     for line in account:
         say(line)

@@ -10,14 +10,15 @@ from thief.console import say
 
 
 def _say_next_steps(folder: Path, name: str) -> None:
-    from thief.project.zone_params import WEATHER_TERMS, choose_zone, key_note
+    from thief.project.zone_params import WEATHER_TERMS, choose_zone, source_terms
 
     zone = choose_zone(name)
     say(f"The project for {zone.code} is ready. Next:")
     say(f"  cd {shlex.quote(str(folder))}")
     say("  thief forecast   # tomorrow's prices and battery schedule")
+    say("  thief track      # how those forecasts turned out")
     say("  dvc repro        # a backtest of the last 13 weeks, with a report")
-    say(f"Downloading {key_note(zone)}. To get a token, register at https://transparency.entsoe.eu.")
+    say(" ".join(source_terms(zone)))
     say(" ".join(WEATHER_TERMS))
     if zone.currency != "EUR":
         say(f"Downloaded prices are in EUR, not {zone.currency}. Give the battery's costs in EUR too.")
@@ -29,7 +30,7 @@ def init(
         str | None, Option(help="A bidding zone, such as DE-LU, FR or DK-1. Default: a simulated market.")
     ] = None,
 ) -> None:
-    """Make a project, with git and DVC set up, that runs the installed package."""
+    """Make a project, with git and DVC set up."""
     from thief.project.create import create_project
 
     kept = create_project(folder, zone)

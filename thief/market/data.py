@@ -14,8 +14,14 @@ EARLY = "early_price"
 WEATHER = "weather"
 SOLAR_PART = "solar_forecast"
 FUELS = ("api2", "ttf")
+EUR = "EUR"
 # The first delivery day that the coupled auction cleared in quarter-hours.
 QUARTER_HOUR_AUCTION = date(2025, 10, 1)
+
+
+def late_start(part: str, first: pd.Timestamp) -> str:
+    """The note on a component of the renewables."""
+    return f"{RENEWABLES}: {part} starts on {first:%Y-%m-%d}, and counts as zero before."
 
 
 def no_fuels() -> pd.DataFrame:
@@ -44,6 +50,7 @@ class MarketData:
     weather: indexed like `table`, over its own days; one column `<variable>_<place>` for each, NaN where missing.
     faults: for a live forecast, each input whose download failed or ran out of time, and why.
     parts: indexed like `weather`; the column `SOLAR_PART` where the renewables are known apart.
+    currency: of the prices, where the data or the settings state it. Otherwise they count as EUR.
     """
 
     table: pd.DataFrame
@@ -55,3 +62,4 @@ class MarketData:
     faults: dict[str, str] = field(default_factory=dict)
     parts: pd.DataFrame = field(default_factory=no_weather)
     neighbours: dict[str, NeighbourData] = field(default_factory=dict)
+    currency: str | None = None

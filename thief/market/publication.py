@@ -3,7 +3,7 @@
 from thief.market.data import EARLY, LOAD, RENEWABLES, WEATHER
 from thief.params import MarketParams
 
-GATE = "12:00"
+GATE, PRICES_OUT = "12:00", "13:00"
 USUAL_TIMES = {WEATHER: "08:00", LOAD: "10:00", EARLY: "11:20", RENEWABLES: "18:00"}
 
 

@@ -15,7 +15,7 @@ from thief.market.data import COLUMNS, EARLY, PRICE, RENEWABLES, WEATHER, Market
 from thief.market.files import read_files, read_weather
 from thief.market.gaps import describe_days
 from thief.market.panel import LAGS
-from thief.market.providers import PROVIDERS, download, failure
+from thief.market.providers import download, failure
 from thief.market.providers.deadline import Deadline
 from thief.market.simulated import simulate
 from thief.market.source_choice import FILES, SIMULATED, columns_to_ask, histories, named_sources, weather_to_ask
@@ -44,23 +44,23 @@ def _market_files(market: MarketParams, folder: Path, paths: Sequence[Path]) -> 
     return replace(own, table=to_auction_clock(own.table, market), parts=to_auction_clock(own.parts, market))
 
 
-def _own_data(name: str, market: MarketParams, folder: Path, as_neighbour: bool) -> MarketData:
-    """All that needs no download."""
+def _weather_files(market: MarketParams, folder: Path) -> list[Path]:
     # Without `weather`, a folder of that name may hold extra columns.
-    weather = [] if market.weather is None and market.extra else data_files(folder / WEATHER)
-    if as_neighbour:
-        return _market_files(market, folder, sorted(set(data_files(folder)) - set(weather)))
-    if market.weather == FILES and not weather:
+    return [] if market.weather is None and market.extra else data_files(folder / WEATHER)
+
+
+def _with_own_weather(own: MarketData, name: str, market: MarketParams, folder: Path) -> MarketData:
+    files = _weather_files(market, folder)
+    if market.weather != FILES:
+        unread = f"{folder / WEATHER}: not read. To use these files, set market.{name}.weather to `files`."
+        return replace(own, notes=[*own.notes, unread]) if files else own
+    if not files:
         raise InputError(
             f"{folder / WEATHER}: no weather files. Put them there, as docs/data.md describes, "
             f"or change market.{name}.weather."
         )
-    own = _market_files(market, folder, sorted(set(data_files(folder)) - set(weather)))
-    if market.weather == FILES:
-        source = "; ".join(filter(None, [own.source, f"{WEATHER}: the files in {WEATHER}/"]))
-        return replace(own, source=source, weather=to_auction_clock(read_weather(weather, market), market))
-    unread = f"{folder / WEATHER}: not read. To use these files, set market.{name}.weather to `files`."
-    return replace(own, notes=[*own.notes, unread]) if weather else own
+    source = "; ".join(filter(None, [own.source, f"{WEATHER}: the files in {WEATHER}/"]))
+    return replace(own, source=source, weather=to_auction_clock(read_weather(files, market), market))
 
 
 def _parts(downloaded: MarketData, own: MarketData) -> pd.DataFrame:
@@ -89,6 +89,7 @@ def _join(downloaded: MarketData, own: MarketData, asked: Sequence[str], resolut
         notes=downloaded.notes + notes + own.notes,
         weather=downloaded.weather if WEATHER in asked else own.weather,
         faults=downloaded.faults,
+        currency=own.currency or downloaded.currency,
         parts=own.parts if downloaded.parts.empty else _parts(downloaded, own),
     )
 
@@ -113,13 +114,18 @@ def load_market(
     """
     deadline = None if wait is None else Deadline(wait)
     sources = named_sources(name, market)
-    own = _own_data(name, market, folder, as_neighbour)
-    if PRICE not in own.table and sources[PRICE] not in PROVIDERS and not (as_neighbour and len(own.table)):
+    own = _market_files(market, folder, sorted(set(data_files(folder)) - set(_weather_files(market, folder))))
+    own = replace(own, currency=own.currency or market.currency)
+    if PRICE not in own.table and not sources[PRICE] and not (as_neighbour and len(own.table)):
         cause = "no prices" if own.source else "no data files"
         raise InputError(f"{folder}: {cause}. Put the market's files there, as docs/data.md describes.")
     columns, column_notes = columns_to_ask(market, sources, histories(own.table, market, first))
-    weather, weather_notes = ({}, []) if as_neighbour else weather_to_ask(name, market, live=wait is not None)
-    own = replace(own, notes=own.notes + column_notes + weather_notes)
+    weather: dict[str, list[str]] = {}
+    if not as_neighbour:
+        own = _with_own_weather(own, name, market, folder)
+        weather, weather_notes = weather_to_ask(name, market, live=wait is not None)
+        column_notes += weather_notes
+    own = replace(own, notes=own.notes + column_notes)
     if not (asked := columns | weather):
         return own
     on_auction_clock = market.model_copy(update={"timezone": auction_clock(market)})
@@ -134,6 +140,11 @@ def load_market(
         deadline=deadline,
         needs_prices=not as_neighbour,
     )
+    if downloaded.currency and own.currency not in (None, downloaded.currency):
+        raise InputError(
+            f"{name}: downloaded prices are in {downloaded.currency}, but its files or its `currency` say "
+            f"{own.currency}. Nothing is converted: take the prices from one of them only."
+        )
     data = _join(downloaded, own, list(asked), market.resolution)
     if PRICE in data.faults and not as_neighbour and (PRICE not in data.table or data.table[PRICE].isna().all()):
         raise failure(name, market, columns, folder, first, last, f"no prices. {data.faults[PRICE]}")

@@ -156,7 +156,11 @@ _NAMES = {
     "LV": "latvia",
     "NL": "netherlands|niederlande|paisesbajos",
     "NO": "norway",
-    "NO2": "(norway|norwegen)2",
+    "NO1": "oslo",
+    "NO2": "(norway|norwegen)2|krsand",
+    "NO3": "trheim",
+    "NO4": "troms.{0,2}",
+    "NO5": "bergen",
     "PL": "poland|polen",
     "PT": "portugal",
     "RO": "romania",
@@ -169,12 +173,12 @@ _NAMES = {
 
 def zone_key(name: str) -> str:
     """'BZN|DE-LU', 'de_lu', 'Germany (DE)' and the zone's EIC code all give 'DELU'."""
-    name = name.rpartition("|")[2].strip()
+    name = name.rpartition("|")[2].strip().removesuffix(" BZN")
     if re.fullmatch(r"\d\dY[\w-]{13}", name.upper()):
         from entsoe.mappings import Area
 
         name = next((area.name for area in Area if area.value == name.upper()), name)
-    if country := re.fullmatch(r".{4,} \((\w\w)\)", name):
+    if country := re.fullmatch(r".{4,80} \((\w\w)\)", name):
         name = country[1]
     word = "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold())))
     return next((key for key, pattern in _NAMES.items() if re.fullmatch(pattern, word)), word.upper())
@@ -183,3 +187,8 @@ def zone_key(name: str) -> str:
 def find_zone(name: str | None) -> Zone | None:
     """The coupled zone of this name, in any spelling that `zone_key` knows."""
     return _BY_KEY.get(zone_key(name)) if name else None
+
+
+def is_whole_country(code: str) -> bool:
+    """Germany's figures stand for DE-LU's."""
+    return code == "DE-LU" or "-" not in code

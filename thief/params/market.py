@@ -10,26 +10,36 @@ from thief.errors import choose
 from thief.settings import Name, Settings, TimeOfDay, distinct, validate
 
 
+def _names(value: Any) -> Any:
+    # Left to the union, any fault would be reported as "should be a string".
+    if isinstance(value, list) and not (value and all(isinstance(name, str) for name in distinct(value))):
+        raise ValueError(f"should be a source or a list of them, such as [smard, energy_charts], not {value!r}.")
+    return value
+
+
+Sources = Annotated[str | list[str], BeforeValidator(_names)]
+
+
 class SourceParams(Settings):
-    price: str = "files"
-    forecasts: str = "files"
+    price: Sources = "files"
+    forecasts: Sources = "files"
     early_price: str | None = None
 
 
-def _name_or_mapping(value: Any) -> Any:
-    # Left to the union, a fault in a mapping would be reported as "should be a string".
-    return validate(SourceParams, value, source="") if isinstance(value, dict) else value
+def _names_or_mapping(value: Any) -> Any:
+    return validate(SourceParams, value, source="") if isinstance(value, dict) else _names(value)
 
 
 class MarketParams(Settings):
     timezone: str
     zone: str | None = None
     resolution: Literal[60, 15] = 60
-    source: Annotated[str | SourceParams, BeforeValidator(_name_or_mapping)] = "files"
+    source: Annotated[str | list[str] | SourceParams, BeforeValidator(_names_or_mapping)] = "files"
     seed: int = Field(default=1, ge=0)
     drift: float = Field(default=0, ge=0)
     max_gap_days: int = Field(default=7, ge=0)
     country: str | None = None
+    currency: str | None = Field(default=None, pattern="^[A-Z]{3}$")
     extra: Annotated[list[Name], AfterValidator(distinct)] = Field(default_factory=list)
     columns: dict[str, str] = Field(default_factory=dict)
     date_order: Literal["dmy", "mdy"] | None = None

@@ -10,15 +10,15 @@ from ruamel.yaml.representer import RoundTripRepresenter
 
 from thief import now
 from thief.errors import InputError
-from thief.market.zones import ZONES, Zone, find_zone, zone_key
+from thief.market.zones import ZONES, Zone, find_zone, is_whole_country, zone_key
 from thief.project.source import TEMPLATE
 
 WEATHER_TERMS = (
     "Open-Meteo's weather data is CC BY 4.0, and its free API is for non-commercial use only.",
     "Customers of Open-Meteo set OPEN_METEO_API_KEY.",
 )
-_OMIE = "{price: omie, forecasts: entsoe}"
-_SOURCES = {"DE-LU": "smard", "ES": _OMIE, "PT": _OMIE}
+# Energy-Charts has these zones' prices under CC BY 4.0, by its documentation. Each reply states its own licence.
+_OPEN_PRICES = {"AT", "BE", "CZ", "DE-LU", "DK-1", "DK-2", "FR", "HU", "NL", "NO-2", "PL", "SE-4", "SI"}
 _TEST_DAYS = 91
 # The smallest volume that the coupled auction's exchanges take.
 _STEP_MW = 0.1
@@ -37,7 +37,8 @@ market:
     zone: {zone.code}
     resolution: 15  # as the auction clears; 60 for hours
     as_of: "11:30"  # on the day before delivery, Central European time; bids are due at 12:00
-    source: {source}  # {key}
+{source_terms}
+    source: {source}
     # {terms[0]}
     # {terms[1]}
     weather: open_meteo
@@ -65,11 +66,32 @@ def market_name(zone: Zone) -> str:
     return (code.replace("-", "") if code[-1].isdigit() else code).lower()
 
 
-def key_note(zone: Zone) -> str:
-    """What the zone has ENTSO-E's token for."""
+def _sources(zone: Zone) -> str:
+    """Those without a key come first."""
     if zone.code == "DE-LU":
-        return "needs no key; ENTSOE_API_KEY adds EXAA's earlier auction"
-    return "needs ENTSOE_API_KEY" + (", which also adds EXAA's earlier auction" if zone.code == "AT" else "")
+        return "[smard, energy_charts]"
+    if zone.code in ("ES", "PT"):
+        return "{price: [omie, entsoe], forecasts: [energy_charts, entsoe]}"
+    return "[energy_charts, entsoe]"
+
+
+def source_terms(zone: Zone) -> list[str]:
+    """What the zone's sources allow, and what a token adds."""
+    if zone.code == "DE-LU":
+        terms = ["SMARD (Bundesnetzagentur) and Energy-Charts need no key, and their data is CC BY 4.0."]
+    elif zone.code in ("ES", "PT"):
+        terms = ["OMIE and Energy-Charts need no key. Name OMIE as the source of prices; forecasts are CC BY 4.0."]
+    elif zone.code in _OPEN_PRICES:
+        terms = ["Energy-Charts needs no key, and its data for this zone is CC BY 4.0."]
+    else:
+        terms = [
+            "Energy-Charts needs no key, but its prices for this zone are for private use only.",
+            "To trade on them, set `source: entsoe` and ENTSOE_API_KEY.",
+        ]
+    if not is_whole_country(zone.code):
+        terms.append("Its load, wind and solar are the whole country's. ENTSO-E has the zone's own.")
+    adds = ["fills gaps"] * (zone.code != "DE-LU") + ["adds EXAA's earlier auction"] * (zone.code in ("DE-LU", "AT"))
+    return [*terms, f"ENTSOE_API_KEY {' and '.join(adds)}. It is free, from https://transparency.entsoe.eu."]
 
 
 class _SpelledNull(RoundTripRepresenter):
@@ -85,8 +107,8 @@ def zone_params(zone: Zone) -> bytes:
     head = _HEAD.format(
         name=market_name(zone),
         zone=zone,
-        source=_SOURCES.get(zone.code, "entsoe"),
-        key=key_note(zone),
+        source=_sources(zone),
+        source_terms="\n".join(f"    # {line}" for line in source_terms(zone)),
         neighbours=", ".join(zone.neighbours),
         terms=WEATHER_TERMS,
         start=end - timedelta(_TEST_DAYS - 1),

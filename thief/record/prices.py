@@ -7,9 +7,9 @@ import pandas as pd
 from thief.artifacts import paths
 from thief.console import say
 from thief.errors import InputError
-from thief.market.data import PRICE
+from thief.market.data import EUR, PRICE
 from thief.market.gaps import by_day
-from thief.market.source_choice import SIMULATED, named_sources
+from thief.market.source_choice import FILES, SIMULATED, named_sources
 from thief.market.sources import first_day_needed, load_market
 from thief.params import MarketParams, SourceParams
 from thief.record.store import Entry
@@ -17,8 +17,8 @@ from thief.record.store import Entry
 
 def current_prices(name: str, market: MarketParams, entries: Sequence[Entry], wait: float) -> dict[int, pd.DataFrame]:
     """For each resolution among the entries, one row a day. Nothing but prices is downloaded."""
-    source = named_sources(name, market)[PRICE]
-    only_prices = {"as_of": None, "source": source if source == SIMULATED else SourceParams(price=source)}
+    providers = SourceParams(price=named_sources(name, market)[PRICE] or FILES)
+    only_prices = {"as_of": None, "source": SIMULATED if market.source == SIMULATED else providers}
     # As far back as the forecasts read, so that the same files or provider answer.
     first = min(first_day_needed(market, entry.day, entry.job.window) for entry in entries)
     found: dict[int, pd.DataFrame] = {}
@@ -29,9 +29,10 @@ def current_prices(name: str, market: MarketParams, entries: Sequence[Entry], wa
         fault = data.faults.get(PRICE)
         if PRICE not in data.table:
             raise InputError(f"{name}: no prices to score against. {fault or f'Add them to {paths.raw(name)}/.'}")
-        if odd := [entry for entry in entries if entry.simulated != data.simulated]:
+        for odd in (e for e in entries if (e.simulated, e.currency) != (data.simulated, data.currency or EUR)):
+            kind = "simulated" if odd.simulated else "real"
             raise InputError(
-                f"{odd[0].folder}: was made from {'real' if data.simulated else 'simulated'} data, unlike the prices "
+                f"{odd.folder}: was made from {kind} data in {odd.currency}, unlike the prices "
                 f"of {name} now. Move such forecasts out of the record, or pass them by with --since."
             )
         if fault:

@@ -72,3 +72,17 @@ def test_field_files():
     assert weather.loc["2023-01-10 10:00", "temperature_2m"] == 1.7
     finland = MarketParams(timezone="Europe/Helsinki", zone="FI")
     assert "constant all day" in " ".join(inspect_files([FIELD / "made_constant_auction_day_FI.xml"], finland)[1])
+
+
+@pytest.mark.skipif(not FIELD.is_dir(), reason="no field files here")
+def test_every_expected_reading_of_the_field():
+    for row in csv.DictReader((FIELD / "expected.csv").read_text().splitlines()):
+        columns = dict([row["flags"].removeprefix("--column ").split("=")]) if row["flags"] else {}
+        market = MarketParams(timezone=row["timezone"], zone=row["zone"] or None, columns=columns)
+        if row["value"] == "refused":
+            with pytest.raises(InputError, match=r"not the zone|in EUR from 2019-11-20|need not be the day-ahead"):
+                read_files([FIELD / row["file"]], market)
+            continue
+        data = read_files([FIELD / row["file"]], market)
+        table = data.fuels if row["column"] == "ttf" else data.table
+        assert table.loc[row["time"], row["column"]] == pytest.approx(float(row["value"]), abs=5e-3), row

@@ -84,6 +84,7 @@ class Handler(BaseHTTPRequestHandler):
         server, url = self.server, urlsplit(self.path)
         server.requests.append(self.path)
         fault = server.faults.pop(0) if server.faults else None
+        time.sleep(server.delay)
         if fault == "silence":
             time.sleep(0.3)
         if fault in ("silence", "hang up"):
@@ -120,6 +121,8 @@ class Providers(ThreadingHTTPServer):
 
     faults: what the next requests get instead (None is the right answer).
     missing: (kind, day) not published. For the kind "weather", the day is the run's.
+    only_at: provider -> what it alone lacks, as in `missing`. listing: whether OMIE lists its files.
+    currencies: day -> that of ENTSO-E's prices. delay: the seconds that each answer takes.
     down: providers that answer 503. stalled: provider -> "hang" or "drip".
     now: an aware time. If set, each kind appears only at its entry in `times`.
     """
@@ -131,6 +134,8 @@ class Providers(ThreadingHTTPServer):
         self.requests, self.faults, self.missing, self.constant = [], [], set(), set()
         self.versions, self.archived, self.revision = {}, range(2018, 2023), 0
         self.down, self.stalled, self.now, self.times = set(), {}, None, dict(TIMES)
+        self.delay, self.listing, self.only_at, self.currencies = 0, False, {}, {}
+        self.licence = "CC BY 4.0 from made-up data"
         self.arrivals, self.closing = [], threading.Event()
         self.url = f"http://127.0.0.1:{self.server_port}"
 
@@ -139,8 +144,9 @@ class Providers(ThreadingHTTPServer):
         """Answer in place of every provider, with a token for ENTSO-E and no key for Open-Meteo."""
         with self:
             threading.Thread(target=self.serve_forever, args=[0.01], daemon=True).start()
-            for provider in ("smard", "entsoe", "omie", "open_meteo"):
+            for provider in ("smard", "entsoe", "omie", "open_meteo", "energy_charts"):
                 monkeypatch.setenv(f"{provider.upper()}_ENDPOINT_URL", f"{self.url}/{provider}")
+            monkeypatch.setenv("OMIE_ENDPOINT_URL", f"{self.url}/omie/file-download")
             monkeypatch.setenv("ENTSOE_API_KEY", TOKEN)
             try:
                 yield self
@@ -167,11 +173,11 @@ class Providers(ThreadingHTTPServer):
         now = pd.Timestamp(self.now).tz_convert(CET).tz_localize(None)
         return f"{now + pd.Timedelta(days=int(f'{now:%H:%M}' >= self.times[kind])):%Y-%m-%d}"
 
-    def values(self, kind, start, end, minutes):
+    def values(self, kind, start, end, minutes, provider=None):
         values = self.truth(kind, pd.date_range(start, end, freq=f"{minutes}min", inclusive="left").tz_convert(CET))
         days = values.index.tz_localize(None).to_numpy("datetime64[D]").astype(str)
         values = (values + self.revision).mask(np.isin(days, list(self.constant)), 0)
-        missing = np.isin(days, [day for what, day in self.missing if what == kind])
+        missing = np.isin(days, [day for what, day in self.missing | self.only_at.get(provider, set()) if what == kind])
         return values.mask(missing | (days > self.last_day_out(kind)))
 
     def open_meteo(self, path, query):
@@ -203,7 +209,7 @@ class Providers(ThreadingHTTPServer):
             return 200, json.dumps({"timestamps": mondays.as_unit("ms").asi8.tolist()}).encode()
         *_, resolution, stamp = name.split("_")
         start, minutes = pd.Timestamp(int(stamp), unit="ms", tz=CET), {"hour": 60, "quarterhour": 15}[resolution]
-        values = self.values(FILTERS[number], start, start + pd.DateOffset(days=7), minutes)
+        values = self.values(FILTERS[number], start, start + pd.DateOffset(days=7), minutes, "smard")
         if FILTERS[number] != "price":
             values *= minutes / 60
         stamps = values.index.as_unit("ms").asi8.tolist()
@@ -228,7 +234,7 @@ class Providers(ThreadingHTTPServer):
             if early:
                 curves = [curve(day, 15, head=f"<{SEQUENCE}>2</{SEQUENCE}>") for day in days]
             else:
-                curves = [curve(day[::4], 60) if day.index[0] < QUARTERS else curve(day, 15) for day in days]
+                curves = [self.day_of_prices(day) for day in days]
             return 200, document(curves) if curves else NO_DATA
         curves = []
         for kind in ["load"] if query["documentType"] == "A65" else ["B16", "B18", "B19"]:
@@ -236,6 +242,26 @@ class Providers(ThreadingHTTPServer):
             if (values := self.values(kind, start, end, 15)).notna().any():
                 curves.append(curve(values, 15, "quantity", head, "A01"))
         return 200, document(curves, "GL_MarketDocument") if curves else NO_DATA
+
+    def day_of_prices(self, day):
+        head = f"<currency_Unit.name>{self.currencies.get(f'{day.index[0]:%F}', 'EUR')}</currency_Unit.name>"
+        return curve(day[::4], 60, head=head) if day.index[0] < QUARTERS else curve(day, 15, head=head)
+
+    def energy_charts(self, path, query):
+        kinds = {"load": "load", "solar": "B16", "wind_offshore": "B18", "wind_onshore": "B19"}
+        kind = "price" if path == ["price"] else kinds.get(query["production_type"])
+        if not kind or (kind != "price" and query["forecast_type"] != "day-ahead"):
+            return 404, b"no content available"
+        start, end = pd.Timestamp(query["start"], tz=CET), pd.Timestamp(query["end"], tz=CET) + pd.DateOffset(days=1)
+        values = self.values(kind, start, end, 15, "energy_charts")
+        if kind == "price":
+            values = values[(values.index >= QUARTERS) | (values.index.minute == 0)]
+        if values.isna().all():
+            return 404, b"no content available"
+        reply = {"unix_seconds": values.index.as_unit("s").asi8.tolist()}
+        reply["price" if kind == "price" else "forecast_values"] = values.replace(np.nan, None).tolist()
+        reply |= {"unit": "EUR / MWh", "license_info": self.licence} if kind == "price" else {}
+        return 200, json.dumps(reply).encode()
 
     def marginalpdbc(self, stamp, version):
         day = pd.Timestamp(stamp, tz=CET)
@@ -247,6 +273,9 @@ class Providers(ThreadingHTTPServer):
         return f"MARGINALPDBC;\r\n{''.join(rows)}*\r\n".encode()
 
     def omie(self, path, query):
+        if path == ["file-access-list"]:
+            links = (f"<a>marginalpdbc_{day}.{n}</a>" for day, versions in self.versions.items() for n in versions)
+            return (200, f"<html>{''.join(links)}</html>".encode()) if self.listing else (404, PAGE)
         stamp, ending = query["filename"].removeprefix("marginalpdbc_").split(".")
         if query["parents"] != "marginalpdbc" or (ending == "zip") != (int(stamp[:4]) in self.archived):
             return 404, PAGE

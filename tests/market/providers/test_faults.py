@@ -43,7 +43,8 @@ def test_retries_back_off_and_end(server, waits, market, fault, cause):
     server.faults = [fault] * 20
     with pytest.raises(InputError, match=cause):
         load(**market)
-    assert len(server.requests) == 5 and [wait for wait in waits if wait >= 1] == [1, 2, 4, 8]
+    assert sum("access-list" not in path for path in server.requests) == 5
+    assert [wait for wait in waits if wait >= 1] == [1, 2, 4, 8]
 
 
 @pytest.mark.parametrize("as_date", [False, True])

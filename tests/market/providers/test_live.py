@@ -70,9 +70,9 @@ def test_only_no_price_at_all_is_an_error(server):
 
 
 def test_the_newest_chunk_comes_first_and_a_bad_one_costs_only_itself(server):
-    server.faults = [None, None, (400, b"")]
+    server.faults = [None, None, None, (400, b"")]
     data = live("2026-01-12", "2026-01-14", weather=None, **OMIE)
-    assert [query["filename"][-4:] for query in server.asked("omie")] == ["14.1", "14.2", "13.1", "12.1", "12.2"]
+    assert [query["filename"][-4:] for query in server.asked("omie")[1:]] == ["14.1", "14.2", "13.1", "12.1", "12.2"]
     assert data.table["price"].resample("D").count().tolist() == [24, 0, 24]
     assert data.faults == {"price": "OMIE answered HTTP 400."}
 

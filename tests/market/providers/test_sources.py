@@ -101,7 +101,8 @@ def test_a_users_provider_needs_only_ask(monkeypatch):
         ({"zone": None}, "needs the bidding zone"),
         ({"zone": "FR"}, "Valid: DE-LU"),
         ({"source": "omie"}, "Valid: ES, PT"),
-        ({"source": "entsoe", "zone": "DK1"}, "Did you mean 'DK-1'"),
+        ({"source": "entsoe", "zone": "DK-11"}, "Did you mean 'DK-1'"),
+        ({"source": ["smard", "simulated"]}, "cannot be mixed"),
     ],
 )
 @pytest.mark.parametrize("wait", [None, 30])

@@ -34,7 +34,7 @@ def test_source_licence_and_download_dates_are_recorded(server, monkeypatch):
 @each_market
 def test_a_later_end_asks_only_for_what_is_new(server, market):
     load(**market)
-    old = {path for path in server.requests if "index" not in path}
+    old = {path for path in server.requests if "index" not in path and "access-list" not in path}
     server.requests.clear()
     assert load(last="2024-06-26", **market).table.notna().all(axis=None)
     assert not old & set(server.requests)
@@ -69,7 +69,7 @@ def test_an_old_gap_is_asked_for_again_but_neither_changes_the_record_nor_needs_
 
 
 def test_a_week_without_one_component_is_unfinished(server):
-    server.missing = {("B18", f"2024-06-{day:02}") for day in range(3, 10)}
+    server.missing = {("B18", f"2024-06-{day:02}") for day in range(10, 17)}
     assert load(last="2024-06-12").table["res_forecast"].isna().any()
     server.missing = set()
     assert load(last="2024-06-12").table["res_forecast"].notna().all()

@@ -101,9 +101,16 @@ def test_real_answers_read_as_in_entsoe_py(file, peer):
 
 
 def test_omie_takes_the_latest_version_from_daily_files_and_from_archives(server):
-    server.versions = {"20221231": [1, 2], "20230101": [1, 2], "20230102": [3]}
+    server.versions, server.listing = {"20221231": [1, 2], "20230101": [1, 2], "20230102": [3, 140]}, True
     check(load("2022-12-30", "2023-01-03", **OMIE).table)
-    assert sum("_2022" in path for path in server.requests) == 1
+    assert len(server.requests) == 5  # The archive, the list, and one for each day
+
+
+def test_without_omies_list_a_day_costs_one_request_unless_it_was_republished(server):
+    server.versions = {"20260102": [12], "20260103": [2, 3]}
+    check(load("2026-01-01", "2026-01-09", **OMIE).table)
+    usual = [path for path in server.requests if "filename" in path and "0102." not in path and "0103." not in path]
+    assert len(usual) == 7
 
 
 def test_omie_may_archive_further_years(server):

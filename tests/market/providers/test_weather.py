@@ -219,7 +219,7 @@ def test_weather_files_are_read_onto_the_auctions_clock_and_stored():
     assert list(data.table) == ["price"] and data.weather.loc["2024-06-05 01:00", "wind_speed_100m_north"] == 7
     write_market(Path("stored"), replace(data, faults={"price": "Down."}))
     stored = read_market(Path("stored"))
-    assert stored.weather.index.equals(data.weather.index) and not stored.faults
+    assert stored.weather.index.equals(data.weather.index) and stored.faults == {"price": "Down."}
     np.testing.assert_array_equal(stored.weather, data.weather)
 
 

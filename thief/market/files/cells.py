@@ -1,19 +1,20 @@
-"""From bytes to rows of text cells, whether CSV, xlsx or Parquet."""
+"""From bytes to rows of text cells, whether CSV, a workbook, an HTML table or Parquet."""
 
 import csv
 import io
 import re
-import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from itertools import groupby
 from pathlib import Path
-from typing import Any
 
 from thief.errors import InputError
 from thief.market.files.content import MAX_CELLS, NotData, check_size, decode, is_office_file
+from thief.market.files.workbook import as_text, workbook_rows
 
 Row = tuple[str, ...]
+_ZIP, _XLS, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
+_WIDEST_SPAN = 200
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,18 @@ class Sheet:
     @property
     def place(self) -> str:
         return f"{self.path}, sheet {self.tab}" if self.tab else str(self.path)
+
+
+def cell_of(row: Row, column: int) -> str:
+    return row[column].strip() if column < len(row) else ""
+
+
+def filled(row: Row) -> int:
+    return sum(bool(cell.strip()) for cell in row)
+
+
+def is_html(head: str) -> bool:
+    return bool(re.match(r"\s*(ï»¿)?<", head) and re.search(r"<(!doctype html|html|table|meta|style|body)\b", head))
 
 
 def _separator(lines: list[str]) -> str:
@@ -61,29 +74,28 @@ def _delimited(path: Path, text: str) -> Sheet:
         raise NotData(f"{path}, line {reader.line_num}: not a table ({error}). Check its quotation marks.") from None
 
 
-def _as_text(value: Any) -> str:
-    if value is None or value != value:
-        return ""
-    if isinstance(value, float):
-        # A stored 1.234 must not look like a typed one, which may mean 1234.
-        text = repr(value).removesuffix(".0")
-        return text + "0" if text[-4:-3] == "." and "e" not in text else text
-    if isinstance(value, datetime) and value.microsecond:
-        return str((value + timedelta(milliseconds=500)).replace(microsecond=0))
-    return str(value)
-
-
 def _workbook(path: Path, data: bytes) -> list[Sheet]:
-    from openpyxl import load_workbook
+    if data.startswith(_ZIP):
+        is_office_file(path, data)
+    tabs = groupby(workbook_rows(data, MAX_CELLS), lambda row: row[0])
+    return [_sheet(path, ((number, cells) for _, number, cells in rows), tab=tab) for tab, rows in tabs]
 
-    is_office_file(path, data)
-    sheets = []
-    with warnings.catch_warnings(action="ignore"):
-        for tab in load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
-            tab.reset_dimensions()
-            rows = (map(_as_text, row) for row in tab.iter_rows(values_only=True))
-            sheets.append(_sheet(path, enumerate(rows, 1), tab=tab.title))
-    return sheets
+
+def _html(path: Path, text: str) -> list[Sheet]:
+    """Some sites send a web page's table under the name of a workbook."""
+    from lxml import etree
+
+    def cells(row: etree._Element) -> Iterator[str]:
+        for cell in row.iterchildren("td", "th"):
+            span = cell.get("colspan", "1").strip()
+            yield " ".join("".join(cell.itertext()).split())
+            yield from [""] * (min(int(span), _WIDEST_SPAN) - 1 if re.fullmatch("[0-9]{1,6}", span) else 0)
+
+    page = etree.fromstring(text.encode(errors="replace"), etree.HTMLParser(encoding="utf-8", no_network=True))
+    tables = [] if page is None else [table for table in page.iter("table") if table.find(".//table") is None]
+    if not tables:
+        raise NotData(f"{path}: a web page, not data. Download the file again.")
+    return [_sheet(path, enumerate(map(cells, table.iter("tr")), 1)) for table in tables]
 
 
 def _parquet(path: Path, data: bytes) -> list[Sheet]:
@@ -97,7 +109,7 @@ def _parquet(path: Path, data: bytes) -> list[Sheet]:
     )
     table = file.read(use_threads=False)
     columns = [
-        ["" if name.startswith("__index_level") else name, *map(_as_text, column.to_pylist())]
+        ["" if name.startswith("__index_level") else name, *map(as_text, column.to_pylist())]
         for name, column in zip(table.column_names, table.columns, strict=True)
     ]
     return [_sheet(path, enumerate(zip(*columns, strict=True)))]
@@ -112,17 +124,17 @@ def _unwrapped(sheet: Sheet) -> Sheet:
 
 def read_sheets(path: Path, data: bytes) -> list[Sheet]:
     """The format comes from the bytes, never from the file's name."""
-    if data.startswith((b"PK\x03\x04", b"PAR1")):
+    if data.startswith((_ZIP, _XLS, _PARQUET)):
         try:
-            sheets = _parquet(path, data) if data.startswith(b"PAR1") else _workbook(path, data)
+            sheets = _parquet(path, data) if data.startswith(_PARQUET) else _workbook(path, data)
         except InputError:
             raise
-        except Exception as error:  # Both libraries raise many kinds for a damaged file.
-            cause = type(error).__name__
-            raise NotData(f"{path}: not a readable xlsx or Parquet file ({cause}). Save it again, or as CSV.") from None
+        except Exception:  # The libraries raise many kinds for a damaged file.
+            kind = "Parquet file" if data.startswith(_PARQUET) else "workbook"
+            raise NotData(f"{path}: not a readable {kind}: damaged, locked or too large. Save it as CSV.") from None
     else:
         text = decode(data)
-        if "\x00" in text or data.startswith((b"%PDF", b"\xd0\xcf\x11\xe0")):
-            raise NotData(f"{path}: not a CSV, xlsx, Parquet or XML file. Save its data as one of those.")
-        sheets = [_delimited(path, text)]
+        if "\x00" in text or data.startswith(b"%PDF"):
+            raise NotData(f"{path}: not CSV, a workbook, Parquet or XML. Save its data as one of those.")
+        sheets = _html(path, text) if is_html(text[:2000].lower()) else [_delimited(path, text)]
     return [_unwrapped(sheet) for sheet in sheets]

@@ -4,11 +4,11 @@ import re
 
 from thief.market.data import COLUMNS, LOAD, PRICE, RENEWABLES
 from thief.market.files.reading import MEASURED, OFFSHORE, ONSHORE, SOLAR, WIND
-from thief.market.files.words import has, plain, without_unit
+from thief.market.files.words import has, plain, spaced, without_unit
 
 FORECAST = r"forecast|prognos|previs|predic|voorspel|day ?ahead|\b(da|fc|fcst)\b"
 _PRICE = r"(\b|spot|strom|borsen|ahead)(prices?|preise?|precios?|pre[cz]+o|prix|prijs|pris|cena|hinta)(eur)?\b|^spot$"
-_OTHER_PRICE = r"forecast|prognos|previs|predic|intraday|exaa|imbalance|balanc|gas|coal|oil|co2|eua|ttf|api2|lag"
+_OTHER_PRICE = r"forecast|prognos|previs|predic|intraday|exaa|balanc|gas|coal|oil|co2|eua|ttf|api2|lag|price ?area$"
 _EARLY = r"\bearl(y|ier)( \w+)*? ?(price|auction)|\bprices? ?early\b"
 _NOT_A_PRICE = r"volum|menge|quantity|spread|diff|delta|minus|\blag"
 _SOLAR = r"solar|\bpv\b|photovolta|fotovolta"
@@ -31,21 +31,23 @@ def exact_quantity(header: str) -> str | None:
     return next((name for name in COLUMNS if name.replace("_", "") == word), None)
 
 
-def _spaced(header: str) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
-
-
 def is_early(header: str) -> bool:
     """Whether it speaks of an early price, or of EXAA and of nothing but its price."""
-    header = _spaced(header)
+    header = spaced(header)
     volume = volume_kind(header) or (has(r"\b[mg]wh?\b", header) and not re.search("(?i)€|eur|/|per|pr[ie]", header))
     return has(f"exaa|{_EARLY}", header) and not has(_NOT_A_PRICE, header) and not volume
 
 
+def is_settled_price(header: str) -> bool:
+    """One that says that it is actual or real-time, and not that it is the auction's."""
+    header = spaced(header)
+    return has(_PRICE, header) and has(MEASURED, header) and not has(r"day ?ahead|\b(da|spot|auction)\b", header)
+
+
 def quantity_of(header: str) -> str | None:
-    header = _spaced(header)
+    header = spaced(header)
     if has(_PRICE, header) or without_unit(header) in ("spot", "day ahead", "day ahead auction"):
-        return None if has(f"{_OTHER_PRICE}|{_EARLY}", header) else PRICE
+        return None if has(f"{_OTHER_PRICE}|{_EARLY}", header) or is_settled_price(header) else PRICE
     return volume_kind(header) if has(FORECAST, header) and not has(MEASURED, header) else None
 
 
@@ -53,4 +55,4 @@ def fuel_of(text: str) -> str | None:
     words = plain(text)
     if re.search(r"\bttf\b|dutch.*gas", words):
         return "ttf"
-    return "api2" if re.search(r"\bapi ?2\b|rotterdam|(coal|kohle).*\bara\b", words) else None
+    return "api2" if re.search(r"\bapi ?2\b|\bmtf f\b|rotterdam|(coal|kohle).*\bara\b", words) else None

@@ -11,6 +11,7 @@ from thief.arrays import Array
 from thief.errors import InputError
 from thief.market.clock import QUARTER_SECONDS, Quarters, day_grid, doubled, on_grid, seconds, to_quarters
 from thief.market.data import LOAD, RENEWABLES, no_fuels
+from thief.market.files.dates import DAY
 from thief.market.files.reading import PARTS, SOLAR_IN_TOTAL, UNNAMED_PART, Reading
 from thief.params import MarketParams
 
@@ -65,10 +66,19 @@ def _without_repeats(reading: Reading, timezone: str) -> Array:
     wrong = np.flatnonzero(differs)[~twice[differs] | third]
     if len(wrong):
         row = wrong[0]
+        if np.count_nonzero(at == at[row]) > 3 and np.diff(np.unique(at)).min(initial=DAY) >= DAY - 3600:
+            raise InputError(
+                f"{reading.path}: all rows of {_when(at[row])[:10]} have the same time. Name the column that holds "
+                "the hour, with --column hour=HEADER or under `columns`."
+            )
+        remedy = (
+            f"Remove one of the rows, or if the file's clock is not {timezone}, set `file_timezone` (--file-timezone)."
+        )
+        if len(wrong) > max(len(at) / 4, 2):
+            remedy = "Most times occur more than once, so it holds several series. Keep the rows of one."
         raise InputError(
             f"{reading.path}: {reading.quantity} at {_when(at[row])}{' UTC' if reading.times.tz else ''} has the "
-            f"conflicting values {values[row - 1]:.10g} and {values[row]:.10g}. Remove one of the rows, or if the "
-            f"file's clock is not {timezone}, set `file_timezone` (--file-timezone)."
+            f"conflicting values {values[row - 1]:.10g} and {values[row]:.10g}. {remedy}"
         )
     return rows[~again | differs | (twice & np.isnan(values))]
 

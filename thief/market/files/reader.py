@@ -2,19 +2,24 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from thief.errors import InputError, choose
+from thief.market.auction import auction_clock
 from thief.market.clock import Quarters
-from thief.market.data import COLUMNS, EARLY, FUELS, RENEWABLES, SOLAR_PART, MarketData, no_fuels, no_weather
+from thief.market.data import COLUMNS, EARLY, EUR, FUELS, RENEWABLES, SOLAR_PART, MarketData, no_fuels, no_weather
 from thief.market.files import account, early, renewables
 from thief.market.files.content import NotData, contents, meant_as_data
-from thief.market.files.layouts import recognise
+from thief.market.files.currency import Span, only_currency
+from thief.market.files.layouts import read_layout, recognise
 from thief.market.files.layouts.omie import latest_versions
 from thief.market.files.merge import Piece, merge, merge_closes, to_piece, whole_days
 from thief.market.files.reading import NAMEABLE, SOLAR, SOLAR_IN_TOTAL, Found, Reading, Request
+from thief.market.files.table import Table
 from thief.params import MarketParams
 
 
@@ -65,8 +70,9 @@ def _curves(readings: Sequence[Reading], request: Request) -> tuple[dict[str, Qu
             pieces.setdefault(reading.quantity, []).append(piece)
     parts, notes = renewables.merge_parts(pieces), list[str]()
     if parts:
+        parts, late = renewables.from_the_start(parts, pieces.get(RENEWABLES, []))
         total, notes = renewables.with_totals(parts, pieces.get(RENEWABLES, []))
-        pieces[RENEWABLES] = [total]
+        pieces[RENEWABLES], notes = [total], notes + late
     if earlier := early.merged([reading for reading in readings if reading.quantity == EARLY], request):
         pieces[EARLY] = [earlier]
     names = (*COLUMNS, EARLY, *request.extra)
@@ -76,13 +82,33 @@ def _curves(readings: Sequence[Reading], request: Request) -> tuple[dict[str, Qu
     return curves, notes
 
 
+def _in_one_currency(readings: Sequence[Reading], request: Request) -> tuple[list[Reading], str | None]:
+    """Incidental early prices in another are left out."""
+    spans, clock = [], auction_clock(request.market)
+    for reading in (reading for reading in readings if reading.currency and not reading.incidental):
+        if len(times := reading.times[~np.isnan(reading.values)].dropna()):
+            first = times.min().tz_convert(clock).tz_localize(None) if times.tz else times.min()
+            spans.append(Span(first, str(reading.currency), str(reading.path)))
+    currency = only_currency(spans, request.market.currency)
+    foreign = [r for r in readings if r.incidental and currency and r.currency not in (None, currency)]
+    request.left_out.extend(f"{reading.path}: they are in {reading.currency}, not {currency}." for reading in foreign)
+    return [reading for reading in readings if not any(reading is other for other in foreign)], currency
+
+
 def _read(paths: Sequence[Path], request: Request) -> tuple[MarketData, list[tuple[str, Found]], dict[str, Quarters]]:
     for name in request.market.columns:
         choose(dict.fromkeys(NAMEABLE), name, "columns")
     if taken := [name for name in request.extra if name in NAMEABLE and name != EARLY]:
         raise InputError(f"{taken[0]!r} is a built-in name, so it cannot be an extra column. Rename that column.")
     found, notes = _recognise_all(paths, request)
-    readings = [reading for _, result in found for reading in result.readings]
+    data, curves = _combine(found, request, notes)
+    return data, found, curves
+
+
+def _combine(
+    found: Sequence[tuple[str, Found]], request: Request, notes: list[str]
+) -> tuple[MarketData, dict[str, Quarters]]:
+    readings, currency = _in_one_currency([reading for _, result in found for reading in result.readings], request)
     _check_names(request, readings)
     curves, sums = _curves([reading for reading in readings if reading.quantity not in FUELS], request)
     closes = {fuel: [reading for reading in readings if reading.quantity == fuel] for fuel in FUELS}
@@ -95,8 +121,19 @@ def _read(paths: Sequence[Path], request: Request) -> tuple[MarketData, list[tup
             raise InputError(request.left_out[0])
         raise InputError(f"{names}: no period has a complete value. Check the dates and the zone of the download.")
     dated = pd.DataFrame(fuels).sort_index() if fuels else no_fuels()
-    notes += sums + early.notes(request)
-    return MarketData(table, f"Files: {names}", dated, notes=notes, parts=parts), found, curves
+    notes = notes + sums + early.notes(request)
+    if currency not in (None, EUR):
+        notes.append(f"Prices are in {currency}, and are not converted. So are the battery's costs and profits.")
+    return MarketData(table, f"Files: {names}", dated, notes=notes, parts=parts, currency=currency), curves
+
+
+def read_rows(table: Table, market: MarketParams, *, only: str) -> MarketData:
+    """As `read_files`, for one quantity of a table or of some of its rows."""
+    found = read_layout(table, request := Request(market))
+    wanted = replace(found, readings=[reading for reading in found.readings if reading.quantity == only])
+    if not wanted.readings:
+        raise InputError(f"{table.body.place}: holds no {only} by the hour or quarter-hour.")
+    return _combine([(table.body.path.name, wanted)], request, [])[0]
 
 
 def read_files(paths: Sequence[Path], market: MarketParams, *, extra: Sequence[str] = ()) -> MarketData:
@@ -106,7 +143,7 @@ def read_files(paths: Sequence[Path], market: MarketParams, *, extra: Sequence[s
 
 def inspect_files(paths: Sequence[Path], market: MarketParams) -> tuple[MarketData, list[str]]:
     """As `read_files`, with an account of what each file held, the coverage, and what was filled."""
-    data, found, curves = _read(paths, Request(market))
+    data, found, curves = _read(paths, Request(market, market.extra))
     lines = account.recognition(found) + data.notes
     for name, values in data.table.items():
         lines += account.coverage(str(name), values, curves[str(name)], market.timezone)

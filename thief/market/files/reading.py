@@ -1,9 +1,8 @@
 """What a layout is asked for, and what it hands back."""
 
-import re
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext, suppress
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatch
 from pathlib import Path
 
@@ -12,9 +11,11 @@ import pandas as pd
 from thief.arrays import Array
 from thief.errors import InputError
 from thief.market.data import COLUMNS, EARLY, FUELS, LOAD, PRICE, RENEWABLES
+from thief.market.files.cells import cell_of
+from thief.market.files.currency import by_currency, stated_currency
 from thief.market.files.table import Table
 from thief.market.files.times import row_times, time_column
-from thief.market.files.words import has, without_unit
+from thief.market.files.words import has, spaced
 from thief.params import MarketParams
 
 SOLAR, WIND, ONSHORE, OFFSHORE = PARTS = ("solar", "wind", "wind_onshore", "wind_offshore")
@@ -23,11 +24,10 @@ UNNAMED_PART = "wind or solar"
 SOLAR_IN_TOTAL = "solar part"
 PRICES = (PRICE, EARLY)
 CURVES = (*COLUMNS, EARLY, *PARTS)
-NAMEABLE = ("time", *CURVES, *FUELS)
+NAMEABLE = ("time", "hour", *CURVES, *FUELS)
 MEASURED = r"\b(actuals?|measured|reali[sz]\w+|real|ist|tatsachlich\w*|observed|metered|outturn|intraday|current)\b"
-_CURRENCIES = r"\b(GBP|PLN|RON|BGN|CHF|[DSN][KEO]K|HUF|CZK|UAH)\b"
 _SCALES = {r"\bgwh?\b": 1000.0, r"\bkw\b": 0.001}
-_PRICE_SCALES = {r"\b(ct|cents?|c|cent eur) (per )?kwh": 10.0, r"\bkwh": 1000.0}
+_PRICE_SCALES = {r"\b(ct|cents?|c|cent eur|ore|øre|p|gr) (per )?kwh": 10.0, r"\bkwh": 1000.0}
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class Reading:
 
     per_period: the values are MWh in each period, not MW.
     incidental: early prices that nobody asked for, to be left out if they are at fault.
+    currency: of prices, where the file states it.
     """
 
     path: Path
@@ -44,6 +45,7 @@ class Reading:
     values: Array
     per_period: bool = False
     incidental: bool = False
+    currency: str | None = None
 
 
 @dataclass(frozen=True)
@@ -76,11 +78,7 @@ class Request:
         found = {}
         for quantity in (name for name in quantities if name in self.market.columns):
             for header in self.headers(quantity, table.body.path):
-                column = table.column(header)
-                short = [i for i, name in enumerate(table.header) if without_unit(name) == without_unit(header) != ""]
-                if column is None and len(short) == 1 and not re.search(r"[\[(]", header):
-                    column = short[0]
-                if column is not None:
+                if (column := table.loosely(header)) is not None:
                     found[quantity] = column
         self.matched.update(found)
         return found
@@ -95,32 +93,44 @@ class Request:
                 chosen[SOLAR_IN_TOTAL] = chosen[SOLAR]
             chosen = {name: column for name, column in chosen.items() if name not in dropped}
         for name, column in chosen.items():
-            if name in (LOAD, RENEWABLES, *PARTS) and has(MEASURED, table.header[column]):
+            if name in (LOAD, RENEWABLES, *PARTS) and has(MEASURED, spaced(table.header[column])):
                 raise measured(f"{table.body.place}, column {table.header[column]!r}", "the day-ahead forecast")
         return chosen
 
     def times(self, table: Table, timezone: str | None = None, order: str | None = None) -> pd.DatetimeIndex:
-        column = self.named(table, ["time"]).get("time", time_column(table))
-        return row_times(table, self.market, column, timezone, order)
+        named = self.named(table, ["time", "hour"])
+        return row_times(table, self.market, named.get("time", time_column(table)), timezone, order, named.get("hour"))
+
+    def _in_our_units(self, table: Table, times: pd.DatetimeIndex, quantity: str, column: int) -> list[Reading]:
+        unit, decimal = f"{table.header[column]} {table.units[column]}", self.market.decimal
+        volume = quantity not in PRICES and quantity in (*CURVES, SOLAR_IN_TOTAL)
+        scales = _PRICE_SCALES if quantity in PRICES else _SCALES if volume else {}
+        scale = next((factor for pattern, factor in scales.items() if has(pattern, unit)), 1.0)
+        if quantity in FUELS and not decimal:  # No close is in the thousands, so 44,250 has decimals.
+            decimal = "comma" if "," in "".join(table.cells(column)) else "point"
+        per_period = volume and has(r"\b[mg]wh\b", unit)
+        reading = Reading(table.body.path, quantity, times, table.numbers(column, decimal) * scale, per_period)
+        return priced(reading, table, column) if quantity in PRICES else [reading]
 
     def read(self, table: Table, times: pd.DatetimeIndex, columns: Mapping[str, int]) -> list[Reading]:
         """Prices come back per MWh and volumes in MW, whatever unit the header states."""
         readings = []
         for quantity, column in columns.items():
-            unit = f"{table.header[column]} {table.units[column]}"
-            volume = quantity not in PRICES and quantity in (*CURVES, SOLAR_IN_TOTAL)
-            scales = _PRICE_SCALES if quantity in PRICES else _SCALES if volume else {}
-            scale = next((factor for pattern, factor in scales.items() if has(pattern, unit)), 1.0)
-            if quantity in PRICES and (money := re.search(_CURRENCIES, unit)):
-                table.remarks.append(f"prices are in {money[0]} and were not converted")
-            per_period = volume and has(r"\b[mg]wh\b", unit)
-            decimal = self.market.decimal
-            if quantity in FUELS and not decimal:  # No close is in the thousands, so 44,250 has decimals.
-                decimal = "comma" if "," in "".join(table.cells(column)) else "point"
-            with suppress(InputError) if quantity == SOLAR_IN_TOTAL else nullcontext():
-                values = table.numbers(column, decimal) * scale
-                readings.append(Reading(table.body.path, quantity, times, values, per_period))
+            with suppress(*[InputError] * (quantity == SOLAR_IN_TOTAL)):
+                readings += self._in_our_units(table, times, quantity, column)
         return readings
+
+
+def priced(reading: Reading, table: Table, column: int) -> list[Reading]:
+    """One reading for each currency. A row's own goes before the header's, and that before the title's."""
+    sample = cell_of(table.body.rows[0], column) if table.body.rows else ""
+    stated = stated_currency(table.header[column], table.units[column], sample, table.title)
+    if not (named := table.find(r"^(currency|wahrung|waluta|moneda|valuta|devise|unit)\b")):
+        return [replace(reading, currency=stated)]
+    return [
+        replace(reading, times=reading.times[rows], values=reading.values[rows], currency=money)
+        for money, rows in by_currency(table.cells(named[0]), stated).items()
+    ]
 
 
 def measured(place: str, export: str) -> InputError:
@@ -132,7 +142,9 @@ def measured(place: str, export: str) -> InputError:
 
 def unnamed(table: Table, cause: str = "no column is known as a price, a day-ahead forecast or a fuel") -> InputError:
     names = [name for column, name in enumerate(table.header) if name and column not in table.dated] or ["HEADER"]
+    shown = ", ".join(repr(name[:80]) for name in names[:12])
     return InputError(
         f"{table.body.place}: {cause}. Say what a column holds under the market's `columns`, or with --column "
-        f"NAME=HEADER. NAME is one of {', '.join(NAMEABLE[1:])}; the headers are {', '.join(map(repr, names[:12]))}."
+        f"NAME=HEADER. NAME is one of {', '.join(NAMEABLE[2:])}; the headers are {shown}. "
+        "Any other input is listed under `extra`, or with --extra."
     )

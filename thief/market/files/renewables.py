@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from thief.errors import InputError
-from thief.market.clock import Quarters
-from thief.market.data import RENEWABLES
+from thief.market.clock import QUARTER_SECONDS, Quarters
+from thief.market.data import RENEWABLES, late_start
 from thief.market.files.merge import Piece, add, merge, rounding
 from thief.market.files.reading import OFFSHORE, ONSHORE, PARTS, SOLAR, UNNAMED_PART, WIND
 from thief.market.files.words import plain
@@ -51,9 +51,9 @@ def _place(piece: Piece, parts: Mapping[str, list[Piece]]) -> str:
 
 
 def total(pieces: Mapping[str, list[Piece]]) -> tuple[Piece | None, list[str]]:
-    """The sum of the parts, and their names. Where a part that exists elsewhere is missing, so is the sum."""
+    """The sum of the parts, and their names. Where a part that has begun is missing, so is the sum."""
     merged = merge_parts(pieces)
-    return (add(list(merged.values())) if merged else None), list(merged)
+    return (add(list(from_the_start(merged, [])[0].values())) if merged else None), list(merged)
 
 
 def merge_parts(pieces: Mapping[str, list[Piece]]) -> dict[str, Piece]:
@@ -71,6 +71,20 @@ def merge_parts(pieces: Mapping[str, list[Piece]]) -> dict[str, Piece]:
     if WIND in merged and (sites := [merged.pop(name) for name in (ONSHORE, OFFSHORE) if name in merged]):
         merged[WIND] = merge(WIND, [merged[WIND], add(sites)])
     return dict(sorted(merged.items()))
+
+
+def from_the_start(parts: Mapping[str, Piece], totals: Sequence[Piece]) -> tuple[dict[str, Piece], list[str]]:
+    """A part that starts late is zero before, unless a stated total covers that time. With notes on each."""
+    slots = np.unique(np.concatenate([piece.quarters.slots for piece in parts.values()]))
+    for piece in totals:
+        slots = slots[~np.isin(slots, piece.quarters.slots)]
+    started, notes = dict(parts), []
+    for name, piece in parts.items():
+        if len(before := slots[slots < piece.quarters.slots[0]]):
+            zeros = before, np.zeros(len(before)), np.full(len(before), 60)
+            started[name] = Piece(piece.origin, Quarters(*map(np.concatenate, zip(zeros, piece.quarters, strict=True))))
+            notes.append(late_start(name, pd.Timestamp(piece.quarters.slots[0] * QUARTER_SECONDS, unit="s")))
+    return started, notes
 
 
 def _by_hour(piece: Piece) -> pd.Series:

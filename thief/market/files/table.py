@@ -1,5 +1,6 @@
 """From rows of cells to a table: its header, and its columns as numbers or dates. It knows nothing of markets."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -9,13 +10,16 @@ from pathlib import Path
 
 from thief.arrays import Array
 from thief.errors import InputError
-from thief.market.files.cells import Row, Sheet, read_sheets
+from thief.market.files.cells import Row, Sheet, cell_of, filled, read_sheets
 from thief.market.files.content import NotData, contents
 from thief.market.files.dates import Moments, is_date, parse_moments
-from thief.market.files.numbers import BadCell, decimal_mark, is_number, parse_numbers
-from thief.market.files.words import has, plain
+from thief.market.files.day_blocks import with_days
+from thief.market.files.heading import JOIN, TIME_WORDS, first_heading_row, names_and_units
+from thief.market.files.numbers import MISSING, BadCell, decimal_mark, is_number, parse_numbers
+from thief.market.files.words import has, plain, without_unit
 
-TIME_WORDS = r"^(date ?time|timestamp|time|date|day|datum|zeit|fecha|data|mtu|ds|unix)"
+__all__ = ["TIME_WORDS", "Table", "read_table", "to_table"]
+
 _HEADER_WITHIN = 60
 
 
@@ -48,12 +52,33 @@ class Table:
             raise InputError(f"{self.body.place}: several columns are called {name!r}. Rename all but one.")
         return found[0] if found else None
 
+    def loosely(self, name: str) -> int | None:
+        """As `column`, or failing that the only one that is so called but for its unit or its other header rows."""
+        if (found := self.column(name)) is not None or re.search(r"[\[(]", name) or not without_unit(name):
+            return found
+        near = [i for i, head in enumerate(self.header) if without_unit(name) in map(without_unit, head.split(JOIN))]
+        return near[0] if len(near) == 1 else None
+
+    def is_text(self, column: int) -> bool:
+        """Whether it starts with words, and with no number among them."""
+        cells = [cell for row in self.body.rows[:50] if (cell := cell_of(row, column)).lower() not in MISSING]
+        return len(cells) > 1 and not any(map(is_number, cells))
+
+    def has_numbers(self, column: int) -> bool:
+        return column not in self.dated and any(is_number(cell_of(row, column)) for row in self.body.rows)
+
     def cells(self, column: int) -> list[str]:
         return [row[column].strip() if column < len(row) else "" for row in self.body.rows]
 
     def where(self, keep: list[bool]) -> "Table":
         rows, lines = list(compress(self.body.rows, keep)), list(compress(self.body.lines, keep))
         return replace(self, body=replace(self.body, rows=rows, lines=lines))
+
+    def without(self, column: int) -> "Table":
+        """With that column unnamed and empty."""
+        rows = [(*row[:column], "", *row[column + 1 :]) for row in self.body.rows]
+        header = ["" if at == column else name for at, name in enumerate(self.header)]
+        return replace(self, header=header, body=replace(self.body, rows=rows))
 
     @contextmanager
     def placed(self, column: int) -> Iterator[None]:
@@ -93,47 +118,49 @@ class Table:
         return moments
 
 
-def _filled(row: Row) -> int:
-    return sum(bool(cell.strip()) for cell in row)
-
-
-def _cell(row: Row, column: int) -> str:
-    return row[column].strip() if column < len(row) else ""
-
-
 def _locate(rows: list[Row]) -> tuple[int, list[int]] | None:
     """The first row of data and its dated columns. A title may hold a date too, but no run of them under names."""
     dated = [[column for column, cell in enumerate(row[:40]) if is_date(cell.strip())] for row in rows[:3]]
     for at in range(1, min(len(rows), _HEADER_WITHIN)):
         dated += [[i for i, cell in enumerate(row[:40]) if is_date(cell.strip())] for row in rows[len(dated) : at + 2]]
         above = rows[at - 1]
-        if not dated[at] or dated[at - 1] or not any(cell.strip() for cell in above[1:]):
+        index_name = at > 1 and filled(rows[at - 2]) > 1 and has(TIME_WORDS, above[0]) and filled(rows[at]) > 1
+        if not dated[at] or dated[at - 1] or not (filled(above[1:]) or index_name):
             continue
         if at + 1 == len(rows) or dated[at + 1] or any(map(is_number, rows[at])):
             first = at
-            while first > 1 and _cell(rows[first - 1], dated[at][0])[:1].isdigit():
+            while first > 1 and cell_of(rows[first - 1], dated[at][0])[:1].isdigit():
                 first -= 1  # A mistyped date is data, to be refused in its place.
             return first, dated[at]
     for at, row in enumerate(rows[: min(len(rows) - 1, _HEADER_WITHIN)]):
         named = [column for column, cell in enumerate(row) if has(TIME_WORDS, cell)]
-        if named and _filled(row) > 1 and _cell(rows[at + 1], named[0])[:1].isdigit():
+        if named and filled(row) > 1 and cell_of(rows[at + 1], named[0])[:1].isdigit():
             return at + 1, named[:1]
     return None
 
 
-def to_table(sheet: Sheet) -> Table:
+def _why_not(sheet: Sheet) -> NotData:
+    dated = [row for row in sheet.rows[:_HEADER_WITHIN] if any(is_date(cell.strip()) for cell in row[:40])]
+    if not dated:
+        cause = f"no date in its first {_HEADER_WITHIN} rows. Give each row a time, such as 2024-06-01 13:00"
+    elif max(map(filled, dated)) == 1:
+        cause = "its dates have no values beside them. Separate the cells with commas, semicolons or tabs"
+    else:
+        cause = "no header row above its dated rows. Add one that names the columns, such as time,price"
+    return NotData(f"{sheet.place}: {cause}. docs/data.md lists the layouts.")
+
+
+def to_table(sheet: Sheet, order: str | None = None) -> Table:
+    """`order` is the user's `date_order`."""
+    sheet = with_days(sheet, order)
     found = _locate(sheet.rows)
     if not found:
-        raise NotData(f"{sheet.place}: no header row with dated rows under it. docs/data.md lists the layouts.")
+        raise _why_not(sheet)
     first, dated = found
-    top = first - 1
-    under = _cell(sheet.rows[top], dated[0])
-    if top and (not under or under[0] in "[(") and has(TIME_WORDS, _cell(sheet.rows[top - 1], dated[0])):
-        top -= _filled(sheet.rows[top - 1]) > 1
+    top = first_heading_row(sheet, first, dated[0])
     heading = sheet.rows[top:first]
-    width = max(map(len, heading))
-    header = [_cell(heading[0], column) for column in range(width)]
-    units = [_cell(heading[1], column) if heading[1:] else "" for column in range(width)]
+    header, units = names_and_units(heading, dated[0])
+    width = len(header)
     end = len(sheet.rows)
     while end > first + 1 and _is_footer(sheet.rows[end - 1], dated[0]):
         end -= 1
@@ -142,7 +169,7 @@ def to_table(sheet: Sheet) -> Table:
     table = Table(body, header, units, title, dated, above=sheet.rows[:top])
     table = table.where([row not in heading for row in body.rows])
     for row, line in zip(table.body.rows, table.body.lines, strict=True):
-        if len(row) > width and sheet.separator and _filled(row[width:]):
+        if len(row) > width and sheet.separator and filled(row[width:]):
             raise InputError(
                 f"{sheet.place}, line {line}: {len(row)} cells under {width} names. "
                 f"Put quotes around cells that hold {sheet.separator!r}, or name every column."
@@ -153,16 +180,16 @@ def to_table(sheet: Sheet) -> Table:
 def _is_footer(row: Row, dated: int) -> bool:
     """A note or a total under the data."""
     first = next(cell.strip() for cell in row if cell.strip())
-    return not first[0].isdigit() and not is_number(first) and not is_date(_cell(row, dated))
+    return not first[0].isdigit() and not is_number(first) and not is_date(cell_of(row, dated))
 
 
-def read_table(path: Path) -> Table:
-    """The first dated table of a CSV, xlsx or Parquet file."""
+def read_table(path: Path, order: str | None = None) -> Table:
+    """The first dated table of a file."""
     refusal = NotData(f"{path}: empty. Download or save it again.")
     for member, data in contents(path):
         for sheet in read_sheets(member, data):
             try:
-                return to_table(sheet)
+                return to_table(sheet, order)
             except NotData as error:
                 refusal = error
     raise refusal

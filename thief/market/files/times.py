@@ -1,8 +1,10 @@
 """When each row of a table starts: which columns say so, and on whose clock."""
 
 import re
+from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
-from zoneinfo import ZoneInfo
+from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 import pandas as pd
@@ -25,7 +27,15 @@ _CLOCKS = {
 }
 _END = r"\b(end|ende|ending|bis|to|until|fin)\b"
 _ISSUED = r"creat|issue|publi|updat|export"
-_PERIOD = r"^(delivery )?(hour|hr|he|h|stunde|hora|heure|ora|uur|period[oe]?|quarter|interval|time|zeit)\b"
+_MADE = rf"{_ISSUED}|generated|download|retriev|erstellt|\bstand\b|\bas of\b"
+_PERIOD = r"^(delivery )?"
+_PERIOD += (
+    r"(hours?|hr|he|h|stunde|hora|heure|ora|uur|godzina|hodina|timme|tunti|period[oe]?|quarter|interval|time|zeit)\b"
+)
+# 7, H07, 2A, 07 - 08
+_LABEL = re.compile(r"(?:[^\W\d]+ ?)?([0-9]{1,3})(?:[.,]0+)? ?([ab]?)(\s*[-–]\s*\d\d?)?", re.IGNORECASE)
+# No more of a file's offsets than this can be wrong while the rest is trusted.
+_FEW = 0.1
 
 
 def stated_clock(header: str) -> str | None:
@@ -33,6 +43,51 @@ def stated_clock(header: str) -> str | None:
     if ahead := re.search(r"(?:utc|gmt) ?([+-])0?(1[0-2]|\d)(?::?00)?(?![\d:])", header.lower()):
         return f"Etc/GMT{'-' if ahead[1] == '+' else '+'}{ahead[2]}"
     return next((zone for pattern, zone in _CLOCKS.items() if has(pattern, header)), None)
+
+
+_known_zones = cache(available_timezones)
+
+
+def _clock_in(text: str) -> str | None:
+    named = [name for name in re.findall(r"[A-Z][a-z]+/[A-Z]\w+", text) if name in _known_zones()]
+    return named[0] if named else stated_clock(text)
+
+
+def clock_elsewhere(table: Table) -> str | None:
+    """What a column of its own or the title says of the clock, or what the file's maker always uses."""
+    for column in table.find(r"^(time ?zone|tz|zeitzone)$"):
+        if len(stated := set(map(_clock_in, set(table.cells(column)) - {""}))) == 1:
+            return stated.pop()
+    # The time at which a file was made says nothing of its rows.
+    for line in (line for line in map(" ".join, table.above) if not has(_MADE, line)):
+        if found := _clock_in(line) or (CENTRAL_EUROPE if has("^elspot", line) else None):
+            return found
+    return "UTC" if table.find("^resolution ?code$") and table.find("^(area ?|map ?)+code$") else None
+
+
+def _mended_offsets(table: Table, clock: Array, offset: Array, timezones: Iterable[str]) -> Array:
+    """A few offsets that break the run of the rows give way to the wall clock, if all others are those of one zone."""
+    if np.isnan(offset).any() or np.ptp(offset) == 0:
+        return offset
+
+    def breaks(offsets: Array) -> int:
+        steps = np.diff(clock - offsets)
+        return int(np.sum(steps != np.median(steps)))
+
+    wall = as_times(clock)
+    for timezone in dict.fromkeys(timezones):
+        real = wall.tz_localize(timezone, ambiguous=~wall.duplicated(), nonexistent="NaT")
+        mended = np.where(real.isna(), offset, clock - seconds(real))
+        odd = np.flatnonzero(mended != offset)
+        if not len(odd):
+            break
+        if len(odd) <= max(_FEW * len(clock), 1) and breaks(mended) < breaks(offset):
+            table.remarks.append(
+                f"the UTC offset does not fit {timezone} on {len(odd)} of the rows, first on line "
+                f"{table.body.lines[odd[0]]}, so their wall clock was used"
+            )
+            return mended
+    return offset
 
 
 def as_times(clock: Array) -> pd.DatetimeIndex:
@@ -96,6 +151,10 @@ def period_clock(days: Array, periods: Array, timezone: str, minutes: int | None
     return clock
 
 
+def is_period_header(header: str) -> bool:
+    return has(_PERIOD, header)
+
+
 def time_column(table: Table) -> int:
     """Among dated columns, a start goes before an end or a time of issue, and UTC before a local clock."""
 
@@ -106,40 +165,61 @@ def time_column(table: Table) -> int:
     return min(table.dated, key=rank)
 
 
+def _in_order(days: Array, numbers: Array, extra: Array, timezone: str) -> Array:
+    """A clock-change day that has a label for each real hour counts them, however it marks the odd one: 2A, 3B."""
+    labels, counted = 3 * numbers + extra, numbers.copy()
+    for day in (day for day in np.unique(days).tolist() if day_minutes(day, timezone) != 1440):
+        distinct, place = np.unique(labels[days == day], return_inverse=True)
+        if 60 * len(distinct) == day_minutes(day, timezone) and distinct[-1] // 3 == 24:
+            counted[days == day] = place + 1
+    return counted
+
+
 def _numbered(table: Table, column: int, days: Array, timezone: str) -> Array:
-    """Hours from 0 are the clock's; periods from 1 are counted."""
-    cells = [re.sub(r"^[^\W\d]+ ?", "", cell) for cell in table.cells(column)]
+    """Hours from 0, and spans such as 07 - 08, are the clock's. Periods from 1 are counted."""
+    labels = []
     with table.placed(column):
-        for row, cell in enumerate(cells):
-            if not re.fullmatch(r"\d{1,3}([.,]0+)?", cell):
+        for row, cell in enumerate(table.cells(column)):
+            if not (label := _LABEL.fullmatch(cell)):
                 raise BadCell(row, f"cannot read {cell[:40]!r} as an hour or period. Write a whole number.")
-        numbers = np.array([int(re.split("[.,]", cell)[0]) for cell in cells])
-        if numbers.min() > 0:
-            return period_clock(days, numbers, timezone)
+            labels.append((int(label[1]), " ab".index(label[2].lower() or " "), bool(label[3])))
+        numbers, extra, spans = np.array(labels).T
+        if numbers.min() > 0 and not spans.all():
+            return period_clock(days, _in_order(days, numbers, extra, timezone), timezone)
         if numbers.max() > 23:
-            return period_clock(days, numbers + 1, timezone)
+            return period_clock(days, numbers + (numbers.min() == 0), timezone)
     minute = table.find(r"^(minutes?|min|minuto)$")
     return days + numbers * 3600 + (60 * np.nan_to_num(table.numbers(minute[0])).astype(np.int64) if minute else 0)
 
 
 def row_times(
-    table: Table, market: MarketParams, column: int, timezone: str | None = None, order: str | None = None
+    table: Table,
+    market: MarketParams,
+    column: int,
+    timezone: str | None = None,
+    order: str | None = None,
+    hour: int | None = None,
 ) -> pd.DatetimeIndex:
-    """The start of each row. `timezone` and `order` are the layout's own, where it has them."""
+    """The start of each row. `timezone` and `order` are the layout's own, and `hour` a column that the user named."""
     beside = [i for i, cell in enumerate(table.body.rows[0][: len(table.header)]) if is_clock(cell.strip())]
+    beside = [i for i in beside if hour in (None, i)]
     clock_column = min(beside, key=lambda i: has(_END, table.header[i]), default=None)
     named = " ".join(table.header[i] + " " + table.units[i] for i in (column, clock_column) if i is not None)
     stated = timezone or stated_clock(named) or market.file_timezone
+    fixed = open_meteo.offsets(table)
+    if not stated and fixed is None and (stated := clock_elsewhere(table)):
+        table.remarks.append(f"times without an offset were taken as {stated}, by the file's title or columns")
     clock, offset, _ = table.moments(column, order or market.date_order)
     if not (clock % DAY).any():
-        numbered = [i for i in table.find(_PERIOD) if i not in table.dated]
+        numbered = [i for i in table.find(_PERIOD) if i not in table.dated] if hour is None else [hour]
         if clock_column is not None:
             clock, offset, _ = table.moments(column, order or market.date_order, clock=clock_column)
         elif numbered:
             clock, offset = _numbered(table, numbered[0], clock, stated or market.timezone), offset * np.nan
     elif has(_END, table.header[column]):
         clock = clock - np.diff(np.unique(clock)).min(initial=3600)
-    if (fixed := open_meteo.offsets(table)) is not None:
+    offset = _mended_offsets(table, clock, offset, [stated or market.timezone, market.timezone, CENTRAL_EUROPE])
+    if fixed is not None:
         offset = np.where(np.isnan(offset), fixed, offset)
     if not stated and np.isnan(offset).any() and not np.isnan(offset[~doubled(clock, market.timezone)]).all():
         with table.placed(column):

@@ -39,12 +39,12 @@ class _Series(NamedTuple):
     unit: str
 
 
-def _tables(path: Path, data: bytes) -> list[Table]:
+def _tables(path: Path, data: bytes, order: str | None) -> list[Table]:
     """A workbook's sheets of notes are passed over."""
     tables, refusal = [], NotData(f"{path}: empty. Download or save it again.")
     for sheet in read_sheets(path, data):
         try:
-            tables += [to_table(sheet)] if sheet.rows else []
+            tables += [to_table(sheet, order)] if sheet.rows else []
         except NotData as error:
             refusal = error
     if not tables:
@@ -52,14 +52,14 @@ def _tables(path: Path, data: bytes) -> list[Table]:
     return tables
 
 
-def _all_tables(paths: Sequence[Path]) -> Iterator[Table]:
+def _all_tables(paths: Sequence[Path], order: str | None) -> Iterator[Table]:
     for path in sorted(set(paths), key=lambda path: (path.name, path)):
         for member, data in contents(path):
             # Any header passes as weather, so a README's own table of dates would too.
             if has(r"^(read ?me|licen[cs]e)\b", member.name):
                 continue
             try:
-                yield from _tables(member, data)
+                yield from _tables(member, data, order)
             except NotData:
                 if meant_as_data(member):
                     raise
@@ -116,7 +116,7 @@ def read_weather(paths: Sequence[Path], market: MarketParams) -> pd.DataFrame:
 
     Indexed like `MarketData.table`, with sorted columns. `market.columns` speaks of market data and is not used.
     """
-    found = [series for table in _all_tables(paths) for series in _series(table, market)]
+    found = [series for table in _all_tables(paths, market.date_order) for series in _series(table, market)]
     several = len({series.point for series in found} - {""}) > 1
     pieces: dict[str, list[Piece]] = {}
     units: dict[str, tuple[str, Path]] = {}

@@ -12,6 +12,11 @@ def plain(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", letters))
 
 
+def spaced(header: str) -> str:
+    """'SpotPriceEUR' -> 'Spot Price EUR'."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
+
+
 def without_unit(header: str) -> str:
     """The plain words before the first bracket, less a trailing unit."""
     words = plain(re.split(r"[\[(]", header)[0])
@@ -19,4 +24,5 @@ def without_unit(header: str) -> str:
 
 
 def has(pattern: str, text: str) -> bool:
-    return re.search(pattern, plain(text)) is not None
+    """In the text's beginning only, as some patterns take quadratic time."""
+    return re.search(pattern, plain(text[:1000])) is not None

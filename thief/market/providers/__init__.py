@@ -1,32 +1,42 @@
 """Downloads from data providers. Each provider's code and libraries load only when it is asked."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from datetime import date, timedelta
+from functools import cache, partial
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
 import pandas as pd
 
+from thief.console import say
 from thief.errors import InputError
 from thief.market.clock import day_grid
-from thief.market.data import PRICE, RENEWABLES, SOLAR_PART, WEATHER, MarketData, no_weather
+from thief.market.data import EARLY, PRICE, RENEWABLES, SOLAR_PART, WEATHER, MarketData, no_weather
 from thief.market.providers.base import DownloadError, Provider
+from thief.market.providers.chain import Input, gather
 from thief.market.providers.deadline import Deadline
-from thief.market.providers.race import race
-from thief.market.providers.store import Shelf, undisturbed, update
 from thief.params import MarketParams
+
+# For each input its provider, or several in order.
+Asked = Mapping[str, str | Sequence[str]]
 
 PROVIDERS = {
     "smard": "thief.market.providers.smard:Smard",
     "entsoe": "thief.market.providers.entsoe:Entsoe",
     "omie": "thief.market.providers.omie:Omie",
+    "energy_charts": "thief.market.providers.energy_charts:EnergyCharts",
 }
 PRICES_ONLY = {"omie"}
 WEATHER_PROVIDERS = {"open_meteo": "thief.market.providers.open_meteo:OpenMeteo"}
 # A year to learn wind and solar from, and five weeks to spare.
 WEATHER_HISTORY = timedelta(364 + 35)
+_QUIET_SECONDS = 3
+
+
+def listed(sources: str | Sequence[str]) -> list[str]:
+    return [sources] if isinstance(sources, str) else list(sources)
 
 
 def provider_class(source: str) -> Any:
@@ -35,76 +45,42 @@ def provider_class(source: str) -> Any:
 
 
 def failure(
-    name: str, market: MarketParams, asked: Mapping[str, str], raw: Path, first: date, last: date, cause: str
+    name: str, market: MarketParams, asked: Asked, raw: Path, first: date, last: date, cause: str
 ) -> InputError:
     """The error for a failed download, with the way round it."""
-    exports = "".join(f"\n  {column}: {provider_class(source).by_hand[column]}" for column, source in asked.items())
+    by_hand = {column: provider_class(listed(sources)[0]).by_hand[column] for column, sources in asked.items()}
+    exports = "".join(f"\n  {column}: {export}" for column, export in by_hand.items())
     return InputError(
         f"{name}: {cause}\nOr download these by hand for {market.zone}, {first} to {last}, "
         f"and put them in {raw}/:{exports}"
     )
 
 
-@dataclass
-class _Harvest:
-    """The inputs read so far. firsts: the day from which each is wanted."""
-
-    name: str
-    firsts: Mapping[str, date]
-    last: date
-    needs_prices: bool
-    frames: dict[str, pd.DataFrame] = field(default_factory=dict)
-    credits: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    faults: dict[str, str] = field(default_factory=dict)
-
-    def add(self, provider: Provider, column: str, folders: Sequence[Path], dates: Sequence[str]) -> None:
-        first = self.firsts[column]
-        with undisturbed():
-            frame, notes = provider.assemble(column, folders, first, self.last)
-        self.notes += notes
-        if not frame.empty:
-            self.frames[column] = frame
-            when = " to ".join(sorted({min(dates), max(dates)}))
-            self.credits.append(f"{column}: {provider.title} ({provider.licence}), downloaded {when}")
-        elif column not in self.faults:
-            nothing = f"{provider.title} has no {column} for {provider.market.zone} from {first} to {self.last}."
-            if column == PRICE and self.needs_prices:
-                raise DownloadError(nothing, f"Check market.{self.name}.zone and backtest.{self.name}.")
-            self.notes.append(nothing)
+def _in_turn(jobs: Mapping[str, Callable[[], Input]]) -> dict[str, Input]:
+    found = {}
+    for column, job in jobs.items():
+        found[column] = job()
+        if failed := found[column].failure:
+            raise failed
+    return found
 
 
-def _in_turn(harvest: _Harvest, market: MarketParams, asked: Mapping[str, str]) -> None:
-    # Made first, so that a wrong zone or a missing token fails before any download.
-    providers = {source: provider_class(source)(harvest.name, market) for source in dict.fromkeys(asked.values())}
-    for provider in providers.values():
-        provider.check_access()
-    for column, source in asked.items():
-        provider = providers[source]
-        harvest.add(provider, column, *update(provider, column, harvest.firsts[column], harvest.last))
-
-
-def _side_by_side(harvest: _Harvest, market: MarketParams, asked: Mapping[str, str], deadline: Deadline) -> None:
-    shelves = []
-    for column, source in asked.items():
+def _side_by_side(jobs: Mapping[str, Callable[[], Input]], deadline: Deadline) -> dict[str, Input]:
+    with ThreadPoolExecutor(len(jobs)) as pool:
         try:
-            # One for each column, as a provider keeps state and is not made for threads.
-            provider = provider_class(source)(harvest.name, market)
-            shelves.append(Shelf(provider, column, harvest.firsts[column], harvest.last))
-        except DownloadError as error:
-            harvest.faults[column] = error.cause
-    harvest.faults |= race(shelves, deadline)
-    for shelf in shelves:
-        try:
-            harvest.add(shelf.provider, shelf.column, *shelf.contents())
-        except InputError as error:
-            harvest.faults[shelf.column] = error.cause if isinstance(error, DownloadError) else str(error)
+            running = {column: pool.submit(job) for column, job in jobs.items()}
+            wait(running.values(), _QUIET_SECONDS)
+            if deadline.left() >= 1 and (slow := [column for column, job in running.items() if not job.done()]):
+                say(f"Downloading {', '.join(slow)}, for at most {deadline.left():.0f} s more")
+            return {column: job.result() for column, job in running.items()}
+        finally:
+            deadline.close()
 
 
 def download(
     name: str,
     market: MarketParams,
-    asked: Mapping[str, str],
+    asked: Asked,
     raw: Path,
     first: date,
     last: date,
@@ -113,23 +89,51 @@ def download(
     deadline: Deadline | None = None,
     needs_prices: bool = True,
 ) -> MarketData:
-    """The days from `first` to `last` of each input in `asked`, from the provider that it names.
+    """The days from `first` to `last` of each input in `asked`, from the providers that it names.
 
     What is not published is NaN. `raw` is where the user can put files instead. Weather goes back no further than
     forecasts from `start` need. With a `deadline`, a failed download is no error but one of the `faults`.
     """
     firsts = dict.fromkeys(asked, first) | {WEATHER: max(first, (start or last) - WEATHER_HISTORY)}
-    harvest = _Harvest(name, firsts, last, needs_prices)
-    if deadline:
-        _side_by_side(harvest, market, asked, deadline)
-    else:
-        try:
-            _in_turn(harvest, market, asked)
-        except DownloadError as error:
-            raise failure(name, market, asked, raw, first, last, str(error)) from None
-    weather = harvest.frames.pop(WEATHER, no_weather())
-    times = day_grid(pd.Timestamp(first), pd.Timestamp(last), market.resolution)
-    table = pd.DataFrame({column: frame[column] for column, frame in harvest.frames.items()}, index=times)
-    parts = harvest.frames.get(RENEWABLES, no_weather()).filter([SOLAR_PART])
-    credits = "; ".join(harvest.credits)
-    return MarketData(table, credits, notes=harvest.notes, weather=weather, faults=harvest.faults, parts=parts)
+
+    def make(source: str) -> Provider:
+        made: Provider = provider_class(source)(name, market)
+        return made
+
+    # Live, each column has its own, as a provider keeps state. All are made first, so that a wrong zone fails at once.
+    provider = make if deadline else cache(make)
+    chains = {column: list(map(provider, listed(sources))) for column, sources in asked.items()}
+    jobs = {column: partial(gather, chain, column, firsts[column], last, deadline) for column, chain in chains.items()}
+    try:
+        for lone in (chain[0] for chain in chains.values() if len(chain) == 1 and not deadline):
+            lone.check_access()
+        found = _side_by_side(jobs, deadline) if deadline else _in_turn(jobs)
+    except DownloadError as error:
+        raise failure(name, market, asked, raw, first, last, str(error)) from None
+
+    faults = {column: got.failure.cause for column, got in found.items() if got.failure}
+    for column in (column for column, got in found.items() if got.frame.empty and not got.failure):
+        titles = " or ".join(provider.title for provider in chains[column])
+        nothing = f"{titles} has no {column} for {market.zone} from {firsts[column]} to {last}."
+        if column != PRICE or not needs_prices:
+            found[column].notes.append(nothing)
+        elif deadline:
+            faults[column] = nothing
+        else:
+            raise failure(
+                name, market, asked, raw, first, last, f"{nothing} Check market.{name}.zone and backtest.{name}."
+            )
+    frames = {column: got.frame for column, got in found.items() if not got.frame.empty}
+    weather, times = (
+        frames.pop(WEATHER, no_weather()),
+        day_grid(pd.Timestamp(first), pd.Timestamp(last), market.resolution),
+    )
+    return MarketData(
+        pd.DataFrame({column: frame[column] for column, frame in frames.items()}, index=times),
+        "; ".join(credit for got in found.values() for credit in got.credits),
+        notes=[note for got in found.values() for note in got.notes],
+        weather=weather,
+        faults=faults,
+        parts=frames.get(RENEWABLES, no_weather()).filter([SOLAR_PART]),
+        currency=next((found[column].currency for column in (PRICE, EARLY) if column in frames), None),
+    )

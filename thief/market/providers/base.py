@@ -12,7 +12,8 @@ from thief.artifacts.files import read_table, write_table
 from thief.errors import InputError, choose
 from thief.market import data
 from thief.market.clock import day_grid, to_fixed_clock
-from thief.market.data import PRICE, SOLAR_PART
+from thief.market.data import PRICE
+from thief.market.zones import find_zone
 from thief.params import MarketParams
 
 # A Monday: DE-AT-LU became DE-LU and AT. Chunks are counted from it, so that none spans the split.
@@ -62,12 +63,16 @@ class Provider(ABC):
     timezone: str
     # Whether a whole chunk may still change in its first days.
     revises = True
+    # How many chunks are asked for at once. Above 1, `save` must be safe in threads.
+    side_by_side = 1
 
     def __init__(self, name: str, market: MarketParams, zones: Sequence[str]) -> None:
         setting = f"params.yaml: market.{name}.zone"
         if market.zone is None:
             raise InputError(f"{setting}: {self.title} needs the bidding zone, such as {zones[0]}.")
         self.market, self.zone = market, market.zone.upper().replace("_", "-")
+        if self.zone not in zones and (known := find_zone(market.zone)):
+            self.zone = known.code
         choose(dict.fromkeys(zones), self.zone, f"{setting} (for {self.title})")
 
     @abstractmethod
@@ -89,17 +94,19 @@ class Provider(ABC):
         return column
 
     def assemble(self, column: str, folders: Sequence[Path], first: date, last: date) -> tuple[pd.DataFrame, list[str]]:
-        """The input over these days, empty if there is nothing of it, with its solar part; and notes on it."""
-        times = day_grid(pd.Timestamp(first), pd.Timestamp(last), self.market.resolution)
-        parts = self.read(folders).reindex(times).dropna(axis=1, how="all")
-        if parts.columns.empty:
-            return pd.DataFrame(), []
-        lacking = parts[parts.notna().any(axis=1)].isna().sum()
-        notes = [f"{column}: {n} periods lack {part}, and count as gaps." for part, n in lacking.items() if n]
-        frame = parts.sum(axis=1, skipna=False).to_frame(column)
-        if "solar" in parts:
-            frame[SOLAR_PART] = parts["solar"]
-        return frame, notes + self.notes(column, first)
+        """What is saved of the input, empty if there is nothing of it; and notes on it."""
+        return self.read(folders), self.notes(column, first)
+
+    def terms(self, folders: Sequence[Path]) -> str:
+        """The licence of these chunks."""
+        return self.licence
+
+    def least_seconds(self, column: str) -> float:
+        """What a chunk takes at the provider's rate limit, where that is slower than its answers."""
+        return 0
+
+    def covers_more_than_the_zone(self, column: str) -> bool:
+        return False
 
     def notes(self, column: str, first: date) -> list[str]:
         stitched = column == PRICE and self.zone in SPLIT_ZONES and first < ZONE_SPLIT

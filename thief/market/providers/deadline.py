@@ -12,9 +12,11 @@ from thief.market.providers.base import Halt
 
 @dataclass
 class Pace:
-    """When a provider's next request may start."""
+    """When a provider's next request may start. barred_until and least_pause: what its refusals have asked for."""
 
     next_start: float = 0.0
+    barred_until: float = 0.0
+    least_pause: float = 0.0
     lock: Lock = field(default_factory=Lock)
 
 
@@ -23,6 +25,14 @@ class Deadline:
         self.seconds, self._end = seconds, monotonic() + seconds
         self._writing = Lock()
         self._paces: dict[str, Pace] = {}
+        self._parts: list[Deadline] = []
+
+    def part(self, share: float) -> "Deadline":
+        """A share of the time left. It keeps the same paces, and is closed with this one."""
+        part = Deadline(share * self.left())
+        part.seconds, part._paces = self.seconds if share == 1 else round(part.seconds), self._paces
+        self._parts.append(part)
+        return part
 
     def left(self) -> float:
         return max(0, self._end - monotonic())
@@ -48,6 +58,8 @@ class Deadline:
     def close(self) -> None:
         """Let a write that has begun finish, and allow no other."""
         self._end = min(self._end, monotonic())
+        for part in self._parts:
+            part.close()
         with self._writing:
             pass
 

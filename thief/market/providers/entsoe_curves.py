@@ -12,6 +12,7 @@ from defusedxml.ElementTree import fromstring
 from thief.market.data import EARLY
 from thief.market.entsoe_periods import span_of, text_of, values_of
 from thief.market.providers.base import QUARTER_HOUR_AUCTION
+from thief.market.providers.components import priced_in
 
 _QUARTER = pd.Timedelta(minutes=15)
 _PARTS = {"B16": "solar", "B18": "offshore wind", "B19": "onshore wind"}
@@ -67,5 +68,6 @@ def read_curves(content: bytes, name: str) -> dict[str, pd.Series]:
         for period in series.iterfind("{*}Period"):
             if _is_wanted(series, period, name):
                 values = _quarters(period, carried_forward=text_of(series, "curveType") == "A03")
-                found.setdefault(_PARTS.get(kind, kind or name), []).append(values)
+                part = _PARTS.get(kind, kind) or priced_in(name, text_of(series, "currency_Unit.name") or None)
+                found.setdefault(part, []).append(values)
     return {part: pd.concat(pieces).groupby(level=0).last() for part, pieces in found.items()}

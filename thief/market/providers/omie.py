@@ -7,7 +7,10 @@ import zipfile
 import zlib
 from collections.abc import Sequence
 from datetime import date, timedelta
+from functools import cached_property
 from pathlib import Path
+from urllib.parse import urljoin
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 
@@ -16,11 +19,20 @@ from thief.market.data import PRICE
 from thief.market.files import read_files
 from thief.market.providers.base import Chunk, Coverage, Provider
 from thief.market.providers.session import Session
+from thief.market.providers.store import SETTLING
+from thief.market.publication import GATE
 from thief.params import MarketParams
 
 _URL = "https://www.omie.es/es/file-download"
 _ARCHIVED_YEARS = range(2018, 2023)
-_VERSIONS_TRIED = 3
+# For a day that is not listed. After some days with none at all, it is a hole and not a correction.
+_VERSIONS_TRIED, _EMPTY_DAYS, _VERSIONS_TRIED_IN_A_HOLE = 30, 3, 3
+_LISTING = {
+    "parents": "/Mercado Diario/1. Precios",
+    "dir": "Precios horarios del mercado diario en España",
+    "realdir": "marginalpdbc",
+}
+_LISTED = re.compile(r"marginalpdbc_(\d{8})\.(\d{1,4})\b")
 _LARGEST_FILE = 100_000
 _NAME = re.compile(r"(?:.*/)?(marginalpdbc_(\d{8})\.(\d+))")
 
@@ -62,6 +74,7 @@ class Omie(Provider):
         self._url = os.environ.get("OMIE_ENDPOINT_URL") or _URL
         self._session = Session(self.title, pause=0.2)
         self._archives: dict[int, Files] = {}
+        self._empty_days = 0
 
     def chunks(self, first: date, last: date) -> list[Chunk]:
         years = [year for year in _ARCHIVED_YEARS if first.year <= year <= last.year]
@@ -69,29 +82,51 @@ class Omie(Provider):
         days = [start + timedelta(n) for n in range((last - start).days + 1)]
         return [Chunk(date(year, 1, 1), date(year, 12, 31)) for year in years] + [Chunk(day, day) for day in days]
 
+    def least_seconds(self, column: str) -> float:
+        return self._session.pause
+
     def _archive(self, year: int) -> Files:
         if year not in self._archives:
             query = {"parents": "marginalpdbc", "filename": f"marginalpdbc_{year}.zip"}
             self._archives[year] = self._session.get(self._url, _unzip, query) or {}
         return self._archives[year]
 
+    @cached_property
+    def _listed(self) -> dict[str, int]:
+        """Each day's highest version, from the one page that lists the files."""
+        page = self._session.page(urljoin(self._url, "file-access-list"), _LISTING).decode(errors="replace")
+        return dict(sorted((stamp, int(version)) for stamp, version in _LISTED.findall(page)))
+
+    def _version(self, stamp: str, version: int) -> Files:
+        name = f"marginalpdbc_{stamp}.{version}"
+        content = self._session.get(self._url, _day_file, {"parents": "marginalpdbc", "filename": name})
+        return {stamp: (name, content)} if content else {}
+
     def _latest_version(self, stamp: str) -> Files:
-        """A corrected day has a higher number, and its earlier versions may be gone."""
-        found: Files = {}
-        for version in range(1, 10):
-            name = f"marginalpdbc_{stamp}.{version}"
-            if content := self._session.get(self._url, _day_file, {"parents": "marginalpdbc", "filename": name}):
-                found = {stamp: (name, content)}
-            elif found or version >= _VERSIONS_TRIED:
-                break
-        return found
+        """Without the list, the first that exists: a republished day replaces its earlier versions."""
+        if stamp in self._listed and (found := self._version(stamp, self._listed[stamp])):
+            return found
+        today = now.now().astimezone(ZoneInfo(self.timezone))
+        if (day := date.fromisoformat(stamp)) > today.date() + timedelta(f"{today:%H:%M}" >= GATE):
+            return self._version(stamp, 1)
+        deepest = _VERSIONS_TRIED if self._empty_days < _EMPTY_DAYS else _VERSIONS_TRIED_IN_A_HOLE
+        for version in range(1, deepest + 1):
+            if found := self._version(stamp, version):
+                # Both may stand there for a while, and a day that was corrected once may have been again.
+                while (version > 1 or today.date() - day <= SETTLING) and (later := self._version(stamp, version + 1)):
+                    found, version = later, version + 1
+                self._empty_days = 0
+                return found
+            if day.year < today.year and stamp in self._archive(day.year):  # OMIE may pack further years away.
+                return {}
+        self._empty_days += 1
+        return {}
 
     def save(self, column: str, chunk: Chunk, folder: Path) -> Coverage:
         year, stamps = chunk.first.year, list(pd.date_range(chunk.first, chunk.last).strftime("%Y%m%d"))
         files = self._archives.get(year) or {}
         if year not in _ARCHIVED_YEARS and stamps[0] not in files:
             files = self._latest_version(stamps[0])
-        # OMIE may pack further years away.
         if not files and year < now.now().year:
             files = self._archive(year)
         found = [files[stamp] for stamp in stamps if stamp in files]

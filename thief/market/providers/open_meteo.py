@@ -83,7 +83,7 @@ def read_run(content: bytes, places: Sequence[str]) -> pd.DataFrame:
             if not times.is_unique:
                 raise ValueError("an hour is repeated")
             columns |= {f"{name}_{place}": pd.Series(point["hourly"][name], times, dtype=float) for name in VARIABLES}
-    except (KeyError, TypeError) as error:
+    except (KeyError, TypeError, OverflowError) as error:
         raise ValueError("not an hourly forecast") from error
     return pd.DataFrame(columns)
 
@@ -124,6 +124,9 @@ class OpenMeteo(Provider):
     def folder_name(self, column: str) -> str:
         """Runs of other places or variables are kept apart."""
         return f"{column}-{hashlib.sha256(json.dumps([self._columns, self._query]).encode()).hexdigest()[:8]}"
+
+    def least_seconds(self, column: str) -> float:
+        return self._session.pause
 
     def _newest_run(self) -> date:
         moment = now.now().astimezone(ZoneInfo(self.timezone))

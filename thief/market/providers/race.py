@@ -1,21 +1,20 @@
-"""A live forecast's downloads: every input in a thread of its own, until a deadline."""
+"""A live forecast's download of one input from one provider: newest first, until a deadline."""
 
-from collections.abc import Sequence
+from contextlib import closing
 from datetime import timedelta
 from threading import Thread
 
-from thief.console import say
 from thief.errors import InputError
 from thief.market.providers import store
 from thief.market.providers.base import DownloadError, Halt
 from thief.market.providers.deadline import DEADLINE, Deadline
+from thief.market.providers.fetching import fetch_all
 from thief.market.providers.keys import hide_keys
 
 # An older gap is most likely there for good.
 _GAPS_RETRIED = timedelta(weeks=4)
 # One bad chunk must not cost the others, and a provider that is down must not use up the time.
 _FAILURES_IN_A_ROW = 2
-_QUIET_SECONDS = 3
 
 
 class _Download(Thread):
@@ -29,16 +28,15 @@ class _Download(Thread):
     def _catch_up(self) -> None:
         shelf, failures = self.shelf, 0
         recent = [chunk for chunk in shelf.gappy() if chunk.last + _GAPS_RETRIED >= store.today()]
-        if chunks := sorted(shelf.needed() + recent, key=lambda chunk: chunk.first, reverse=True):
-            shelf.provider.check_access()
-        for chunk in chunks:
-            self.deadline.check(shelf.provider.title)
-            try:
-                shelf.fetch(chunk)
-                failures = 0
-            except DownloadError as error:
-                self.error, failures = self.error or error, failures + 1
-                if isinstance(error, Halt) or failures == _FAILURES_IN_A_ROW:
+        if not (chunks := sorted(shelf.needed() + recent, key=lambda chunk: chunk.first, reverse=True)):
+            return
+        shelf.provider.check_access()
+        self.deadline.check(shelf.provider.title)
+        with closing(fetch_all(shelf.fetch, chunks, shelf.provider, shelf.column)) as results:
+            for _, error in results:
+                self.error, failures = self.error or error, failures + 1 if error else 0
+                passing = isinstance(error, DownloadError) and not isinstance(error, Halt)
+                if error and (not passing or failures == _FAILURES_IN_A_ROW):
                     return
 
     def run(self) -> None:
@@ -48,29 +46,20 @@ class _Download(Thread):
         except Exception as error:
             self.error = error
 
-    def fault(self) -> str | None:
-        title, alive = self.shelf.provider.title, self.is_alive()
-        error = self.error or (self.deadline.missed_by(title) if alive else None)
-        if isinstance(error, DownloadError):
-            return error.cause
-        if isinstance(error, InputError):
-            raise error
-        return None if error is None else f"{title} failed with {hide_keys(repr(error))[:200]}."
 
-
-def race(shelves: Sequence[store.Shelf], deadline: Deadline) -> dict[str, str]:
-    """Fill the shelves, newest chunk first. Returns why each column that failed or ran out of time did."""
-    downloads = {shelf.column: _Download(shelf, deadline) for shelf in shelves}
-    quiet = Deadline(min(_QUIET_SECONDS, deadline.left()))
+def race(shelf: store.Shelf, deadline: Deadline) -> DownloadError | None:
+    """Fill the shelf. Returns why that failed or ran out of time, if it did."""
+    download, title = _Download(shelf, deadline), shelf.provider.title
     try:
-        for download in downloads.values():
-            download.start()
-        for download in downloads.values():
-            download.join(quiet.left())
-        if deadline.left() >= 1 and (slow := [column for column, download in downloads.items() if download.is_alive()]):
-            say(f"Downloading {', '.join(slow)}, for at most {deadline.left():.0f} s more")
-        for download in downloads.values():
-            download.join(deadline.left())
+        download.start()
+        # In short turns, as Ctrl-C in the main thread closes the deadline early.
+        while download.is_alive() and deadline.left():
+            download.join(min(deadline.left(), 0.2))
     finally:
         deadline.close()
-    return {column: fault for column, download in downloads.items() if (fault := download.fault())}
+    error = download.error or (deadline.missed_by(title) if download.is_alive() else None)
+    if error is None or isinstance(error, DownloadError):
+        return error
+    if isinstance(error, InputError):
+        raise error
+    return DownloadError(f"{title} failed with {hide_keys(repr(error))[:200]}.")

@@ -36,28 +36,68 @@ def retry_after(response: requests.Response) -> float:
 
 
 class Session:
-    def __init__(self, title: str, pause: float, patience: Callable[[requests.Response], float] = retry_after) -> None:
-        """pause: the least seconds between the starts of two requests. patience: the wait that a refusal asks for."""
+    def __init__(
+        self,
+        title: str,
+        pause: float,
+        patience: Callable[[requests.Response], float] = retry_after,
+        *,
+        silence: float | None = None,
+        slowest_pause: float = 0,
+        lane: str = "",
+    ) -> None:
+        """pause: the least seconds between the starts of two requests. patience: the wait that a refusal asks for.
+
+        silence: the seconds that an answer may take, if more than usual.
+        slowest_pause: after a refusal, its wait becomes the pause, up to this. lane: for a limit of its own.
+        """
         self.title, self.pause, self._patience = title, pause, patience
+        self._silence, self._slowest_pause, self._lane = silence, slowest_pause, lane
         self._http = requests.Session()
         self._http.headers["User-Agent"] = "spread-thief"
         self._pace = Pace()
         self._reached = False
 
-    def _send(self, url: str, params: Mapping[str, Any] | None) -> requests.Response:
-        deadline = DEADLINE.get()
-        pace = deadline.pace(self.title) if deadline else self._pace
+    def _shared_pace(self) -> Pace:
+        return deadline.pace(self.title + self._lane) if (deadline := DEADLINE.get()) else self._pace
+
+    def _hold_back(self, wait: float) -> None:
+        """For every thread: a request during a ban may prolong it."""
+        pace = self._shared_pace()
+        pace.barred_until = max(pace.barred_until, monotonic() + wait)
+        pace.least_pause = max(pace.least_pause, min(wait, self._slowest_pause))
+
+    def _wait_for_turn(self) -> None:
+        deadline, pace = DEADLINE.get(), self._shared_pace()
         with pace.lock:
-            sleep(max(0, pace.next_start - monotonic()))
-            pace.next_start = monotonic() + self.pause
+            barred = None
+            while barred != pace.barred_until:  # A ban may come during the wait.
+                barred = pace.barred_until
+                wait = max(0, pace.next_start - monotonic(), barred - monotonic())
+                if deadline and wait >= deadline.check(self.title):
+                    raise deadline.missed_by(self.title)
+                sleep(wait)
+            pace.next_start, pace.barred_until = monotonic() + max(self.pause, pace.least_pause), 0
+
+    def _send(self, url: str, params: Mapping[str, Any] | None) -> requests.Response:
+        self._wait_for_turn()
+        deadline, silence = DEADLINE.get(), self._silence or TIMEOUTS[1]
         left = deadline.check(self.title) if deadline else inf
         try:
-            response = self._http.get(url, params=params, timeout=(min(TIMEOUTS[0], left), min(TIMEOUTS[1], left)))
+            response = self._http.get(url, params=params, timeout=(min(TIMEOUTS[0], left), min(silence, left)))
         finally:
             if deadline:
                 deadline.check(self.title)
         self._reached = True
         return response
+
+    def page(self, url: str, params: Mapping[str, Any]) -> bytes:
+        """One try for a web page that would only save work. Empty if it fails."""
+        try:
+            response = self._send(url, params)
+        except requests.RequestException:
+            return b""
+        return response.content if response.ok else b""
 
     def get(
         self,
@@ -72,7 +112,7 @@ class Session:
         """
         deadline = DEADLINE.get()
         for attempt in range(1, ATTEMPTS + 1):
-            wait, limit = 2.0 ** (attempt - 1), ATTEMPTS
+            wait, limit, asked = 2.0 ** (attempt - 1), ATTEMPTS, 0.0
             try:
                 response = self._send(url, params)
             except requests.exceptions.ChunkedEncodingError:
@@ -85,7 +125,7 @@ class Session:
             else:
                 fault = f"answered HTTP {response.status_code}"
                 if response.status_code in _PASSING:
-                    wait = max(wait, self._patience(response))
+                    wait = max(wait, asked := self._patience(response))
                 elif not response.ok:
                     if refusal(response):
                         return None
@@ -104,6 +144,10 @@ class Session:
             if not deadline:
                 say(f"{self.title} {fault}; trying again in {wait:.0f} s")
             elif wait >= deadline.left():
+                self._hold_back(asked)
                 raise Halt(f"{self.title} {fault}, with no time left to try again.", _ADVICE)
-            sleep(wait)
+            if asked > 0:
+                self._hold_back(wait)
+            else:
+                sleep(wait)
         raise DownloadError(f"{self.title} {fault}.", _ADVICE)

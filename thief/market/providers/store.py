@@ -3,7 +3,7 @@
 import hashlib
 import shutil
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
 from dataclasses import asdict, dataclass
 from datetime import date, timedelta
 from pathlib import Path
@@ -17,8 +17,10 @@ from thief.artifacts.files import atomic, read_json, write_json
 from thief.artifacts.paths import SCRATCH, workspace
 from thief.console import progress, say
 from thief.errors import InputError
+from thief.market.data import RENEWABLES
 from thief.market.providers.base import Chunk, DownloadError, Provider
 from thief.market.providers.deadline import DEADLINE
+from thief.market.providers.fetching import fetch_all
 
 DOWNLOADS = SCRATCH / "downloads"
 # Late values and corrections mostly arrive within this time.
@@ -70,12 +72,21 @@ def _record(folder: Path) -> Record | None:
 class Shelf:
     """The chunks of one input over a market's days, and the records of those that are saved."""
 
-    def __init__(self, provider: Provider, column: str, first: date, last: date) -> None:
+    def __init__(
+        self, provider: Provider, column: str, first: date, last: date, only: pd.DatetimeIndex | None = None
+    ) -> None:
+        """only: the days whose chunks are wanted, if not all."""
         bounds = Chunk(first, last).bounds(provider.market.timezone)
         start, end = (time.tz_convert(provider.timezone) for time in bounds)
         published = min((end - pd.Timedelta(seconds=1)).date(), today() + timedelta(2))
         root = workspace() / DOWNLOADS / provider.key / provider.zone / provider.folder_name(column)
         chunks = provider.chunks(start.date(), published)
+        if only is not None:
+            # The provider's day may reach into the market's next or last.
+            spare = timedelta(start.hour != 0)
+            chunks = [
+                chunk for chunk in chunks if any(chunk.first - spare <= day <= chunk.last + spare for day in only.date)
+            ]
         self.provider, self.column = provider, column
         self._folders = {chunk: root / f"{chunk.first}_{chunk.last}" for chunk in chunks}
         with undisturbed():
@@ -85,10 +96,13 @@ class Shelf:
         return [chunk for chunk in self._folders if chunk not in self._records or not self._records[chunk].settled]
 
     def gappy(self) -> list[Chunk]:
-        """The settled chunks that lack something."""
-        parts = {part for record in self._records.values() for part in record.parts}
-        settled = ((chunk, record) for chunk, record in self._records.items() if record.settled)
-        return [chunk for chunk, record in settled if not record.whole or set(record.parts) != parts]
+        """The settled chunks that lack something. A component is not missed before its first chunk."""
+        found, begun = [], set[str]()
+        for chunk, record in sorted(self._records.items(), key=lambda item: item[0].first):
+            begun |= set(record.parts if self.column == RENEWABLES else ())
+            if record.settled and (not record.whole or begun - set(record.parts)):
+                found.append(chunk)
+        return found
 
     def _download(self, chunk: Chunk, folder: Path) -> Record:
         provider, old = self.provider, self._records.get(chunk)
@@ -115,20 +129,36 @@ class Shelf:
     def contents(self) -> tuple[list[Path], list[str]]:
         """The folders of the saved chunks, and their download dates."""
         folders = [folder for chunk, folder in self._folders.items() if chunk in self._records]
-        return folders, [record.downloaded for record in self._records.values() if record.parts]
+        return folders, [record.downloaded for record in list(self._records.values()) if record.parts]
+
+
+def _first_failure(shelf: Shelf, chunks: list[Chunk]) -> DownloadError | None:
+    provider = shelf.provider
+    try:
+        if chunks:
+            provider.check_access()
+        with closing(fetch_all(shelf.fetch, chunks, provider, shelf.column)) as results:
+            for _, error in progress(results, f"{provider.title} {shelf.column}", len(chunks), "chunk"):
+                if error:
+                    raise error
+    except DownloadError as error:
+        return error
+    return None
+
+
+def fill(shelf: Shelf) -> DownloadError | None:
+    """Download what is new or unfinished, up to the first failure, which is returned."""
+    gappy = shelf.gappy()
+    if failure := _first_failure(shelf, shelf.needed()):
+        return failure
+    # An old gap is most likely there for good, and is no reason to stop someone who is offline.
+    if failure := _first_failure(shelf, gappy):
+        say(f"warning: {shelf.provider.title} {shelf.column}: using the saved downloads, gaps included. {failure}")
+    return None
 
 
 def update(provider: Provider, column: str, first: date, last: date) -> tuple[list[Path], list[str]]:
-    """Download what is new or unfinished. Returns the folders of the market's days, and their download dates."""
-    shelf, label = Shelf(provider, column, first, last), f"{provider.title} {column}"
-    needed = shelf.needed()
-    for chunk in progress(needed + shelf.gappy(), label, unit="chunk"):
-        try:
-            shelf.fetch(chunk)
-        except DownloadError as error:
-            if chunk in needed:
-                raise
-            # An old gap is most likely there for good, and is no reason to stop someone who is offline.
-            say(f"warning: {label}: using the saved downloads, gaps included. {error}")
-            break
+    """`fill` a shelf. Returns the folders of the market's days, and their download dates."""
+    if failure := fill(shelf := Shelf(provider, column, first, last)):
+        raise failure
     return shelf.contents()

@@ -6,15 +6,28 @@ from pathlib import Path
 from thief.errors import InputError
 from thief.market.files.cells import Sheet, read_sheets
 from thief.market.files.content import NotData
-from thief.market.files.layouts import energy_charts, entsoe, entsoe_xml, esios, investing, long, omie, smard, wide
+from thief.market.files.layouts import (
+    energy_charts,
+    entsoe,
+    entsoe_xml,
+    esios,
+    investing,
+    kinds,
+    long,
+    omie,
+    smard,
+    wide,
+)
 from thief.market.files.reading import Found, Request
 from thief.market.files.table import Table, to_table
+from thief.params import MarketParams
 
 _HEADERLESS: list[Callable[[Sheet, Request], Found | None]] = [
     omie.read_marginal,
     omie.read_report,
 ]
 _TABLES: list[Callable[[Table, Request], Found | None]] = [
+    kinds.read,
     entsoe.read,
     smard.read,
     energy_charts.read,
@@ -28,11 +41,19 @@ def _read_sheet(sheet: Sheet, request: Request) -> Found:
     for headerless in _HEADERLESS:
         if found := headerless(sheet, request):
             return found
-    table = to_table(sheet)
+    return read_layout(to_table(sheet, request.market.date_order), request)
+
+
+def read_layout(table: Table, request: Request) -> Found:
     for layout in _TABLES:
         if found := layout(table, request):
             return found
     return long.read(table, request)
+
+
+def is_providers(table: Table, market: MarketParams) -> bool:
+    """Whether it is a provider's export, and not a table of the user's own."""
+    return any(layout(table, Request(market)) for layout in (entsoe.read, smard.read, energy_charts.read, esios.read))
 
 
 def recognise(path: Path, data: bytes, request: Request) -> list[Found]:

@@ -13,7 +13,9 @@ from thief.errors import InputError
 from thief.market.data import EARLY, LOAD, PRICE
 from thief.market.entsoe_periods import span_of, text_of, values_of
 from thief.market.files import early
+from thief.market.files.cells import is_html
 from thief.market.files.content import MAX_CELLS, NotData, check_size, decode
+from thief.market.files.currency import stated_currency
 from thief.market.files.layouts import exaa
 from thief.market.files.reading import OFFSHORE, ONSHORE, SOLAR, Found, Reading, Request, measured
 from thief.market.files.times import as_times
@@ -34,8 +36,8 @@ def _sequence(series: Element) -> str:
 
 
 def _curves(path: Path, quantity: str | None, all_series: list[Element]) -> list[Reading]:
-    """One reading for each quantity and resolution."""
-    found: dict[tuple[str, int], list[tuple[Array, Array]]] = {}
+    """One reading for each quantity, resolution and currency."""
+    found: dict[tuple[str, int, str], list[tuple[Array, Array]]] = {}
     size = 0
     for series in all_series:
         name = quantity or _SOURCES.get(text_of(series, "MktPSRType", "psrType"))
@@ -44,9 +46,13 @@ def _curves(path: Path, quantity: str | None, all_series: list[Element]) -> list
             size += len(span)
             check_size(path, size, MAX_CELLS // 10, "periods")
             values = values_of(period, len(span), text_of(series, "curveType") == "A03")
-            found.setdefault((str(name), span.step), []).append((np.arange(span.start, span.stop, span.step), values))
+            key = str(name), span.step, text_of(series, "currency_Unit.name")
+            found.setdefault(key, []).append((np.arange(span.start, span.stop, span.step), values))
     joined = {key: [np.concatenate(field) for field in zip(*parts, strict=True)] for key, parts in found.items()}
-    return [Reading(path, name, as_times(at).tz_localize("UTC"), values) for (name, _), (at, values) in joined.items()]
+    return [
+        Reading(path, name, as_times(at).tz_localize("UTC"), values, currency=stated_currency(money))
+        for (name, _, money), (at, values) in joined.items()
+    ]
 
 
 def _read_series(path: Path, quantity: str | None, series: list[Element]) -> list[Reading]:
@@ -74,11 +80,9 @@ def _parse(path: Path, data: bytes) -> Element:
 
 
 def read(path: Path, data: bytes, request: Request) -> Found | None:
-    head = decode(data[:400]).lstrip()
-    if not re.match(r"(ï»¿)?<[?!\w]", head):
+    head = decode(data[:2000]).lstrip()
+    if not re.match(r"(ï»¿)?<[?!\w]", head) or is_html(head.lower()):
         return None
-    if re.search(r"<(!doctype )?html", head, re.IGNORECASE):
-        raise NotData(f"{path}: a web page, not data. Download the file again.")
     root = _parse(path, data)
     kind = text_of(root, "type")
     if kind not in _DOCUMENTS or text_of(root, "process.processType") not in ("", _DAY_AHEAD):

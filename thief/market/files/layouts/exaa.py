@@ -7,13 +7,13 @@ import pandas as pd
 
 from thief.errors import InputError
 from thief.market.clock import seconds
-from thief.market.data import EARLY, PRICE
+from thief.market.data import EARLY, PRICE, QUARTER_HOUR_AUCTION
 from thief.market.files.dates import DAY
 from thief.market.files.reading import Reading
 from thief.market.files.times import CENTRAL_EUROPE
 from thief.market.files.zones import zone_key
 
-_COUPLED_QUARTERS = pd.Timestamp("2025-10-01")
+_COUPLED_QUARTERS = pd.Timestamp(QUARTER_HOUR_AUCTION)
 READ = f"EXAA is an earlier auction, so its prices are {EARLY} and never the price"
 LEFT_OUT = "only sequence 1 was read"
 

@@ -1,16 +1,20 @@
 """A user's table with one row a period, epftoolbox's among them, or with one row a day for fuels."""
 
+import re
+
 import pandas as pd
 
-from thief.market.data import EARLY, FUELS, LOAD, RENEWABLES
+from thief.errors import InputError
+from thief.market.data import EARLY, FUELS, LOAD, PRICE, RENEWABLES
 from thief.market.files import early
+from thief.market.files.currency import stated_currency
 from thief.market.files.dates import DAY
-from thief.market.files.headers import exact_quantity, fuel_of, is_early, quantity_of, volume_kind
+from thief.market.files.headers import exact_quantity, fuel_of, is_early, is_settled_price, quantity_of, volume_kind
 from thief.market.files.reading import MEASURED, Found, Reading, Request, measured, unnamed
 from thief.market.files.table import Table
 from thief.market.files.times import as_times, time_column
-from thief.market.files.words import has, without_unit
-from thief.market.files.zones import pick_zones
+from thief.market.files.words import has, spaced, without_unit
+from thief.market.files.zones import own_rows, zone_key
 
 # epftoolbox promises only that these are known a day ahead. Models treat the two alike.
 _EXOGENOUS = {LOAD: "^exogenous 1$", RENEWABLES: "^exogenous 2$"}
@@ -41,18 +45,43 @@ def _early(table: Table, request: Request, times: pd.DatetimeIndex, columns: lis
     return read() if alone else early.incidental(read, request)
 
 
+def _the_markets(table: Table, request: Request, columns: list[int]) -> list[int]:
+    """Among rivals, those of the market's zone, and then those in its currency."""
+    zone, money = request.market.zone, request.market.currency or "EUR"
+    words = {i: re.findall(r"[A-Z]{2}(?:[-_ ]?(?:\d|[A-Z]{2}\b))?", table.header[i]) for i in columns}
+    columns = [i for i in columns if zone and zone_key(zone) in map(zone_key, words[i])] or columns
+    stated = {i: stated_currency(table.header[i], table.units[i]) for i in columns}
+    return [i for i in columns if stated[i] == money and all(stated.values())] or columns
+
+
+def _by_label(table: Table, request: Request, free: dict[int, str]) -> dict[str, list[int]]:
+    """Headers such as `SE3` or `Day-ahead forecast` leave it to the title and the file's name what they are of."""
+    label, zone = spaced(f"{table.title} {table.body.tab} {table.body.path.stem}"), request.market.zone
+    if zone and quantity_of(table.above[0][0] if table.above else label) == PRICE and not has("regulat|elbas", label):
+        return {PRICE: [i for i, name in free.items() if zone_key(name) == zone_key(zone)]}
+    if kind := volume_kind(re.sub("(?i)last up", "", label)):
+        return {kind: [i for i, name in free.items() if has("^(day ?ahead forecast|forecast day ?ahead)", name)]}
+    return {}
+
+
 def _recognise(table: Table, request: Request) -> dict[str, int]:
     named, found = request.named(table), {}
     free = {
-        i: header for i, header in enumerate(table.header) if i not in named.values() and header not in request.extra
+        i: header
+        for i, header in enumerate(table.header)
+        if i not in (*named.values(), *map(table.loosely, request.extra))
     }
+    # A column that bears the very name is a value column, however broken.
+    free = {i: header for i, header in free.items() if exact_quantity(header) or not table.is_text(i)}
     for meaning in (exact_quantity, quantity_of):
         candidates: dict[str, list[int]] = {}
         for column, header in free.items():
             if (name := meaning(header)) and name not in found and name not in named:
                 candidates.setdefault(name, []).append(column)
         for name, columns in candidates.items():
-            found[name] = _only(table, name, columns)
+            found[name] = _only(table, name, _the_markets(table, request, columns))
+    if not found and not named:
+        found = {name: _only(table, name, own) for name, own in _by_label(table, request, free).items() if own}
     for name, pattern in _EXOGENOUS.items():
         for column in table.find(pattern):
             if column in free and name not in found and name not in named:
@@ -62,36 +91,33 @@ def _recognise(table: Table, request: Request) -> dict[str, int]:
 
 
 def _fuels(table: Table, request: Request) -> dict[str, int]:
-    found = {fuel: i for i, header in reversed(list(enumerate(table.header))) if (fuel := fuel_of(header))}
+    # Beside opens and highs, a close goes first.
+    ranked = sorted(range(len(table.header)), key=lambda i: (not has(r"(?<!adj )\bclose", table.header[i]), i))
+    found = {fuel: i for i in ranked[::-1] if i not in table.dated and (fuel := fuel_of(table.header[i]))}
     close, fuel = table.find("^(close|price|last|settle(ment)?|value)$"), fuel_of(table.body.path.name)
     if not found and close and fuel:
         found = {fuel: close[0]}
     return found | request.named(table, FUELS)
 
 
-def _own_zone(table: Table, request: Request) -> Table:
-    """Where rows of several zones are stacked, those of the market's."""
-    for column in table.find("^(zone|bidding ?zone|bzn|price ?area|area|country)$"):
-        cells = table.cells(column)
-        if len(set(cells) - {""}) > 1:
-            zones = pick_zones(table.body.place, filter(None, cells), request.market.zone)
-            return table.where([cell in zones for cell in cells])
-    return table
-
-
 def read(table: Table, request: Request) -> Found:
-    table = _own_zone(table, request)
+    table, _ = own_rows(table, request.market.zone)
     times = request.times(table)
     daily = times.dropna().to_series().diff().abs().dt.total_seconds().replace(0, DAY).fillna(DAY).min() >= DAY - 3600
     if daily and (fuels := _fuels(table, request)):
         days = table.moments(time_column(table), request.market.date_order).clock // DAY * DAY
         return Found("table of daily closes", request.read(table, as_times(days), fuels), table.remarks)
     chosen = request.choose(table, _recognise(table, request))
-    chosen = {name: column for name in request.extra if (column := table.column(name)) is not None} | chosen
+    chosen = {name: column for name in request.extra if (column := table.loosely(name)) is not None} | chosen
     earlier = _early_columns(table, chosen)
     used = (*chosen.values(), *earlier, *table.dated)
     unused = [name for i, name in enumerate(table.header) if name and i not in used]
     if not chosen and not earlier:
+        if settled := next(filter(is_settled_price, unused), None):
+            raise InputError(
+                f"{table.body.place}, column {settled!r}: an actual or intraday price need not be the day-ahead "
+                f"auction's. If it is, name it with --column 'price={settled}' or under `columns`."
+            )
         if any(has(MEASURED, name) and volume_kind(name) for name in unused):
             raise measured(table.body.place, "the day-ahead forecast")
         raise unnamed(table)

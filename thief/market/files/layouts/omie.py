@@ -43,7 +43,9 @@ def _reading(sheet: Sheet, request: Request, days: Array, periods: Array, cells:
                 f"{hours} or {4 * hours}. The file may be cut short: download it again."
             )
     values = parse_numbers(cells, decimal_mark(cells) or ("comma" if "," in "".join(cells) else "point"))
-    return Reading(sheet.path, PRICE, locate(period_clock(days, periods, _MADRID), _MADRID, request.market), values)
+    return Reading(
+        sheet.path, PRICE, locate(period_clock(days, periods, _MADRID), _MADRID, request.market), values, currency="EUR"
+    )
 
 
 def read_marginal(sheet: Sheet, request: Request) -> Found | None:

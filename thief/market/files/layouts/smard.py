@@ -1,12 +1,14 @@
 """SMARD's exports, in German or English. Measured and forecast exports share headers, so the other columns decide."""
 
 import re
+from dataclasses import replace
+from operator import add
 
 import numpy as np
 
 from thief.market.data import EARLY, LOAD, PRICE, RENEWABLES
 from thief.market.files.headers import FORECAST, volume_kind
-from thief.market.files.reading import MEASURED, PARTS, Found, Reading, Request, measured, unnamed
+from thief.market.files.reading import MEASURED, PARTS, Found, Reading, Request, measured, priced, unnamed
 from thief.market.files.table import Table
 from thief.market.files.words import has
 from thief.market.files.zones import pick_zones
@@ -46,6 +48,9 @@ def _mark(table: Table) -> str:
 
 
 def read(table: Table, request: Request) -> Found | None:
+    if any(table.units):
+        units = [f" [{unit.strip('[]()')}]" if has("mwh?", unit) else "" for unit in table.units]
+        table = replace(table, header=list(map(add, table.header, units)), units=[""] * len(units))
     own_words = table.find(r"mwh .*(aufl.*sung|resolution)") or (
         table.find(r"^(datum von|start date|anfang|uhrzeit|time of day)$")
         and table.find(r"^(deutschland|germany|gesamt|total|netzlast|grid load|wind offshore)\b.* mwh$")
@@ -59,5 +64,6 @@ def read(table: Table, request: Request) -> Found | None:
         raise unnamed(table)
     times = request.times(table, "Europe/Berlin", "dmy" if table.find("^datum") else None)
     readings = request.read(table, times, chosen)
-    readings += [Reading(table.body.path, PRICE, times, table.numbers(column, _mark(table))) for column in prices]
+    for column in prices:
+        readings += priced(Reading(table.body.path, PRICE, times, table.numbers(column, _mark(table))), table, column)
     return Found("SMARD export", readings, table.remarks)

@@ -10,10 +10,11 @@ from thief.market.data import EARLY, PRICE
 from thief.market.files.dates import DAY, clock_time, is_clock
 from thief.market.files.headers import is_early, quantity_of, volume_kind
 from thief.market.files.numbers import BadCell
-from thief.market.files.reading import CURVES, Found, Reading, Request
+from thief.market.files.reading import CURVES, PRICES, Found, Reading, Request, priced
 from thief.market.files.table import Table
-from thief.market.files.times import locate, period_clock, stated_clock, time_column
+from thief.market.files.times import clock_elsewhere, locate, period_clock, stated_clock, time_column
 from thief.market.files.words import plain
+from thief.market.files.zones import own_rows
 
 # 7, H07, Hour 3B, 07-08, price_h7
 _NUMBERED = re.compile(r"(?:[^\W\d]+ ?){0,2}(\d{1,3}) ?([ab])?(?: \d\d?)?(?: ?(?:h|uhr))?")
@@ -50,21 +51,27 @@ def _counted(table: Table, days: Array, numbers: Array, values: Array, timezone:
             raise BadCell(rows[error.row], str(error)) from None
 
 
+def period_columns(table: Table) -> dict[int, int]:
+    """Each column's seconds since midnight, or else its number. Empty if they are too few for a day."""
+    clocks = {i: int(np.nan_to_num(clock_time(name)[0])) for i, name in enumerate(table.header) if is_clock(name)}
+    numbered = {i: int(found[1]) for i, name in enumerate(table.header) if (found := _NUMBERED.fullmatch(plain(name)))}
+    return next((labelled for labelled in (clocks, numbered) if len(labelled) >= 23), {})
+
+
 def read(table: Table, request: Request) -> Found | None:
-    clocks = {i: clock_time(header)[0] for i, header in enumerate(table.header) if is_clock(header)}
-    numbered = {i: found for i, header in enumerate(table.header) if (found := _NUMBERED.fullmatch(plain(header)))}
-    columns = list(clocks if len(clocks) >= 23 else numbered)
-    if len(columns) < 23:
+    if not (labelled := period_columns(table)):
         return None
+    columns = list(labelled)
+    table, _ = own_rows(table, request.market.zone)
     column, market = time_column(table), request.market
     days = table.moments(column, market.date_order).clock
     if (days % DAY).any():
         return None
-    timezone = stated_clock(table.header[column]) or market.file_timezone or market.timezone
+    timezone = stated_clock(table.header[column]) or market.file_timezone or clock_elsewhere(table) or market.timezone
     values = np.column_stack([table.numbers(i, market.decimal) for i in columns])
-    labels = np.array([np.nan_to_num(clocks[i]) if len(clocks) >= 23 else int(numbered[i][1]) for i in columns], int)
+    labels = np.array(list(labelled.values()))
     second_pass = np.array([label in labels[:at] for at, label in enumerate(labels)])
-    if len(clocks) >= 23:
+    if is_clock(table.header[columns[0]]):
         ends = labels.min() > 0 and labels.max() == DAY
         since = labels - labels.min() * ends
     elif (labels.min() == 0 and labels.max() == 23) or second_pass.any():
@@ -80,4 +87,8 @@ def read(table: Table, request: Request) -> Found | None:
         raise InputError(f"{table.body.place}: has days but no values. Fill them in, or remove the file.")
     quantity = _quantity(table, request, table.header[columns[0]])
     reading = Reading(table.body.path, quantity, locate(clock, timezone, market), values)
-    return Found("table with one row a day", [reading], table.remarks)
+    return Found(
+        "table with one row a day",
+        priced(reading, table, columns[0]) if quantity in PRICES else [reading],
+        table.remarks,
+    )

@@ -1,0 +1,43 @@
+"""Solar, onshore and offshore wind stacked in rows, with a column that says which each is."""
+
+from thief.market.data import RENEWABLES
+from thief.market.files.headers import FORECAST, volume_kind
+from thief.market.files.reading import MEASURED, PARTS, Found, Request, measured, unnamed
+from thief.market.files.table import Table
+from thief.market.files.words import has, spaced
+from thief.market.files.zones import own_rows
+
+_KIND = r"\b(type|kind|source|technology|variable)$"
+
+
+def _value_column(table: Table) -> int:
+    headers = dict(enumerate(map(spaced, table.header)))
+    forecasts = [i for i, header in headers.items() if has(FORECAST, header) and table.has_numbers(i)]
+    forecasts = [i for i in forecasts if not has(MEASURED, headers[i])]
+    day_ahead = [i for i in forecasts if has("day ?ahead", headers[i])]
+    if not day_ahead and any(has(MEASURED, text) for text in [spaced(table.body.path.name), *headers.values()]):
+        raise measured(table.body.place, "the day-ahead forecast")
+    if len(found := day_ahead or forecasts) != 1:
+        raise unnamed(table, "nothing shows which column is the day-ahead forecast of wind and solar")
+    return found[0]
+
+
+def read(table: Table, request: Request) -> Found | None:
+    columns = [i for i, header in enumerate(table.header) if has(_KIND, spaced(header))]
+    column = next((i for i in columns if any(volume_kind(cell) in PARTS for cell in set(table.cells(i)))), None)
+    if column is None or request.named(table).keys() - {RENEWABLES, *PARTS}:
+        return None
+    table, _ = own_rows(table, request.market.zone)
+    named, kinds = request.choose(table, {}), [volume_kind(cell) for cell in table.cells(column)]
+    present = [part for part in PARTS if part in kinds]
+    if not named or RENEWABLES in named:
+        named = dict.fromkeys(present, named[RENEWABLES] if named else _value_column(table))
+    readings = []
+    for part, values in named.items():
+        # `wind` takes in both of its kinds.
+        if not (wanted := [kind for kind in present if kind.startswith(part)]):
+            raise unnamed(table, f"the column {table.header[column]!r} has rows of {', '.join(present)}, but no {part}")
+        for kind in wanted:
+            rows = table.where([found == kind for found in kinds])
+            readings += request.read(rows, request.times(rows), {kind: values})
+    return Found("table with one row a period and kind", readings, table.remarks)

@@ -73,6 +73,6 @@ stages:
 
 plots:
   - reports/plots/rolling_rmse.csv:
-      {template: plots/rolling.json, x: date, y: rmse, title: Rolling RMSE, y_label: RMSE (EUR/MWh)}
+      {template: plots/rolling.json, x: date, y: rmse, title: Rolling RMSE, y_label: RMSE per MWh}
   - reports/plots/rolling_roc.csv:
       {template: plots/rolling.json, x: date, y: roc, title: Rolling relative opportunity cost, y_label: ROC (%)}

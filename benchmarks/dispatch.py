@@ -33,7 +33,7 @@ def textbook_profit(prices: Array, battery: RealBattery) -> float:
 def show_steps(days: Array) -> None:
     """The shipped battery in quarter-hours, with steps of 0.1 MW and without."""
     free, stepped = (RealBattery(cycles_per_day=2, step_mw=step) for step in (None, 0.1))
-    times = race(*(partial(dispatch, days[0], 0.25, battery) for battery in (stepped, free)))
+    times = race(partial(dispatch, days[0], 0.25, stepped), partial(dispatch, days[0], 0.25, free))
     schedules = [dispatch(day, 0.25, stepped) for day in days]
     gap = sum(s.gap for s in schedules) / sum(s.profit(day) for s, day in zip(schedules, days, strict=True))
     print(f"In steps: {1000 * times[0]:.0f} ms a day, {times[0] / times[1]:.1f} times as long; the gap is {gap:.1%}")

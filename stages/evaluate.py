@@ -21,8 +21,9 @@ def main() -> None:
         say(f"Removed the outputs of what is no longer listed: {', '.join(dropped)}. DVC's cache keeps them.")
     markets = (read_outcomes(market, params) for market in params.markets)
     evaluation = evaluate(markets, params.battery, workers=worker_count(params.run.workers))
-    simulated = [market for market in params.markets if read_json(paths.notes(market))["simulated"]]
-    write_evaluation(evaluation, simulated)
+    about = {market: read_json(paths.notes(market)) for market in params.markets}
+    foreign = {market: notes["currency"] for market, notes in about.items() if notes.get("currency", "EUR") != "EUR"}
+    write_evaluation(evaluation, [market for market, notes in about.items() if notes["simulated"]], foreign)
     for caveat in caveats(evaluation):
         say(f"warning: {caveat}")
 

@@ -28,7 +28,8 @@ def main(market: str) -> None:
     write_panel(paths.panel(market), panel)
     for group, series in groups.items():
         write_series(paths.series(market, group), series)
-    write_json(paths.notes(market), {"simulated": data.simulated, "source": data.source, "notes": data.notes + notes})
+    about = {"simulated": data.simulated, "source": data.source, "notes": data.notes + notes}
+    write_json(paths.notes(market), about | ({"currency": data.currency} if data.currency else {}))
 
 
 if __name__ == "__main__":

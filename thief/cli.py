@@ -1,5 +1,7 @@
 """The `thief` command. Each subcommand is a file in `thief.commands`."""
 
+from typing import Annotated
+
 import typer
 
 from thief.commands.evaluate import evaluate
@@ -16,8 +18,20 @@ for command in (init, ingest, forecast, track, series, reconcile, evaluate):
     app.command()(command)
 
 
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"spread-thief {version('spread-thief')}")
+        raise typer.Exit
+
+
 @app.callback()
-def thief() -> None:
+def thief(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the release and exit.")
+    ] = False,
+) -> None:
     """Day-ahead electricity price forecasts for battery trading."""
 
 

@@ -75,3 +75,66 @@ def test_faults_are_named(forecasts, change, options, message):
     change(forecasts).to_csv("base.csv")
     with pytest.raises(thief.InputError, match=message):
         run("reconcile", "base.csv", *options)
+
+
+def hours_of(forecasts):
+    return forecasts.filter(regex=r"^h\d\d$")
+
+
+def by_time(forecasts):
+    return pd.Series(hours_of(forecasts).to_numpy().ravel(), pd.date_range(forecasts.index[0], periods=1200, freq="h"))
+
+
+LAYOUTS = {
+    "from zero": lambda f: hours_of(f).rename(columns=lambda name: f"h{int(name[1:])}"),
+    "from one": lambda f: hours_of(f).set_axis(range(1, 25), axis=1),
+    "as a price": lambda f: by_time(f).to_frame("price"),
+    "in its own words": lambda f: by_time(f).to_frame("Prognose (EUR/MWh)").assign(load_forecast=1),
+    "hour apart": lambda f: (
+        hours_of(f).set_axis(range(24), axis=1).stack().rename_axis(["date", "hour"]).rename("yhat")
+    ),
+    "as an export": lambda f: by_time(f).rename_axis("MTU (CET/CEST)").to_frame("Day-ahead Price [EUR/MWh]"),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_forecast_is_scored_in_any_layout_of_prices(forecasts, layout):
+    LAYOUTS[layout](forecasts).to_csv("other.csv")
+    scores = json.loads(run("evaluate", "base.csv", "other.csv", *PRICES, "--format", "json"))
+    assert scores["other.csv"]["mae"] == scores["base.csv"]["mae"]
+
+
+@pytest.mark.parametrize("stacked", [False, True])
+def test_each_model_of_a_file_is_scored_by_its_name(forecasts, stacked):
+    table = pd.DataFrame({"LEAR 56": by_time(forecasts), "DNN": by_time(forecasts) + 50}).rename_axis("time")
+    long = table.rename_axis(columns="model").stack().rename("forecast")
+    (long if stacked else table.assign(**{"Real price": 1})).to_csv("both.csv")
+    scores = json.loads(run("evaluate", "base.csv", "both.csv", *PRICES, "--format", "json"))
+    assert list(scores) == ["base.csv", "LEAR 56", "DNN", "oracle"]
+    assert scores["LEAR 56"]["mae"] == scores["base.csv"]["mae"] < scores["DNN"]["mae"]
+
+
+def test_a_forecast_in_another_currency_is_refused(forecasts):
+    by_time(forecasts).to_frame("price (EUR/MWh)").to_csv("prices.csv")
+    by_time(forecasts).to_frame("forecast (PLN/MWh)").to_csv("other.csv")
+    with pytest.raises(thief.InputError, match="is in PLN, but the prices are in EUR"):
+        run("evaluate", "other.csv", *PRICES)
+
+
+def test_reconcile_takes_several_models_and_series_in_rows_or_in_several_files(forecasts):
+    expected = run("reconcile", "base.csv", *PRICES)
+    both = pd.concat({"a": forecasts, "b": forecasts * 2}, names=["model"])
+    both.to_csv("models.csv")
+    both.rename_axis(columns="unique_id").stack().unstack("model").to_csv("rows.csv")
+    by_time(forecasts).to_frame("price").to_csv("hours.csv")
+    forecasts.filter(like="spread").to_csv("spreads.csv")
+    forecasts.rename(columns=lambda name: name.replace("h0", "h")).to_csv("short.csv")
+    for files in (
+        ["models.csv", "--model", "a"],
+        ["rows.csv", "--model", "a"],
+        ["hours.csv", "spreads.csv"],
+        ["short.csv"],
+    ):
+        assert run("reconcile", *files, *PRICES) == expected
+    Path("curves.csv").write_text(run("reconcile", "models.csv", *PRICES))
+    assert list(json.loads(run("evaluate", "curves.csv", *PRICES, "--format", "json"))) == ["a", "b", "oracle"]

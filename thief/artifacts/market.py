@@ -22,6 +22,7 @@ def _read_by_time(path: Path) -> pd.DataFrame:
 def write_market(folder: Path, data: MarketData) -> None:
     about: dict[str, Any] = {"source": data.source, "simulated": data.simulated, "notes": data.notes}
     about |= {"faults": data.faults} if data.faults else {}
+    about |= {"currency": data.currency} if data.currency else {}
     with atomic(folder) as partial:
         _write_by_time(partial / "table.parquet", data.table)
         write_table(partial / "fuels.parquet", data.fuels.rename_axis("date").reset_index())

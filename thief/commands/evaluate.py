@@ -32,7 +32,7 @@ _FORMATS: dict[str, Callable[["pd.DataFrame"], str]] = {
 
 def evaluate(
     forecasts: Annotated[
-        list[Path], Argument(metavar="FORECAST...", help="Files of forecasts. The others are compared with the first.")
+        list[Path], Argument(metavar="FORECAST...", help="Files of forecasts. All are compared with the first model.")
     ],
     prices: Annotated[list[Path], Option(help="A file or folder of actual prices. Repeatable.")],
     timezone: options.Timezone,
@@ -45,11 +45,12 @@ def evaluate(
     decimal: options.Decimal = None,
     file_timezone: options.FileTimezone = None,
 ) -> None:
-    """Score your own forecasts: errors, significance and battery profit."""
+    """Score your own forecasts: errors and battery profit."""
     import pandas as pd
 
     from thief.market.gaps import describe_days
-    from thief.own.files import read_curves, read_quantity
+    from thief.own.files import CURRENCY, read_quantity
+    from thief.own.forecast_files import read_model_curves
     from thief.own.scores import score_days
     from thief.params import BatteryParams, load_params
 
@@ -57,14 +58,21 @@ def evaluate(
     battery = load_params(params).battery if params else BatteryParams()
     spelling = {"date_order": date_order, "decimal": decimal, "file_timezone": file_timezone}
     market = options.market_from(timezone, column, zone=zone, resolution=resolution, **spelling)
-    curves = {str(path): read_curves(path, market) for path in forecasts}
+    found = [(path, *model) for path in forecasts for model in read_model_curves(path, market).items()]
+    names = [model for _, model, _ in found]
+    unique = {model for model in names if model and names.count(model) == 1} - {"oracle"}
+    curves = {model if model in unique else f"{path}:{model}".rstrip(":"): curve for path, model, curve in found}
     actual = read_quantity(options.files_in(prices), market).dropna()
+    money = actual.attrs.get(CURRENCY)
+    for path, _, curve in found:
+        if money and (own := curve.attrs.get(CURRENCY)) not in (None, money):
+            raise InputError(f"{path}: is in {own}, but the prices are in {money}. Convert one of them.")
     forecast_days = [curve.index for curve in curves.values()]
     days = reduce(pd.Index.intersection, forecast_days, actual.index).sort_values()
     if days.empty:
         raise InputError(f"{prices[0]}: no day has all its prices and a forecast in every file. Check the dates.")
     if len(unscored := reduce(pd.Index.union, forecast_days).difference(days)):
         say(f"Left out, for lack of a price or of one file's forecast: {describe_days(unscored)}.")
-    say(f"Scored {len(days)} days, {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}.")
+    say(f"Scored {len(days)} days, {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}{f', in {money}' if money else ''}.")
     on_days = {name: curve.loc[days].to_numpy() for name, curve in curves.items()}
     sys.stdout.write(render(score_days(days.to_numpy(), actual.loc[days].to_numpy(), on_days, battery, actual)))

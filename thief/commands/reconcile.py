@@ -8,9 +8,7 @@ from typer import Argument, Option
 
 from thief.commands import options
 from thief.console import say
-from thief.errors import InputError
-
-_WARM_UP_DAYS = 28
+from thief.errors import InputError, choose
 
 
 def reconcile(
@@ -29,32 +27,40 @@ def reconcile(
     date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
     file_timezone: options.FileTimezone = None,
+    more: Annotated[list[Path] | None, Argument(metavar="[MORE...]", help="Files with the other series.")] = None,
+    model: Annotated[str | None, Option(help="One of the file's models. Default: each, in its own column.")] = None,
 ) -> None:
-    """Reconcile your own forecasts, and print `time` and `forecast` as CSV."""
+    """Reconcile your own forecasts into one curve."""
     import pandas as pd
 
     from thief.hierarchy import build_hierarchy
     from thief.market.panel import clock_times
-    from thief.own.curves import reconcile_days
-    from thief.own.files import read_quantity, read_series_file
+    from thief.own.curves import errors_from_prices, reconcile_days
+    from thief.own.files import read_quantity
+    from thief.own.forecast_files import read_all_series
+    from thief.spreadsheet import as_text
 
     if (errors and prices) or not (errors or prices or estimator == "identity"):
         raise InputError("Give either --errors or --prices, or weigh all series alike with --estimator identity.")
     spelling = {"date_order": date_order, "decimal": decimal, "file_timezone": file_timezone}
-    market = options.market_from(timezone if prices else "UTC", column, zone=zone, resolution=resolution, **spelling)
+    market = options.market_from(
+        timezone or (None if prices else "UTC"), column, zone=zone, resolution=resolution, **spelling
+    )
     series = build_hierarchy(hierarchy, market.periods)
-    base = read_series_file(forecasts, series.names, market)
-    past = read_series_file(errors, series.names, market) if errors else None
-    if prices:
-        actual = read_quantity(options.files_in(prices), market).reindex(base.index)
-        past = (actual.to_numpy() @ series.weights.T - base).dropna()
-        if len(past) < _WARM_UP_DAYS or past.index[_WARM_UP_DAYS - 1] == base.index[-1]:
-            raise InputError(
-                f"{forecasts}: needs {_WARM_UP_DAYS} days with prices before the first day to reconcile, and "
-                f"{len(past)} of its {len(base)} days have them. Add earlier forecasts, or give --errors."
-            )
-        base = base[base.index > past.index[_WARM_UP_DAYS - 1]]
-        say(f"The days before {base.index[0]:%Y-%m-%d} only supply errors.")
-    curves = reconcile_days(series.weights, base, past, estimator, window, str(errors))
-    table = pd.DataFrame({"time": clock_times(base.index.to_numpy(), market.periods), "forecast": curves.ravel()})
-    table.to_csv(sys.stdout, index=False, date_format="%Y-%m-%d %H:%M", float_format="%.6f", lineterminator="\n")
+    models = read_all_series([forecasts, *(more or [])], market, series.names)
+    models = {model: choose(models, model, "--model")} if model else models
+    given = read_all_series([errors], market, series.names) if errors else {}
+    actual = read_quantity(options.files_in(prices), market) if prices else None
+    columns = {}
+    for name, base in models.items():
+        past = given.get("") if len(models) == 1 else None
+        if errors and past is None:
+            past = next(iter(given.values())) if len(given) == len(models) == 1 else choose(given, name, str(errors))
+        if actual is not None:
+            base, past = errors_from_prices(base, actual, series.weights, str(forecasts))
+            say(f"The days before {base.index[0]:%Y-%m-%d} only supply errors.")
+        curves = reconcile_days(series.weights, base, past, estimator, window, str(errors))
+        times = pd.DatetimeIndex(clock_times(base.index.to_numpy(), market.periods), name="time")
+        columns[name if len(models) > 1 else "forecast"] = pd.Series(curves.ravel(), times)
+    table = pd.DataFrame(columns).set_axis(as_text(pd.Index(columns)), axis=1)
+    table.to_csv(sys.stdout, date_format="%Y-%m-%d %H:%M", float_format="%.6f", lineterminator="\n")

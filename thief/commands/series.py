@@ -23,7 +23,7 @@ def series(
     decimal: options.Decimal = None,
     file_timezone: options.FileTimezone = None,
 ) -> None:
-    """Print each series' history as CSV, or without files its name and weights."""
+    """Print the series to forecast, or their history."""
     from thief.market.data import COLUMNS
     from thief.market.gaps import describe_days
     from thief.own.api import summing_matrix, to_series

@@ -1,7 +1,7 @@
 """What the evaluate stage reads and writes."""
 
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import fields
 from math import comb
 from pathlib import Path
@@ -56,13 +56,18 @@ def read_outcomes(market: str, params: Params) -> Outcomes:
     )
 
 
-def write_evaluation(evaluation: Evaluation, simulated: Collection[str]) -> None:
+def write_evaluation(
+    evaluation: Evaluation, simulated: Collection[str], foreign: Mapping[str, str] | None = None
+) -> None:
+    """foreign: the currency of each market that is not in EUR."""
     with atomic(paths.EVALUATION) as folder:
         for name, table in vars(evaluation).items():
             write_table(folder / f"{name}.parquet", table)
-    for name, table in plot_data(evaluation, simulated).items():
+    for name, table in plot_data(evaluation, simulated, foreign).items():
         write_text(PLOTS / f"{name}.csv", table.to_csv(index=False, lineterminator="\n"))
-    write_text(paths.METRICS, json.dumps(nested_metrics(evaluation, simulated), indent=2, allow_nan=False) + "\n")
+    write_text(
+        paths.METRICS, json.dumps(nested_metrics(evaluation, simulated, foreign), indent=2, allow_nan=False) + "\n"
+    )
 
 
 def read_evaluation() -> Evaluation:

@@ -1,6 +1,6 @@
 """The results as DVC reads them: nested metrics and thinned plot data."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -37,7 +37,9 @@ def at_best_efficiency(table: pd.DataFrame) -> pd.DataFrame:
     return rows[rows["efficiency"] == rows["efficiency"].max()]
 
 
-def nested_metrics(evaluation: Evaluation, simulated: Collection[str]) -> dict[str, Any]:
+def nested_metrics(
+    evaluation: Evaluation, simulated: Collection[str], foreign: Mapping[str, str] | None = None
+) -> dict[str, Any]:
     """market -> model -> method -> measures. Undefined values are left out."""
     metrics: dict[str, Any] = {}
 
@@ -46,6 +48,8 @@ def nested_metrics(evaluation: Evaluation, simulated: Collection[str]) -> dict[s
             return
         model = metrics.setdefault(row["market"], {}).setdefault(row["model"], {})
         entry = model.setdefault(row["method"], {"simulated": True} if row["market"] in simulated else {})
+        if foreign and row["market"] in foreign:
+            entry["currency"] = foreign[row["market"]]
         for key in path[:-1]:
             entry = entry.setdefault(key, {})
         entry[path[-1]] = round(value, 4) + 0.0  # Adding zero turns -0.0 into 0.0.
@@ -92,7 +96,9 @@ def caveats(evaluation: Evaluation) -> list[str]:
     ]
 
 
-def plot_data(evaluation: Evaluation, simulated: Collection[str]) -> dict[str, pd.DataFrame]:
+def plot_data(
+    evaluation: Evaluation, simulated: Collection[str], foreign: Mapping[str, str] | None = None
+) -> dict[str, pd.DataFrame]:
     """The rolling measures in long form, with at most 250 points a line."""
     plots = {}
     for measure, table in {"rmse": evaluation.rolling_rmse, "roc": at_best_efficiency(evaluation.rolling_roc)}.items():
@@ -100,6 +106,7 @@ def plot_data(evaluation: Evaluation, simulated: Collection[str]) -> dict[str, p
         lines = rows.groupby(KEYS, sort=False)
         step = np.ceil(lines["date"].transform("size") / _PLOT_POINTS)
         rows = rows.loc[lines.cumcount(ascending=False) % step == 0, [*KEYS, "date", measure]].dropna()
-        labels = {market: f"{market} (simulated)" for market in simulated}
+        labels = {market: f"{market} ({money})" for market, money in (foreign or {}).items()}
+        labels |= {market: f"{market} (simulated)" for market in simulated}
         plots[f"rolling_{measure}"] = rows.replace({"market": labels}).round({measure: 3})
     return plots

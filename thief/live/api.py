@@ -38,6 +38,7 @@ class Forecast:
     spreads: pd.DataFrame
     profit: dict[str, float]
     notes: list[str]
+    currency: str
 
 
 def _index_is_spare(table: pd.DataFrame) -> bool:
@@ -148,5 +149,6 @@ def forecast(
         trades=plan.trades,
         spreads=plan.spreads,
         profit=plan.profit,
+        currency=plan.currency,
         notes=[note.replace("--resolution 15", "resolution=15") for note in plan.basis + notes],
     )

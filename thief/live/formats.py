@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from thief.live.plan import Plan
+from thief.market.data import EUR
 
 
 def _printable(frame: pd.DataFrame) -> pd.DataFrame:
@@ -24,6 +25,7 @@ def as_table(plan: Plan) -> str:
 
 def as_csv(plan: Plan) -> str:
     label = {"simulated": "true"} if plan.simulated else {}
+    label |= {"currency": plan.currency} if plan.currency != EUR else {}
     return _printable(plan.periods.reset_index()).assign(**label).to_csv(index=False, lineterminator="\n")
 
 
@@ -41,6 +43,7 @@ def as_content(plan: Plan) -> dict[str, Any]:
         "warnings": list(plan.warnings),
         "notes": list(plan.notes),
         "source": plan.source,
+        "currency": plan.currency,
         "simulated": plan.simulated,
         **{name: round(value, 6) for name, value in plan.profit.items()},
         **{name: _printable(table).to_dict("records") for name, table in tables.items()},

@@ -22,7 +22,7 @@ def save_picture(plan: Plan, path: Path) -> None:
     without = [f"Without {', '.join(plan.without)}"] if plan.without else []
     heading = "\n".join([plan.title, *plan.warnings, *plan.notes, *without, plan.outlook.replace(". No", ".\nNo")])
     prices.set_title(heading, loc="left", parse_math=False, fontsize="medium")
-    prices.set_ylabel("EUR/MWh")
+    prices.set_ylabel(f"{plan.currency}/MWh")
     battery.stairs(periods["discharge_mw"], edges, fill=True, color="#029e73", label="Discharge")
     battery.stairs(-periods["charge_mw"], edges, fill=True, color="#de8f05", label="Charge")
     ticks = np.flatnonzero((times.minute == 0) & (times.hour % 3 == 0))

@@ -16,7 +16,7 @@ from thief.live.day import default_day, on_resolution, time_for_downloads, too_l
 from thief.live.job import Job, narrowed
 from thief.live.risk import band, curve_and_scenarios, profit_outlook, spread_outlook
 from thief.live.trading import delivery_periods, real_periods, schedule_day
-from thief.market.data import EARLY, MarketData
+from thief.market.data import EARLY, EUR, MarketData
 from thief.models import load_model
 from thief.models.base import Forecaster
 from thief.params import BatteryParams, Params
@@ -44,10 +44,12 @@ class Plan:
     warnings: Sequence[str] = ()
     source: str = ""
     notes: Sequence[str] = ()
+    currency: str = EUR
 
     @property
     def title(self) -> str:
         market = f"{self.market} (simulated data)" if self.simulated else self.market
+        market += f" in {self.currency}" if self.currency != EUR else ""
         known = f"as of {self.as_of}" if self.as_of else "the paper's convention"
         return f"{market}, {self.day:%A %Y-%m-%d}: {self.model}, {self.hierarchy} hierarchy, {known}"
 
@@ -63,13 +65,13 @@ class Plan:
 
     @property
     def outlook(self) -> str:
-        text = "Expected profit: {expected_profit:z,.2f} EUR"
+        text = "Expected profit: {expected_profit:z,.2f} {currency}"
         if "scenarios" in self.profit and len(self.trades):
             text += ". In {scenarios} scenarios: 90% band {low_profit:z,.0f} to {high_profit:z,.0f}, "
             text += "chance of loss {loss_chance:.0%}"
         if round(self.profit.get("step_gap", 0), 2):
-            text += ". No schedule in these steps would earn over {step_gap:,.2f} EUR more"
-        return text.format(**self.profit)
+            text += ". No schedule in these steps would earn over {step_gap:,.2f} {currency} more"
+        return text.format(**self.profit, currency=self.currency)
 
 
 def _trade(
@@ -142,6 +144,7 @@ def plan_from(data: MarketData, job: Job, *, tell: Callable[[str], None] = say) 
         causes=causes,
         warnings=too_late(market, day),
         source=data.source,
+        currency=data.currency or EUR,
         notes=on_resolution(market, known.panel) + _on_the_rest(periods, params.battery),
     )
 

@@ -10,6 +10,20 @@ from thief.own.frames import is_dated
 from thief.reconcile import mint
 
 _LEAST_ERRORS = 2
+_WARM_UP_DAYS = 28
+
+
+def errors_from_prices(
+    forecasts: pd.DataFrame, prices: pd.DataFrame, S: Array, what: str
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The forecasts that have enough errors before them, and all errors."""
+    errors = (prices.reindex(forecasts.index).to_numpy() @ S.T - forecasts).dropna()
+    if len(errors) < _WARM_UP_DAYS or errors.index[_WARM_UP_DAYS - 1] == forecasts.index[-1]:
+        raise InputError(
+            f"{what}: needs {_WARM_UP_DAYS} days with prices before the first day to reconcile, and "
+            f"{len(errors)} of its {len(forecasts)} days have them. Add earlier forecasts, or give --errors."
+        )
+    return forecasts[forecasts.index > errors.index[_WARM_UP_DAYS - 1]], errors
 
 
 def reconcile_days(

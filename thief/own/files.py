@@ -1,6 +1,8 @@
-"""A user's files of forecasts, errors and prices, as frames with one row a day."""
+"""A user's files of series and prices, as frames with one row a day."""
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -10,8 +12,9 @@ from thief.console import say
 from thief.errors import InputError
 from thief.hierarchy import hours
 from thief.market.auction import auction_clock, to_auction_clock, to_local_clock
-from thief.market.data import PRICE
+from thief.market.data import PRICE, MarketData
 from thief.market.files import read_files
+from thief.market.files.reader import read_rows
 from thief.market.files.table import Table, read_table
 from thief.market.files.times import as_times, time_column
 from thief.market.gaps import by_day
@@ -19,19 +22,25 @@ from thief.market.panel import clock_times
 from thief.own.frames import by_name
 from thief.params import MarketParams
 
+CURRENCY = "currency"
 
-def _by_series(table: Table, names: Sequence[str], market: MarketParams, *, allow_others: bool = False) -> pd.DataFrame:
-    dates = time_column(table)
+
+def _padded(header: str, from_zero: bool) -> str:
+    """`spread_h5_h18` as `spread_h05_h18`. Hours that count from 1 are left as they are, to be refused."""
+    return re.sub(r"(?<![a-z])h(\d)(?!\d)", r"h0\1", header.lower()) if from_zero else header.lower()
+
+
+def by_series(table: Table, names: Sequence[str], market: MarketParams) -> pd.DataFrame:
+    """A date, then one column for each series. Those that are not among `names` hold zeros."""
+    dates, from_zero = time_column(table), table.column("h0") is not None
     days = as_times(table.moments(dates, market.date_order).clock)
-    columns = [column for column, header in enumerate(table.header) if header and column != dates]
+    headers = {i: _padded(header, from_zero) for i, header in enumerate(table.header) if header and i != dates}
     # Text in a column that is not asked for is no fault of its own.
-    wanted = {column for column in columns if table.header[column].lower() in names}
-    values = {column: table.numbers(column, market.decimal) if column in wanted else 0.0 for column in columns}
+    values = {i: table.numbers(i, market.decimal) if header in names else 0.0 for i, header in headers.items()}
     frame = pd.DataFrame(values, index=days)
-    frame = frame[~frame.reset_index().duplicated().to_numpy()].rename(columns=dict(enumerate(table.header)))
     for remark in table.remarks:
         say(f"{table.body.place}: {remark}")
-    return by_name(frame, names, table.body.place, allow_others=allow_others).sort_index()
+    return frame[~frame.reset_index().duplicated().to_numpy()].rename(columns=headers)
 
 
 def _on_another_clock(path: Path, market: MarketParams) -> bool:
@@ -63,39 +72,63 @@ def _whole_local_days(curves: pd.DataFrame, path: Path, market: MarketParams) ->
     return whole
 
 
-def read_series_file(path: Path, names: Sequence[str], market: MarketParams) -> pd.DataFrame:
-    """A date, then one column for each series."""
+def note_the_clock(path: Path, market: MarketParams) -> None:
     if _on_another_clock(path, market):
         say(f"{path}: the pipeline's series span the auction's day. Match it with --timezone {auction_clock(market)}.")
-    return _by_series(read_table(path), names, market)
 
 
-def _read_local(paths: Sequence[Path], market: MarketParams) -> pd.DataFrame:
+def read_series_file(path: Path, names: Sequence[str], market: MarketParams) -> pd.DataFrame:
+    """A date, then one column for each series."""
+    note_the_clock(path, market)
+    table = read_table(path, market.date_order)
+    return by_name(by_series(table, names, market), names, table.body.place).sort_index()
+
+
+def _read_local(paths: Sequence[Path], market: MarketParams) -> MarketData:
     stored = [path for path in paths if _on_another_clock(path, market)]
     if not stored:
-        return read_files(paths, market).table
+        return read_files(paths, market)
     central = market.model_copy(update={"timezone": auction_clock(market), "file_timezone": None})
     table = to_local_clock(read_files(stored, central).table, market)
-    others = [path for path in paths if path not in stored]
-    return read_files(others, market).table.combine_first(table) if others else table
+    if not (others := [path for path in paths if path not in stored]):
+        return MarketData(table, "")
+    return replace(data := read_files(others, market), table=data.table.combine_first(table))
+
+
+def _days_of(data: MarketData, quantity: str, place: object, market: MarketParams) -> pd.DataFrame:
+    if quantity not in data.table:
+        raise InputError(f"{place}: holds no {quantity}. Name its column with --column {quantity}=HEADER.")
+    days = _as_days(data.table[quantity], market)
+    days.attrs[CURRENCY] = data.currency
+    return days
 
 
 def read_quantity(paths: Sequence[Path], market: MarketParams, quantity: str = PRICE) -> pd.DataFrame:
-    """From market data in any layout. Gaps stay."""
-    table = _read_local(paths, market)
-    if quantity not in table:
-        raise InputError(f"{paths[0]}: holds no {quantity}. Name its column with --column {quantity}=HEADER.")
-    return _as_days(table[quantity], market)
+    """From market data in any layout. Gaps stay. Its `attrs` hold the `CURRENCY`, where the files state one."""
+    return _days_of(_read_local(paths, market), quantity, paths[0], market)
+
+
+def prices_in(table: Table, header: str | None, market: MarketParams) -> pd.DataFrame:
+    """As `read_quantity`, with one column taken as the price; `*` for one row a day."""
+    named = market.model_copy(update={"columns": {} if header is None else {PRICE: header}})
+    return _days_of(read_rows(table, named, only=PRICE), PRICE, table.body.place, market)
+
+
+def local_curves(frame: pd.DataFrame, path: Path, market: MarketParams, model: str = "") -> pd.DataFrame:
+    """The periods among a file's series, on whole days of the market's own clock."""
+    names, what = hours(market.periods).names, ", ".join(filter(None, [str(path), model]))
+    curves = frame.dropna(how="all")
+    if _on_another_clock(path, market):
+        stored = by_name(curves, names, what, allow_others=True).sort_index()
+        curves = _as_days(to_local_clock(_as_column(stored), market)[PRICE], market).dropna(how="all")
+    whole = _whole_local_days(curves, path, market) if list(curves) == list(names) else curves
+    checked = by_name(whole, names, what, allow_others=True).sort_index()
+    checked.attrs = frame.attrs
+    return checked
 
 
 def read_curves(path: Path, market: MarketParams) -> pd.DataFrame:
-    """Either `time` and `forecast`, or a date and one column a period. Times without an offset are the market's."""
-    table, names = read_table(path), hours(market.periods).names
-    if table.column("forecast") is not None:
-        as_prices = market.model_copy(update={"columns": {PRICE: "forecast"}, "file_timezone": None})
-        curves = read_quantity([path], as_prices)
-    else:
-        curves = _by_series(table, names, market, allow_others=True)
-        if _on_another_clock(path, market):
-            curves = _as_days(to_local_clock(_as_column(curves), market)[PRICE], market)
-    return by_name(_whole_local_days(curves.dropna(how="all"), path, market), names, str(path))
+    """The first forecast that `thief evaluate` finds in the file."""
+    from thief.own.forecast_files import read_model_curves
+
+    return next(iter(read_model_curves(path, market).values()))

@@ -6,6 +6,7 @@ from datetime import date
 
 import pandas as pd
 
+from thief.market.data import EUR
 from thief.market.gaps import describe_days
 from thief.record.scores import LATE, LIVE, Track
 from thief.report.table import Table
@@ -38,10 +39,11 @@ def _days(count: float) -> str:
 
 def headline(track: Track) -> str:
     market, live = f"{track.market} (simulated data)" if track.simulated else track.market, track.summary(LIVE)
+    market += f" in {track.currency}" if track.currency != EUR else ""
     if not live["days"]:
         return f"{market}: no live forecast has been scored yet"
     share = f", {100 - live['roc']:.1f}% of the Oracle's profit" if "roc" in live else ""
-    return f"{market}: {_days(live['days'])} live, MAE {live['mae']:.2f}{share}"
+    return f"{market}: {_days(live['days'])} live, MAE {live['mae']:.2f} {track.currency}/MWh{share}"
 
 
 def remarks(track: Track) -> list[str]:
@@ -64,8 +66,9 @@ def _table(title: str, caption: str, labels: pd.DataFrame, scores: pd.DataFrame)
 def summary_table(track: Track) -> Table:
     kinds = [kind for kind in KINDS if kind == LIVE or len(track.scored(kind))]
     caption = (
-        "Errors are in EUR/MWh and profits in EUR. The band is meant to hold 90% of prices. Naive repeats an earlier "
-        "day, and the Oracle knows the prices; both have the same battery. ROC is the Oracle's profit that is missed."
+        f"Errors are in {track.currency}/MWh and profits in {track.currency}. "
+        "The band is meant to hold 90% of prices. Naive repeats an earlier day, and the Oracle knows the prices; "
+        "both have the same battery. ROC is the Oracle's profit that is missed."
     )
     labels = pd.DataFrame({"Forecasts": [KINDS[kind] for kind in kinds]})
     return _table("In all", caption, labels, pd.DataFrame(map(track.summary, kinds)))
@@ -103,13 +106,18 @@ def as_csv(track: Track) -> str:
     rows = days.assign(model=as_text(days["model"].astype(str))).to_dict("records") + empty
     days = pd.DataFrame(rows, columns=days.columns).sort_values("date")
     label = {"simulated": "true"} if track.simulated else {}
-    return days.astype({"resolution": "Int64"}).assign(**label).to_csv(index=False, lineterminator="\n")
+    return (
+        days.astype({"resolution": "Int64"})
+        .assign(currency=track.currency, **label)
+        .to_csv(index=False, lineterminator="\n")
+    )
 
 
 def as_json(track: Track) -> str:
     days = _printable(track)
     content = {
         "market": track.market,
+        "currency": track.currency,
         "simulated": track.simulated,
         **{kind: {name: round(value, 6) for name, value in track.summary(kind).items()} for kind in KINDS},
         "missed": list(map(str, track.missed)),

@@ -30,8 +30,8 @@ def _by_day(track: Track, days: pd.DataFrame, label: str) -> Picture:
     coverage.axhline(90, color="0.2", lw=1, ls="--")
     for day in track.missed:
         profit.axvline(np.datetime64(day), color=COLOURS[3], alpha=0.4, lw=1)
-    profit.set(title=f"{label}: profit so far", ylabel="EUR")
-    errors.set(title="MAE of each day", ylabel="EUR/MWh", ylim=(0, None))
+    profit.set(title=f"{label}: profit so far", ylabel=track.currency)
+    errors.set(title="MAE of each day", ylabel=f"{track.currency}/MWh", ylim=(0, None))
     coverage.set(title="Prices inside the 90% band, each day and so far", ylabel="%")
     date_axis(coverage, dates)
     figure.legend(*profit.get_legend_handles_labels(), loc="outside upper right", ncols=3)
@@ -51,7 +51,7 @@ def _last_week(track: Track, days: pd.DataFrame, label: str) -> Picture:
         prices.plot(times, rows["price"], color="0.2", lw=1, ls="--", label="Actual price")
         sold = rows["discharge_mw"] - rows["charge_mw"]
         battery.bar(times, sold, width=times[1] - times[0], align="edge", color=COLOURS[2], lw=0)
-    prices.set(title=label, ylabel="EUR/MWh")
+    prices.set(title=label, ylabel=f"{track.currency}/MWh")
     battery.set(title="The schedule: sales above zero, purchases below", ylabel="MW")
     date_ticks(battery)
     handles = dict(zip(*prices.get_legend_handles_labels()[::-1], strict=True))

@@ -15,6 +15,7 @@ from thief.inputs.within_hours import has_shape
 from thief.live.day import gate_of, tomorrow
 from thief.live.trading import real_periods, schedule_day
 from thief.market.auction import auction_clock
+from thief.market.data import EUR
 from thief.params import MarketParams
 from thief.record.store import Entry
 
@@ -33,6 +34,7 @@ class Track:
 
     market: str
     simulated: bool
+    currency: str
     days: pd.DataFrame
     periods: pd.DataFrame
     missed: list[date]
@@ -132,4 +134,4 @@ def score_record(name: str, entries: Sequence[Entry], prices: Mapping[int, pd.Da
     simulated = any(entry.simulated for entry in entries)
     joined = pd.concat(periods) if periods else pd.DataFrame()
     days = pd.DataFrame(rows, columns=["date", "kind", "issued", "model", "resolution", "record", *SCORES])
-    return Track(name, simulated, days, joined, missed, hourly)
+    return Track(name, simulated, entries[0].currency if entries else EUR, days, joined, missed, hourly)

@@ -40,6 +40,7 @@ class Entry:
     job: Job
     periods: pd.DataFrame
     expected_profit: float
+    currency: str
     simulated: bool
     live: bool
     dated: bool
@@ -88,7 +89,9 @@ def _parse(folder: Path, content: dict[str, Any]) -> Entry:
         raise ValueError("a period lacks a value")
     issued, gate = (datetime.fromisoformat(content[key]).astimezone(UTC) for key in ("issued", "gate"))
     flags = {key: bool(content[key]) for key in ("simulated", "live", "dated")}
-    return Entry(folder, issued, gate, day, job, periods, float(content["expected_profit"]), **flags)
+    return Entry(
+        folder, issued, gate, day, job, periods, float(content["expected_profit"]), content["currency"], **flags
+    )
 
 
 def read_entry(folder: Path) -> Entry:

@@ -30,7 +30,7 @@ def bands(study: Study) -> Picture:
         axes.fill_between(times, band["low"], band["high"], color=COLOURS[0], alpha=0.2, lw=0, label="90% band")
         axes.plot(times, outcomes.curves[model, study.featured][week].ravel(), color=COLOURS[0], label="Forecast")
         axes.plot(times, outcomes.prices[week].ravel(), color="0.2", lw=1, ls="--", label="Actual price")
-        axes.set(title=f"{market.label}, {forecast_label(model, study.featured)}", ylabel="EUR/MWh")
+        axes.set(title=f"{market.label}, {forecast_label(model, study.featured)}", ylabel=f"{market.currency}/MWh")
         axes.margins(x=0)
         date_ticks(axes)
     figure.legend(*cells[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=3)

@@ -90,9 +90,10 @@ def choice(study: Study) -> Choice:
     rows["Forecast"] = list(map(forecast_label, rows["model"], rows["method"]))
     everything = _table(
         "Ranking",
-        "By MAE, in EUR/MWh like CRPS; rMAE is the MAE over Naive's. Profit is that of one trade a day at "
-        f"η = {max(study.params.battery.efficiencies):g}, against perfect foresight. A small p says that the best "
-        "forecast's lead is no chance: a two-sided Diebold-Mariano test, with Holm's correction within each market.",
+        f"By MAE, in {study.currency}/MWh like CRPS; rMAE is the MAE over Naive's. Profit is that of one trade "
+        f"a day at η = {max(study.params.battery.efficiencies):g}, against perfect foresight. "
+        "A small p says that the best forecast's lead is no chance: a two-sided Diebold-Mariano test, "
+        "with Holm's correction within each market.",
         rows[["Market", "Forecast", *names.values()]],
     )
     if len(study.markets) == 1:

@@ -56,9 +56,9 @@ def cases(study: Study) -> list[Case]:
             rmse, mae = accuracy.loc[pair, "rmse"].to_numpy(), accuracy.loc[pair, "mae"].to_numpy()
             earned, best = profit.loc[pair, "profit"].to_numpy(), profit.loc[pair[0]]
             sentences = [
-                f"{_moves('RMSE', rmse[0], rmse[1], 2)} EUR/MWh. {_moves('MAE', mae[0], mae[1], 2)}.",
+                f"{_moves('RMSE', rmse[0], rmse[1], 2)} {market.currency}/MWh. {_moves('MAE', mae[0], mae[1], 2)}.",
                 _evidence(study, name, model),
-                f"{_moves('Battery profit', earned[0], earned[1], 0)} EUR at η = {best['efficiency']:g}. "
+                f"{_moves('Battery profit', earned[0], earned[1], 0)} {market.currency} at η = {best['efficiency']:g}. "
                 f"Perfect foresight earns {best['oracle']:,.0f}.",
             ]
             changes = np.diff(rmse.round(2)).item(), np.diff(mae.round(2)).item(), np.diff(earned.round()).item()

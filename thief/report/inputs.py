@@ -7,7 +7,7 @@ from thief.hierarchy import build_hierarchy
 from thief.report.canvas import COLOURS, Picture, date_axis, grid, picture
 from thief.report.study import Study, method_label
 
-_AXES = {"price": "Price (EUR/MWh)", "load_forecast": "Load (MW)", "res_forecast": "Renewables (MW)"}
+_AXES = {"price": "Price ({currency}/MWh)", "load_forecast": "Load (MW)", "res_forecast": "Renewables (MW)"}
 
 
 def summing_matrices(study: Study) -> Picture:
@@ -35,7 +35,7 @@ def market_data(study: Study) -> Picture:
         strip[0].set_title(market.label)
         date_axis(strip[0], days, most_ticks=5)
         for number, (axes, name) in enumerate(zip(strip, names, strict=True)):
-            axes.set_ylabel(_AXES.get(name, name))
+            axes.set_ylabel(_AXES.get(name, name).format(currency=market.currency))
             if name not in series:
                 axes.text(0.5, 0.5, "Not supplied", ha="center", transform=axes.transAxes)
                 axes.set_yticks([])

@@ -20,7 +20,8 @@ def _rolling(study: Study, table: pd.DataFrame, measure: str, unit: str) -> Pict
             axes.fill_between(lines.index, lines[study.featured], lines[BASE], color=style["color"], alpha=0.2, lw=0)
         if rows[measure].isna().all():
             axes.text(0.5, 0.5, "Undefined: the Oracle earns nothing", ha="center", transform=axes.transAxes)
-        axes.set(title=f"{market.label}, {rows['window'].max()}-day window", ylabel=f"{measure.upper()} ({unit})")
+        label = f"{measure.upper()} ({unit.format(currency=market.currency)})"
+        axes.set(title=f"{market.label}, {rows['window'].max()}-day window", ylabel=label)
         date_axis(axes, rows["date"].unique().to_numpy())
     legend = cells[0, 0].get_legend_handles_labels()
     figure.legend(*legend, loc="outside upper right", ncols=max(2, len(study.params.models)))
@@ -32,7 +33,7 @@ def _rolling(study: Study, table: pd.DataFrame, measure: str, unit: str) -> Pict
 
 
 def rolling_rmse(study: Study) -> Picture:
-    return _rolling(study, study.evaluation.rolling_rmse, "rmse", "EUR/MWh")
+    return _rolling(study, study.evaluation.rolling_rmse, "rmse", "{currency}/MWh")
 
 
 def rolling_roc(study: Study) -> Picture:

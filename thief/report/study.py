@@ -6,6 +6,7 @@ from thief.evaluation.benchmarks import BASE, BASE_SPREADS, BENCHMARKS
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.scoring import Evaluation
 from thief.hierarchy import featured_hierarchy
+from thief.market.data import EUR
 from thief.market.panel import Panel
 from thief.market.publication import convention
 from thief.params import Params
@@ -22,11 +23,13 @@ class Market:
     simulated: bool
     source: str
     notes: list[str]
+    currency: str = EUR
 
     @property
     def label(self) -> str:
         name = self.outcomes.market
-        return (name.upper() if len(name) == 2 else name) + (" (simulated)" if self.simulated else "")
+        marks = ["simulated"] * self.simulated + [self.currency] * (self.currency != EUR)
+        return (name.upper() if len(name) == 2 else name) + (f" ({', '.join(marks)})" if marks else "")
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,12 @@ class Study:
     def crowded(self) -> bool:
         """Whether the page folds its details away."""
         return len(self.markets) > _FEW_MARKETS
+
+    @property
+    def currency(self) -> str:
+        """For a caption. A market that is not in EUR also says so in its label."""
+        found = sorted({market.currency for market in self.markets.values()})
+        return found[0] if len(found) == 1 else f"({' or '.join(found)})"
 
     @property
     def on_what(self) -> str:

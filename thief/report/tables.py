@@ -37,8 +37,8 @@ def _accuracy(study: Study) -> Table:
     skills = {skill: f"SS {heading} (%)" for skill, heading in zip(SKILLS, errors.values(), strict=True)}
     return Table(
         "Forecast accuracy",
-        "Errors in EUR/MWh; dRMSE and dMAE are those of the daily mean price. A skill score (SS) is the share of "
-        "the unreconciled Base forecast's error that is removed, so a negative one is a loss. "
+        f"Errors in {study.currency}/MWh; dRMSE and dMAE are those of the daily mean price. A skill score (SS) "
+        "is the share of the unreconciled Base forecast's error that is removed, so a negative one is a loss. "
         "rMAE is the MAE over Naive's.",
         _labelled(study, overall(study.evaluation.accuracy), errors | skills | {RMAE: "rMAE"}),
         dict.fromkeys(errors.values(), ".2f") | dict.fromkeys(skills.values(), ".1f") | {"rMAE": ".3f"},
@@ -52,9 +52,9 @@ def _profit(study: Study) -> Table:
     rocs = {f"roc {eta}": f"ROC (%), η={eta:.10g}" for eta in battery.efficiencies}
     return Table(
         "Battery profit",
-        f"Total EUR from at most one 1 MWh cycle a day, at a cost of {battery.cost:g} EUR a cycle and an efficiency "
-        "of η each way. The relative opportunity cost (ROC) is the share of the Oracle's perfect-foresight profit "
-        "that is missed. Spread forecasts alone can only steer a lossless battery.",
+        f"Total {study.currency} from at most one 1 MWh cycle a day, at a cost of {battery.cost:g} a cycle and an "
+        "efficiency of η each way. The relative opportunity cost (ROC) is the share of the Oracle's perfect-foresight "
+        "profit that is missed. Spread forecasts alone can only steer a lossless battery.",
         _labelled(study, rows, profits | rocs),
         dict.fromkeys(profits.values(), ",.0f") | dict.fromkeys(rocs.values(), ".1f"),
     )
@@ -72,9 +72,10 @@ def _real_battery(study: Study) -> dict[str, Table]:
         steps = f" Volumes are in steps of {battery.step_mw} MW. Gap bounds what better schedules would have expected."
     table = Table(
         "Real battery",
-        f"Total EUR from each day's best schedule for {battery.power_mw:g} MW and {battery.capacity_mwh:g} MWh "
-        f"(efficiency {battery.charge_efficiency:g} in and {battery.discharge_efficiency:g} out; {cycles}; "
-        f"{battery.cost_per_mwh:g} EUR/MWh of wear{fees}). Its Oracle is the same battery with perfect foresight.{steps}",
+        f"Total {study.currency} from each day's best schedule for {battery.power_mw:g} MW and "
+        f"{battery.capacity_mwh:g} MWh (efficiency {battery.charge_efficiency:g} in and "
+        f"{battery.discharge_efficiency:g} out; {cycles}; {battery.cost_per_mwh:g} a MWh of wear{fees}). "
+        f"Its Oracle is the same battery with perfect foresight.{steps}",
         _labelled(study, rows[rows["strategy"] == REAL_BATTERY], columns),
         dict.fromkeys(columns.values(), ",.0f") | {"ROC (%)": ".1f"},
     )
@@ -117,8 +118,8 @@ def _uncertainty(study: Study) -> dict[str, Table]:
     shares |= {"loss_chance": "Chance of loss (%)", "loss_rate": "Trades that lost (%)"}
     table = Table(
         "Uncertainty",
-        "Pinball loss over 99 percentiles, CRPS (twice that) and the 90% band's width, in EUR/MWh. Coverage is the "
-        "share inside that band. "
+        f"Pinball loss over 99 percentiles, CRPS (twice that) and the 90% band's width, in {study.currency}/MWh. "
+        "Coverage is the share inside that band. "
         f"The mean stated chance that a trade at η = {trades['efficiency'].max():g} loses money should be near "
         f"the share that did. The first {MIN_DAYS} scored days only supply errors.",
         _labelled(study, overall(rows).merge(losses, on=KEYS), amounts | shares),
@@ -156,8 +157,8 @@ def build_tables(study: Study) -> dict[str, Table]:
         **_real_battery(study),
         **_uncertainty(study),
         "significance": _significance(study),
-        "rmse_by_year": _by_year(study, accuracy, "rmse", "RMSE by year", "EUR/MWh.", ".2f"),
-        "mae_by_year": _by_year(study, accuracy, "mae", "MAE by year", "EUR/MWh.", ".2f"),
-        "profit_by_year": _by_year(study, profit, "profit", "Profit by year", f"EUR at {eta}.", ",.0f"),
+        "rmse_by_year": _by_year(study, accuracy, "rmse", "RMSE by year", f"{study.currency}/MWh.", ".2f"),
+        "mae_by_year": _by_year(study, accuracy, "mae", "MAE by year", f"{study.currency}/MWh.", ".2f"),
+        "profit_by_year": _by_year(study, profit, "profit", "Profit by year", f"{study.currency} at {eta}.", ",.0f"),
         "roc_by_year": _by_year(study, models, "roc", "ROC by year", f"Percent at {eta}.", ".1f"),
     }

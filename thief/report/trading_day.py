@@ -24,13 +24,13 @@ def trading_day(study: Study) -> Picture:
         shown = {(ORACLE, BASE): "0.2", (model, BASE): COLOURS[3], (model, study.featured): COLOURS[0]}
         for key, colour in shown.items():
             curve, trade, actual = curves[key][index], decisions.loc[key], key[0] == ORACLE
-            result = f"{trade['profit']:,.0f} EUR" if trade["active"] else "no trade"
+            result = f"{trade['profit']:,.0f} {market.currency}" if trade["active"] else "no trade"
             label = f"{'Actual price, ' if actual else ''}{forecast_label(*key)}\n{result}"
             axes.plot(clock, curve, color=colour, ls="--" if actual else "-", label=label)
             if trade["active"]:
                 for period, marker in [(int(trade["buy"]), "^"), (int(trade["sell"]), "v")]:
                     axes.plot(clock[period], curve[period], marker, color=colour, ms=10, mec="white", zorder=3)
-        axes.set(title=f"{market.label}, {day:%A %Y-%m-%d}", ylabel="EUR/MWh")
+        axes.set(title=f"{market.label}, {day:%A %Y-%m-%d}", ylabel=f"{market.currency}/MWh")
         ticks = local_times(pd.date_range(day, periods=8, freq="3h"), study.params.market[name])
         axes.set_xticks(range(0, 24, 3), ticks.strftime("%H:%M"))
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), labelspacing=1)

@@ -138,3 +138,18 @@ def test_reconcile_takes_several_models_and_series_in_rows_or_in_several_files(f
         assert run("reconcile", *files, *PRICES) == expected
     Path("curves.csv").write_text(run("reconcile", "models.csv", *PRICES))
     assert list(json.loads(run("evaluate", "curves.csv", *PRICES, "--format", "json"))) == ["a", "b", "oracle"]
+
+
+@pytest.mark.parametrize(
+    ("columns", "models"),
+    [
+        (["forecast_low", "forecast", "forecast_high"], ["other.csv"]),
+        (["y_true", "y_pred", "yhat_lower", "ARIMA-lo-90"], ["other.csv"]),
+        (["price", "price_lear", "LEAR with wind", "wind forecast", "temperature"], ["price_lear", "LEAR with wind"]),
+    ],
+)
+def test_bands_outcomes_and_inputs_are_no_models(forecasts, columns, models):
+    right = {"forecast", "y_pred", "price_lear"}
+    pd.DataFrame({name: by_time(forecasts) + 9 * (name not in right) for name in columns}).to_csv("other.csv")
+    scores = json.loads(run("evaluate", "other.csv", "base.csv", *PRICES, "--format", "json"))
+    assert list(scores)[:-2] == models and scores[models[0]]["mae"] == scores["base.csv"]["mae"]

@@ -67,6 +67,13 @@ def columns_to_ask(
     market: MarketParams, sources: dict[str, list[str]], own_histories: list[str]
 ) -> tuple[dict[str, list[str]], list[str]]:
     """The providers of each column that is to be downloaded, and notes on the choice."""
+    source = market.source
+    lists = {PRICE: source.price} if isinstance(source, SourceParams) else {PRICE: source}
+    lists |= dict.fromkeys([LOAD, RENEWABLES], source.forecasts if isinstance(source, SourceParams) else source)
+    # Providers that are listed beside `files` are there to fill them.
+    own_histories = [
+        column for column in own_histories if not (sources.get(column) and FILES in listed(lists.get(column, [])))
+    ]
     if not isinstance(market.source, SourceParams) and PRICE in own_histories:
         return {}, []
     asked = {column: source for column, source in sources.items() if source and column not in own_histories}

@@ -128,7 +128,7 @@ _BY_KEY = {code.replace("-", ""): zone for code, zone in ZONES.items()}
 # A dot stands for a letter that encodings disagree on.
 _NAMES = {
     "AT": "austria|.{0,2}sterreich",
-    "BE": "belgium|belgien|belgica",
+    "BE": "belgium|belgien|belgica|belgique|belgie",
     "BG": "bulgaria",
     "CH": "switzerland|schweiz",
     "CZ": "czechrepublic|czechia|tschechien",
@@ -140,6 +140,7 @@ _NAMES = {
     "ES": "spain|spanien|espa.{0,2}a|pen.{0,2}nsula",
     "FI": "finland",
     "FR": "france|frankreich|francia",
+    "GB": "uk|greatbritain|unitedkingdom",
     "GR": "greece",
     "HR": "croatia",
     "HU": "hungary|ungarn",

@@ -6,17 +6,18 @@ from pathlib import Path
 
 import pandas as pd
 
+from thief.console import say
 from thief.errors import InputError
 from thief.hierarchy import hours
-from thief.market.data import PRICE
+from thief.market.files.cells import cell_of
 from thief.market.files.dates import DAY, is_clock
-from thief.market.files.headers import fuel_of, is_early, quantity_of, volume_kind
+from thief.market.files.headers import fuel_of, volume_kind
 from thief.market.files.layouts import is_providers
 from thief.market.files.layouts.wide import period_columns
 from thief.market.files.reading import MEASURED
 from thief.market.files.table import Table, read_table
 from thief.market.files.times import as_times, is_period_header, time_column
-from thief.market.files.words import has, spaced
+from thief.market.files.words import has, plain, spaced
 from thief.own.files import by_series, local_curves, note_the_clock, prices_in, read_quantity
 from thief.own.frames import by_name
 from thief.params import MarketParams
@@ -25,42 +26,56 @@ from thief.params import MarketParams
 Forecasts = dict[str, pd.DataFrame]
 
 _SERIES = re.compile(r"(spread|mean|adjusted)_\w+", re.IGNORECASE)
+_SERIES_HEADER = r"^(series|unique id|name)$"
+# Times, outcomes, bands, errors, weather, and the schedule of `thief forecast`.
 _NO_MODEL = (
-    r"^(y|low|high|lo|hi|index|unnamed \d+|minutes?|year|month|day|weekday|sequence|(dis)?charge mw|stored mwh)$"
+    r"^(y|index|unnamed \d+|minutes?|year|month|day|weekday|sequence|(dis)?charge mw|stored mwh|exogenous \d)$|^temp"
+    r"|\b(true|truth|target|lo|hi|low|high|lower|upper|[pq] ?\d\d?|quantile|std|error|horizon|irradi\w+|radiation)\b"
 )
+_OF_AN_INPUT = r"forecast|day ahead|da|fc|total|generation|power|speed|res|residual|net|[mg]wh?|and"
 
 
 def _text_column(table: Table, pattern: str) -> int | None:
     return next((column for column in table.find(pattern) if column not in table.dated), None)
 
 
+def _time_columns(table: Table) -> list[int]:
+    first = table.body.rows[0]
+    clocks = [i for i in range(len(table.header)) if is_clock(cell_of(first, i))]
+    hours_too = not any(":" in cell_of(row, i) for row in table.body.rows[:2] for i in table.dated)
+    return [*table.dated, *clocks, *(i for i, name in enumerate(table.header) if hours_too and is_period_header(name))]
+
+
 def _by_model(table: Table) -> Iterator[tuple[str, Table]]:
+    """A column of models parts the rows only if they forecast the same times."""
     column = _text_column(table, r"^(model|method|forecaster)( name)?$")
-    cells = [] if column is None else table.cells(column)
-    # A lone forecast may be headed `model` too.
-    if column is None or (table.has_numbers(column) and len(set(cells)) > len(cells) / 2):
+    keys = [] if column is None else [*_time_columns(table), *table.find(_SERIES_HEADER)]
+    if column is None or len(set(zip(*map(table.cells, keys), strict=True))) > 0.9 * len(table.body.rows):
         yield "", table
         return
+    cells = table.cells(column)
     for model in dict.fromkeys(cells):
         yield model, table.where([cell == model for cell in cells]).without(column)
 
 
+def _is_input(header: str) -> bool:
+    """`Wind forecast` is one, and `LEAR with wind` is not."""
+    rest = re.sub(rf"\b({_OF_AN_INPUT})\b", "", plain(header)).split()
+    return bool(volume_kind(header) or fuel_of(header)) and all(volume_kind(word) or fuel_of(word) for word in rest)
+
+
 def _model_columns(table: Table) -> list[int]:
-    """The columns of numbers that are no time, input, band or outcome."""
+    """The columns of numbers that are no time, input, band or outcome. One headed `forecast` stands alone."""
+    times, headers = _time_columns(table), list(map(spaced, table.header))
+    found = [i for i, header in enumerate(headers) if header and i not in times and table.has_numbers(i)]
+    found = [i for i in found if not (has(f"{_NO_MODEL}|{MEASURED}", headers[i]) or _is_input(headers[i]))]
+    others = [i for i in found if not has(r"^((day ahead|da|spot|early) )?price( eur( mwh)?)?$", headers[i])]
+    chosen = others or found
     if (named := table.column("forecast")) is not None:
-        rivals = [i for i in table.find("forecast") if not volume_kind(table.header[i]) and table.has_numbers(i)]
-        return rivals if len(rivals) > 1 else [named]
-    first = table.body.rows[0]
-    found = [
-        column
-        for column, header in enumerate(map(spaced, table.header))
-        if header
-        and table.has_numbers(column)
-        and not (is_period_header(header) or is_clock("".join(first[column : column + 1]).strip()))
-        and not (has(f"{_NO_MODEL}|{MEASURED}|^exogenous", header) or volume_kind(header) or fuel_of(header))
-    ]
-    others = [i for i in found if quantity_of(table.header[i]) != PRICE and not is_early(table.header[i])]
-    return others or found
+        chosen = [named]
+    if passed := [table.header[i] for i in others if i not in chosen]:
+        say(f"{table.body.place}: only `forecast` is read. To score {', '.join(passed[:8])} too, rename it.")
+    return chosen
 
 
 def _stacked_series(table: Table, column: int, market: MarketParams) -> Forecasts:
@@ -81,7 +96,7 @@ def _stacked_series(table: Table, column: int, market: MarketParams) -> Forecast
 def _in_table(table: Table, market: MarketParams, names: Sequence[str]) -> Forecasts | None:
     """None where nothing stands out as a forecast but what would be read as the price."""
     headers, periods = [header.lower() for header in table.header], hours(market.periods).names
-    column = _text_column(table, r"^(series|unique id|name)$")
+    column = _text_column(table, _SERIES_HEADER)
     if column is not None and not set(names).isdisjoint(cell.lower() for cell in table.cells(column)):
         return _stacked_series(table, column, market)
     daily = not (table.moments(time_column(table), market.date_order, "dmy").clock % DAY).any()
@@ -89,9 +104,9 @@ def _in_table(table: Table, market: MarketParams, names: Sequence[str]) -> Forec
         return {"": by_series(table, names, market)}
     if daily and period_columns(table):
         return {"": prices_in(table, "*", market)}
-    models = _model_columns(table)
-    if is_providers(table, market):
+    if table.column("forecast") is None and is_providers(table, market):
         return None
+    models = _model_columns(table)
     return {table.header[i] if models[1:] else "": prices_in(table, table.header[i], market) for i in models} or None
 
 

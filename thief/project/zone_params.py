@@ -42,7 +42,7 @@ market:
     # {terms[0]}
     # {terms[1]}
     weather: open_meteo
-    # Neighbours make the forecast better: docs/neighbours.md. This zone's are {neighbours}.
+    # Neighbours make the forecast better: docs/bidding.md. This zone's are {neighbours}.
 
 # Keep the quotes: DVC cannot store an unquoted date.
 backtest:
@@ -90,7 +90,9 @@ def source_terms(zone: Zone) -> list[str]:
         ]
     if not is_whole_country(zone.code):
         terms.append("Its load, wind and solar are the whole country's. ENTSO-E has the zone's own.")
-    adds = ["fills gaps"] * (zone.code != "DE-LU") + ["adds EXAA's earlier auction"] * (zone.code in ("DE-LU", "AT"))
+    adds = ["fills gaps" if is_whole_country(zone.code) else "fills gaps in prices"] * (zone.code != "DE-LU") + [
+        "adds EXAA's earlier auction"
+    ] * (zone.code in ("DE-LU", "AT"))
     return [*terms, f"ENTSOE_API_KEY {' and '.join(adds)}. It is free, from https://transparency.entsoe.eu."]
 
 

@@ -9,7 +9,7 @@ from thief.console import say
 from thief.errors import InputError
 from thief.market.data import EUR, PRICE
 from thief.market.gaps import by_day
-from thief.market.source_choice import FILES, SIMULATED, named_sources
+from thief.market.source_choice import SIMULATED
 from thief.market.sources import first_day_needed, load_market
 from thief.params import MarketParams, SourceParams
 from thief.record.store import Entry
@@ -17,7 +17,8 @@ from thief.record.store import Entry
 
 def current_prices(name: str, market: MarketParams, entries: Sequence[Entry], wait: float) -> dict[int, pd.DataFrame]:
     """For each resolution among the entries, one row a day. Nothing but prices is downloaded."""
-    providers = SourceParams(price=named_sources(name, market)[PRICE] or FILES)
+    named = market.source
+    providers = SourceParams(price=named.price if isinstance(named, SourceParams) else named)
     only_prices = {"as_of": None, "source": SIMULATED if market.source == SIMULATED else providers}
     # As far back as the forecasts read, so that the same files or provider answer.
     first = min(first_day_needed(market, entry.day, entry.job.window) for entry in entries)

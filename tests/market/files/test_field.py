@@ -37,6 +37,7 @@ def values(table, column="price"):
     return {f"{time:%H:%M}": value for time, value in table[column].dropna().items()}
 
 
+WIDE = "date,currency," + ",".join(f"h{hour}" for hour in range(24))
 LOCAL, FROM_UTC = {"00:00": 0, "01:00": 1, "02:00": 2}, {"02:00": 0, "03:00": 1, "04:00": 2}
 
 
@@ -86,6 +87,8 @@ def test_a_country_stands_for_its_zone_and_a_place_of_ones_own_for_any(read):
     assert values(read(rows("time,Price SE4,Price SE3", "{t},9,{n}"), zone="SE3")) == LOCAL
 
 
+NO_CLOCK = ["Last change 2024-02-01 10:00 UTC", "Prices in West Denmark", "Time zone: CET (UTC+1)"]
+NO_CLOCK += ["(UTC+01:00) Amsterdam Berlin", "In local time (not UTC)", "Made 2024-02-01 10:00 (UTC)"]
 LIBRARY = "DateTime\tResolutionCode\tAreaCode\tAreaTypeCode\tMapCode\t"
 
 
@@ -111,7 +114,9 @@ def test_only_its_name_tells_a_library_forecast_from_a_measurement(read):
         (rows("All times in UTC\ntime,price", "{t},{n}"), FROM_UTC),
         (rows("Time zone: Atlantic/Reykjavik\ntime,price", "{t},{n}"), FROM_UTC),
         (rows("time,timezone,price", "{t},UTC,{n}"), FROM_UTC),
-        (rows("Exported at 10:00 UTC\ntime,price", "{t},{n}"), LOCAL),
+        (rows("Times in UTC and exported today\ntime,price", "{t},{n}"), FROM_UTC),
+        (rows("Spot prices (UTC)\ntime,price", "{t},{n}"), FROM_UTC),
+        *((rows(f"{title}\ntime,price", "{t},{n}"), LOCAL) for title in NO_CLOCK),
     ],
 )
 def test_a_clock_that_is_stated_elsewhere(read, text, expected):
@@ -273,8 +278,29 @@ def test_a_late_part_is_zero_before_and_a_hole_stays(read):
         ("when,price\nnoon,1\nlater,2", "no date in its first"),
         (rows("time,site,price", "{t},a,1", "{t},b,2", "{t},c,3"), "holds several series"),
         ("<!DOCTYPE html><html><body>Log in</body></html>", "a web page, not data"),
+        (rows("time,price,unit,CurrencyCode", "{t},1,MWh,TRY") + "\n2024-06-02 00:00,1,MWh,EUR", "EUR from 2024-06-02"),
+        (rows("time,price", "{t},£1") + "\n2024-06-02 00:00,€1", "EUR from 2024-06-02"),
+        (f"{WIDE}\n2024-06-01,PLN{',1' * 24}\n2024-06-02,EUR{',1' * 24}", "EUR from 2024-06-02"),
+        (rows("time,region,price", "{t},FR,1"), "not the zone NL"),
+        (rows("time,price_FR", "{t},1"), "not the zone NL"),
+        (rows("Bidding zone: FR\ntime,price", "{t},1"), "not the zone NL"),
+        (rows("time,market,price", "{t},Intraday,1"), "not of the day-ahead auction"),
+        (rows("time,type,forecast", "{t},Solar actual,1"), "leak"),
     ],
 )
 def test_a_refusal_names_its_own_cause(read, text, cause):
     with pytest.raises(InputError, match=cause):
-        read(text)
+        read(text, zone="NL")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        rows("time,price,day type,Land", "{t},{n},windy,{n}"),
+        rows("time,price,market", "{t},{n},day-ahead", "{t},9,intraday"),
+        rows("time,price,unit", "{t},0.{n},ct/kWh"),
+        f"{WIDE}\n2024-06-01,EUR,0,1,2{',' * 21}",
+    ],
+)
+def test_further_columns_mislead_no_rule(read, text):
+    assert values(read(text, zone="NL")) == pytest.approx(LOCAL)

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from tests.helpers import SHARED
-from tests.market.providers.markets import expected, load, put
+from tests.market.providers.markets import expected, load, put, put_day
 from tests.market.providers.server import PAGE
 from thief.errors import InputError
 from thief.market.providers import entsoe, fetching, session
@@ -88,6 +88,26 @@ def test_a_source_that_is_down_or_lacks_its_token_is_passed_by(server, monkeypat
     server.down.add("energy_charts")
     with pytest.raises(InputError, match=r"SMARD answered HTTP 503\. Energy-Charts.info answered HTTP 503"):
         load("2022-06-04", "2022-06-06", source=BOTH, wait=wait)
+
+
+@pytest.mark.parametrize("last", ["2024-06-05", "2024-06-09"])
+def test_a_component_that_only_seems_late_or_absent_comes_from_the_next_source(server, last):
+    server.only_at = {"smard": days("B19", "2024-06-03", last)}
+    assert_whole(load(source=BOTH).table)
+
+
+def test_a_component_that_one_answer_lost_is_asked_for_again(server):
+    settings = {"first": "2024-09-20", "last": "2024-09-25", "source": {"price": "smard", "forecasts": "energy_charts"}}
+    server.only_at = {"energy_charts": days("B19", "2023-09-01", "2024-09-22")}
+    assert "starts on 2024-09-23" in load(**settings).notes[0]
+    server.only_at = {}
+    assert_whole(load(**settings).table)
+
+
+def test_files_in_a_list_are_filled(server):
+    put_day("price", day="2024-06-04")
+    assert load(source="smard").table["price"].count() == 24 and not server.requests
+    assert load(source=["files", "smard"]).table["price"].count() == 72
 
 
 def test_a_source_that_hangs_leaves_time_for_the_next(server):

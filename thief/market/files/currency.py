@@ -9,9 +9,12 @@ import pandas as pd
 from thief.errors import InputError
 from thief.market.files.words import spaced
 
-_SIGNS = {"€": "EUR", "euro": "EUR", "£": "GBP", "$": "USD", "zł": "PLN", "kč": "CZK", "öre": "SEK"}
-_CODES = "EUR|GBP|USD|PLN|RON|BGN|CHF|DKK|SEK|NOK|HUF|CZK|UAH|HRK|RSD|AUD|CAD"
-_STATED = re.compile(rf"[€£$]|(?<![^\W\d_])(?:{_CODES}|euro|zł|kč|öre)(?![^\W\d_])", re.IGNORECASE)
+_SIGNS = {"€": "EUR", "euro": "EUR", "£": "GBP", "$": "USD", "zł": "PLN", "kč": "CZK", "lei": "RON", "öre": "SEK"}
+# Which crown it is, only the market tells.
+CROWNS = "kr"
+_SIGNS |= dict.fromkeys(["kr", "øre"], CROWNS)
+_CODES = "EUR|GBP|USD|PLN|RON|BGN|CHF|DKK|SEK|NOK|HUF|CZK|UAH|HRK|RSD|TRY|AUD|CAD"
+_STATED = re.compile(rf"[€£$]|(?<![^\W\d_])(?:{_CODES}|euro|zł|kč|lei|kr|[öø]re)(?![^\W\d_])", re.IGNORECASE)
 
 
 class Span(NamedTuple):
@@ -31,10 +34,18 @@ def stated_currency(*texts: str) -> str | None:
     return None
 
 
+def _code(cell: str) -> str | None:
+    return cell if re.fullmatch("(?!.WH)[A-Z]{3}", cell) else None
+
+
 def by_currency(cells: Sequence[str], otherwise: str | None) -> dict[str | None, list[bool]]:
     """The rows in each currency that a column names."""
-    named = {cell: stated_currency(cell) or otherwise for cell in set(cells)}
+    named = {cell: stated_currency(cell) or _code(cell) or otherwise for cell in set(cells)}
     return {money: [named[cell] == money for cell in cells] for money in sorted(set(named.values()), key=str)}
+
+
+def crowns_of(timezone: str) -> str:
+    return {"Europe/Oslo": "NOK", "Europe/Copenhagen": "DKK"}.get(timezone, "SEK")
 
 
 def only_currency(spans: Iterable[Span], expected: str | None) -> str | None:

@@ -36,7 +36,7 @@ def first_heading_row(sheet: Sheet, first: int, dated: int) -> int:
         names, above = _values(rows[top], dated), _values(rows[top - 1], dated)
         alone = len(set(names)) > (len(names) > 1) and not _is_units(rows[top], rows[top - 1], dated)
         # Under the name of its index, pandas writes a full row for each level of the columns.
-        level = not _values(rows[first - 1], dated) and len(above) == filled(rows[first]) - 1 == len(names)
+        level = not _values(rows[first - 1], dated) and len(above) >= max(len(names), filled(rows[first]) - 2)
         if (alone and not level) or len(above) < max(len(names), 1) or any(map(is_number, above)):
             break
         top -= 1

@@ -14,7 +14,7 @@ from thief.market.clock import Quarters
 from thief.market.data import COLUMNS, EARLY, EUR, FUELS, RENEWABLES, SOLAR_PART, MarketData, no_fuels, no_weather
 from thief.market.files import account, early, renewables
 from thief.market.files.content import NotData, contents, meant_as_data
-from thief.market.files.currency import Span, only_currency
+from thief.market.files.currency import CROWNS, Span, crowns_of, only_currency
 from thief.market.files.layouts import read_layout, recognise
 from thief.market.files.layouts.omie import latest_versions
 from thief.market.files.merge import Piece, merge, merge_closes, to_piece, whole_days
@@ -84,7 +84,8 @@ def _curves(readings: Sequence[Reading], request: Request) -> tuple[dict[str, Qu
 
 def _in_one_currency(readings: Sequence[Reading], request: Request) -> tuple[list[Reading], str | None]:
     """Incidental early prices in another are left out."""
-    spans, clock = [], auction_clock(request.market)
+    spans, clock, crowns = [], auction_clock(request.market), crowns_of(request.market.timezone)
+    readings = [replace(r, currency=request.market.currency or crowns) if r.currency == CROWNS else r for r in readings]
     for reading in (reading for reading in readings if reading.currency and not reading.incidental):
         if len(times := reading.times[~np.isnan(reading.values)].dropna()):
             first = times.min().tz_convert(clock).tz_localize(None) if times.tz else times.min()

@@ -11,7 +11,6 @@ import pandas as pd
 from thief.arrays import Array
 from thief.errors import InputError
 from thief.market.data import COLUMNS, EARLY, FUELS, LOAD, PRICE, RENEWABLES
-from thief.market.files.cells import cell_of
 from thief.market.files.currency import by_currency, stated_currency
 from thief.market.files.table import Table
 from thief.market.files.times import row_times, time_column
@@ -25,7 +24,10 @@ SOLAR_IN_TOTAL = "solar part"
 PRICES = (PRICE, EARLY)
 CURVES = (*COLUMNS, EARLY, *PARTS)
 NAMEABLE = ("time", "hour", *CURVES, *FUELS)
-MEASURED = r"\b(actuals?|measured|reali[sz]\w+|real|ist|tatsachlich\w*|observed|metered|outturn|intraday|current)\b"
+MEASURED = (
+    r"\b(actuals?|measured|reali[sz]\w+|real|real ?time|rt|ist|"
+    r"tatsachlich\w*|observed|metered|outturn|intraday|current)\b"
+)
 _SCALES = {r"\bgwh?\b": 1000.0, r"\bkw\b": 0.001}
 _PRICE_SCALES = {r"\b(ct|cents?|c|cent eur|ore|øre|p|gr) (per )?kwh": 10.0, r"\bkwh": 1000.0}
 
@@ -103,6 +105,8 @@ class Request:
 
     def _in_our_units(self, table: Table, times: pd.DatetimeIndex, quantity: str, column: int) -> list[Reading]:
         unit, decimal = f"{table.header[column]} {table.units[column]}", self.market.decimal
+        if quantity in PRICES:
+            unit += "".join(f" {cells.pop()}" for i in _unit_columns(table) if len(cells := set(table.cells(i))) == 1)
         volume = quantity not in PRICES and quantity in (*CURVES, SOLAR_IN_TOTAL)
         scales = _PRICE_SCALES if quantity in PRICES else _SCALES if volume else {}
         scale = next((factor for pattern, factor in scales.items() if has(pattern, unit)), 1.0)
@@ -121,15 +125,30 @@ class Request:
         return readings
 
 
+def _unit_columns(table: Table) -> list[int]:
+    """Those that name a currency come first."""
+    patterns = r"currency|^(wahrung|waluta|moneda|valuta|devise)\b", r"^(price )?(units?|einheit)$"
+    return [column for pattern in patterns for column in table.find(pattern) if not table.has_numbers(column)]
+
+
+def currencies(table: Table, column: int) -> dict[str | None, list[bool]]:
+    """The rows in each. A row's own goes before the header's, and that before the title's."""
+    stated = stated_currency(table.header[column], table.units[column], table.title)
+    if named := _unit_columns(table):
+        return by_currency(table.cells(named[0]), stated)
+    cells = table.cells(column)
+    if signs := [sign for sign in "€£$" if sign in "".join(cells)]:
+        return by_currency([next((sign for sign in signs if sign in cell), signs[0]) for cell in cells], stated)
+    return {stated: [True] * len(cells)}
+
+
 def priced(reading: Reading, table: Table, column: int) -> list[Reading]:
-    """One reading for each currency. A row's own goes before the header's, and that before the title's."""
-    sample = cell_of(table.body.rows[0], column) if table.body.rows else ""
-    stated = stated_currency(table.header[column], table.units[column], sample, table.title)
-    if not (named := table.find(r"^(currency|wahrung|waluta|moneda|valuta|devise|unit)\b")):
-        return [replace(reading, currency=stated)]
+    """One reading for each currency."""
+    if len(found := currencies(table, column)) <= 1:
+        return [replace(reading, currency=next(iter(found), None))]
     return [
         replace(reading, times=reading.times[rows], values=reading.values[rows], currency=money)
-        for money, rows in by_currency(table.cells(named[0]), stated).items()
+        for money, rows in found.items()
     ]
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 from thief.arrays import Array
 from thief.market.clock import doubled, seconds
 from thief.market.files import open_meteo
+from thief.market.files.cells import cell_of
 from thief.market.files.dates import DAY, is_clock
 from thief.market.files.numbers import BadCell
 from thief.market.files.table import Table
@@ -27,10 +28,16 @@ _CLOCKS = {
 }
 _END = r"\b(end|ende|ending|bis|to|until|fin)\b"
 _ISSUED = r"creat|issue|publi|updat|export"
-_MADE = rf"{_ISSUED}|generated|download|retriev|erstellt|\bstand\b|\bas of\b"
 _PERIOD = r"^(delivery )?"
 _PERIOD += (
     r"(hours?|hr|he|h|stunde|hora|heure|ora|uur|godzina|hodina|timme|tunti|period[oe]?|quarter|interval|time|zeit)\b"
+)
+_ZONE = r"(?-i:(?:UTC|GMT|[CEW]ES?T|MES?Z|[A-Z][a-z]+/[A-Z]\w+)\b)"
+# "Time zone: UTC", "all times are in UTC", "Prices (UTC)", and a span of dates that ends with "- UTC"
+_STATES_CLOCK = re.compile(
+    rf"(time ?zone|zeitzone|\btz|\bin|\btimes? (are|is)|\btimes?|zeit\w*)\W{{1,4}}{_ZONE}|^\W*{_ZONE}"
+    rf"|(?<![\d ])\s*[(\[]{_ZONE}| - \d.{{5,20}} - {_ZONE}",
+    re.IGNORECASE,
 )
 # 7, H07, 2A, 07 - 08
 _LABEL = re.compile(r"(?:[^\W\d]+ ?)?([0-9]{1,3})(?:[.,]0+)? ?([ab]?)(\s*[-–]\s*\d\d?)?", re.IGNORECASE)
@@ -49,8 +56,18 @@ _known_zones = cache(available_timezones)
 
 
 def _clock_in(text: str) -> str | None:
+    """A zone's name goes before an offset, which beside one is only that of its winter."""
     named = [name for name in re.findall(r"[A-Z][a-z]+/[A-Z]\w+", text) if name in _known_zones()]
-    return named[0] if named else stated_clock(text)
+    return named[0] if named else stated_clock(re.sub(r"(?i)(utc|gmt) ?[+-][\d:]+", "", text)) or stated_clock(text)
+
+
+def _clock_of_title(line: str) -> str | None:
+    """Only where it speaks of the rows' times, and not of when the file was made or of a place called West."""
+    if has(r"\b(local|lokal\w*|ortszeit|not)\b", line) or re.search(r"\((UTC|GMT)[+-][\d:]+\) \w", line):
+        return None
+    if stated := _STATES_CLOCK.search(line[:300]):
+        return _clock_in(line[stated.start() :])
+    return CENTRAL_EUROPE if has("^elspot", line) else None
 
 
 def clock_elsewhere(table: Table) -> str | None:
@@ -58,10 +75,8 @@ def clock_elsewhere(table: Table) -> str | None:
     for column in table.find(r"^(time ?zone|tz|zeitzone)$"):
         if len(stated := set(map(_clock_in, set(table.cells(column)) - {""}))) == 1:
             return stated.pop()
-    # The time at which a file was made says nothing of its rows.
-    for line in (line for line in map(" ".join, table.above) if not has(_MADE, line)):
-        if found := _clock_in(line) or (CENTRAL_EUROPE if has("^elspot", line) else None):
-            return found
+    if found := next(filter(None, (_clock_of_title(" ".join(row).strip()) for row in table.above)), None):
+        return found
     return "UTC" if table.find("^resolution ?code$") and table.find("^(area ?|map ?)+code$") else None
 
 
@@ -159,8 +174,9 @@ def time_column(table: Table) -> int:
     """Among dated columns, a start goes before an end or a time of issue, and UTC before a local clock."""
 
     def rank(column: int) -> tuple[bool, bool, bool]:
-        name = table.header[column]
-        return has(_ISSUED, name), has(_END, name), stated_clock(name) != "UTC"
+        name, stamps = table.header[column], " ".join(cell_of(row, column) for row in table.body.rows[:5])
+        issued = has(_ISSUED, name) or bool(re.search(r"[ T]\d\d:(?!00|15|30|45)\d\d", stamps))
+        return issued, has(_END, name), stated_clock(name) != "UTC"
 
     return min(table.dated, key=rank)
 

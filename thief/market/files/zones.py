@@ -1,5 +1,6 @@
 """A market's own among the bidding zones that a file holds."""
 
+import re
 from collections.abc import Iterable
 
 from thief.errors import InputError
@@ -7,13 +8,14 @@ from thief.market.files.table import Table
 from thief.market.files.words import has, spaced
 from thief.market.zones import ZONES, find_zone, zone_key
 
-__all__ = ["own_rows", "pick_zones", "zone_key"]
+__all__ = ["is_place", "own_rows", "pick_zones", "zone_key"]
 
 # The most exact first.
 _ZONE_HEADERS = [
     r"^(area ?)?map ?code$",
     r"^((bidding|price|delivery|market) ?)?(zone|area|bzn)( ?(code|name|id|key|display name))?$",
     r"^(country|land|pais)( ?(code|name|id|iso\d?))?$",
+    r"^(region|market|location|geo)$",
 ]
 _PLACES = {*map(zone_key, ZONES), *(zone.country for zone in ZONES.values()), "CH", "GB", "DEATLU"}
 
@@ -33,13 +35,31 @@ def pick_zones(place: str, offered: Iterable[str], zone: str | None) -> list[str
     raise InputError(f"{place}: holds {listed}, not the zone {zone}. Download that zone, or change `zone` (--zone).")
 
 
+def is_place(name: str) -> bool:
+    return zone_key(name) in _PLACES
+
+
+def _check_title(table: Table, zone: str | None) -> None:
+    """For a line such as `Bidding zone: FR`."""
+    for line in (" ".join(row).strip() for row in table.above if zone):
+        if (stated := re.fullmatch(r"(?i)((bidding|price) ?)?(zone|area|bzn)\W+(.{2,30})", line)) and is_place(
+            stated[4]
+        ):
+            pick_zones(table.body.place, [stated[4]], zone)
+
+
 def _zone_column(table: Table, zone: str | None) -> int | None:
     """By its header, or else as the one whose cells are several zones with the market's among them."""
     for pattern in _ZONE_HEADERS:
         for column in (i for i, header in enumerate(table.header) if has(pattern, spaced(header))):
             names = set(table.cells(column)) - {""}
-            if len(names) > 1 or any(zone_key(name) in _PLACES for name in names):
+            if table.has_numbers(column):
+                continue
+            if (len(names) > 1 and pattern != _ZONE_HEADERS[-1]) or any(map(is_place, names)):
                 return column
+            table.remarks.extend(
+                f"{name[:40]!r} is no known zone, and was taken as the market's" for name in list(names)[:1]
+            )
     for column in (i for i in range(len(table.header)) if zone and i not in table.dated and table.is_text(i)):
         names = set(table.cells(column))
         keys = set(map(zone_key, names)) if len(names) < len(_PLACES) * 2 else set()
@@ -52,9 +72,10 @@ def own_rows(table: Table, zone: str | None) -> tuple[Table, str]:
     """Where rows name their zone, those of the market's, and that name."""
     # ENTSO-E also lists control areas and countries, some under the codes of zones.
     for types in table.find("^area ?type( ?code)?$"):
-        if any(zones := ["BZN" in cell for cell in table.cells(types)]):
+        if any(zones := [has("bzn", cell) for cell in table.cells(types)]):
             table = table.where(zones)
     if (column := _zone_column(table, zone)) is None:
+        _check_title(table, zone)
         return table, ""
     cells, known = table.cells(column), find_zone(zone)
     names = set(cells) - {""}

@@ -11,7 +11,7 @@ from thief import now
 from thief.errors import InputError
 from thief.market.auction import CENTRAL
 from thief.market.clock import day_grid
-from thief.market.data import EUR, PRICE, WEATHER
+from thief.market.data import EUR, PRICE, RENEWABLES, WEATHER
 from thief.market.gaps import describe_days
 from thief.market.providers import components
 from thief.market.providers.base import DownloadError, Provider
@@ -59,35 +59,41 @@ class _Chain:
         self.found, self.parts = Input(), pd.DataFrame()
         self.leader: Provider | None = None
 
+    def _values(self) -> pd.Series:
+        """How many parts each period has."""
+        return self.parts.reindex(self.times).notna().sum(axis=1)
+
     def known(self) -> pd.Series:
-        if self.leader is None:
-            return pd.Series(False, self.times)
-        return components.total(self.column, self.parts, self.times)[0][self.column].notna()
+        """A part that seems to start late, or to be absent, may only be missing at this provider."""
+        wanted = {*self.parts, *(components.USUAL_PARTS if self.column == RENEWABLES else [self.column])}
+        return self._values() == len(wanted)
 
     def lacking(self) -> pd.DatetimeIndex:
         """The days that should be out by now."""
         days = _days(self.times, ~self.known())
         return days[days <= pd.Timestamp(_last_due_day(self.column))]
 
-    def _fits(self, provider: Provider, currency: str) -> bool:
-        wider = {source.covers_more_than_the_zone(self.column) for source in (self.leader or provider, provider)}
-        if self.leader is None or (len(wider) == 1 and currency == self.found.currency):
-            return True
-        self.found.notes.append(f"{self.column}: {provider.title} fills no gap, as its area or currency is another.")
-        return False
+    def same_area(self, provider: Provider) -> bool:
+        return (
+            len({source.covers_more_than_the_zone(self.column) for source in (self.leader or provider, provider)}) == 1
+        )
 
     def _join(self, provider: Provider, saved: pd.DataFrame, *, named: bool) -> bool:
         """Whether it added anything."""
         parts, currency, notes = components.within(self.column, saved, self.times)
-        if parts.columns.empty or not self._fits(provider, currency):
+        if parts.columns.empty:
             return False
-        before = self.known()
+        before, known = self._values(), self.known()
         if self.leader is None:
             self.leader, self.parts, self.found.currency = provider, parts, currency
+        elif currency != self.found.currency:
+            notes.append(f"{self.column}: {provider.title} fills no gap, as its prices are in {currency}.")
         else:
-            wanted = pd.DatetimeIndex(parts.index).normalize().isin(_days(self.times, ~before))
-            self.parts = self.parts.combine_first(parts[wanted].reindex(columns=self.parts.columns))
-        if len(days := _days(self.times, self.known() & ~before)) and named:
+            # A new part that came for a few days only would be a gap on all others.
+            parts = parts.reindex(columns=self.parts.columns) if known.any() else parts
+            wanted = pd.DatetimeIndex(parts.index).normalize().isin(_days(self.times, ~known))
+            self.parts = self.parts.combine_first(parts[wanted]).dropna(axis=1, how="all")
+        if len(days := _days(self.times, self._values() > before)) and named:
             notes.append(f"{self.column}: from {provider.title} on {describe_days(days)}.")
         self.found.notes += notes
         return bool(len(days)) or self.leader is provider
@@ -115,6 +121,9 @@ def gather(providers: Sequence[Provider], column: str, first: date, last: date, 
         wanted = chain.lacking() if chain.leader else None
         if wanted is not None and wanted.empty:
             break
+        if not chain.same_area(provider):
+            chain.found.notes.append(f"{column}: {provider.title} fills no gap, as it covers another area.")
+            continue
         shelf = Shelf(provider, column, first, last, only=wanted)
         if deadline:
             share = _SHARE_OF_TIME if any(map(_can_be_asked, providers[number + 1 :])) else 1
@@ -133,7 +142,8 @@ def gather(providers: Sequence[Provider], column: str, first: date, last: date, 
     if chain.leader:
         found.frame, notes = components.total(column, chain.parts, chain.times)
         found.notes += notes
-    if failures and not answered and (len(providers) == 1 or deadline or len(chain.lacking())):
+    # A backtest goes on with the gaps of a source that answered. Live, the failure may be why today is missing.
+    if failures and (len(providers) == 1 or ((deadline or not answered) and len(chain.lacking()))):
         causes = " ".join(failure.cause for failure in failures)
         found.failure = failures[0] if len(failures) == 1 else DownloadError(causes)
     else:

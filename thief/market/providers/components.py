@@ -5,6 +5,8 @@ import pandas as pd
 from thief.market.data import EUR, RENEWABLES, SOLAR_PART, late_start
 
 _IN = " in "
+# Nearly every zone has these.
+USUAL_PARTS = ("solar", "onshore wind")
 
 
 def priced_in(column: str, currency: str | None) -> str:
@@ -39,5 +41,6 @@ def total(column: str, parts: pd.DataFrame, times: pd.DatetimeIndex) -> tuple[pd
     notes += [
         f"{column}: {n} periods lack {part}, and count as gaps." for part, n in parts[others].isna().sum().items() if n
     ]
+    notes += [f"{column}: without any {part}." for part in USUAL_PARTS if column == RENEWABLES and part not in parts]
     frame = parts.sum(axis=1, skipna=False).to_frame(column)
     return (frame.assign(**{SOLAR_PART: parts["solar"]}) if "solar" in parts else frame), notes

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from threading import Lock
+from threading import Event, Lock
 from time import monotonic
 
 from thief.market.providers.base import Halt
@@ -66,3 +66,5 @@ class Deadline:
 
 # Set in each live thread, so that a provider needs to know nothing of it.
 DEADLINE: ContextVar[Deadline | None] = ContextVar("deadline", default=None)
+# Set once nobody waits for this thread's chunk any more.
+GIVEN_UP: ContextVar[Event | None] = ContextVar("given_up", default=None)

@@ -4,13 +4,13 @@ from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from contextvars import copy_context
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from threading import Event, Thread
 from time import monotonic
 
 from thief.console import say
 from thief.market.providers.base import Chunk, Provider
-from thief.market.providers.deadline import DEADLINE
+from thief.market.providers.deadline import DEADLINE, GIVEN_UP
 
 # The first goes alone for so long, so that a wrong token or a ban costs one request.
 _ALONE_SECONDS = 2
@@ -31,9 +31,10 @@ def fetch_all(
 ) -> Generator[tuple[Chunk, Exception | None], None, None]:
     """Each chunk as it ends, with its failure. None is begun until the last result has been taken."""
     waiting, ended, first_done = deque(chunks), SimpleQueue[tuple[Chunk, Exception | None]](), Event()
-    running, started = 0, monotonic()
+    running, started, given_up = 0, monotonic(), Event()
 
     def work(chunk: Chunk) -> None:
+        GIVEN_UP.set(given_up)
         try:
             fetch(chunk)
             ended.put((chunk, None))
@@ -52,7 +53,6 @@ def fetch_all(
     if waiting and not first_done.wait(_ALONE_SECONDS):
         begin(provider.side_by_side)
     told = False
-    # Whoever stops early still gets the chunks that are under way saved.
     with suppress(GeneratorExit):
         while running:
             chunk, error = ended.get()
@@ -62,5 +62,8 @@ def fetch_all(
                 told = True
             yield chunk, error
             begin(1 if error else provider.side_by_side)
-    for _ in range(running):
-        ended.get()
+    # After an early stop, chunks that are nearly there are still saved.
+    given_up.set()
+    with suppress(Empty):
+        for _ in range(running):
+            ended.get(timeout=_ALONE_SECONDS)

@@ -11,7 +11,7 @@ import requests
 
 from thief.console import say
 from thief.market.providers.base import DownloadError, Halt
-from thief.market.providers.deadline import DEADLINE, Pace
+from thief.market.providers.deadline import DEADLINE, GIVEN_UP, Pace
 
 T = TypeVar("T")
 
@@ -139,7 +139,7 @@ class Session:
                         fault = "sent data that cannot be read"
             if wait > LONGEST_WAIT:
                 raise Halt(f"{self.title} {fault} and asks for a wait of {wait / 60:.0f} minutes.", _ADVICE)
-            if attempt >= limit:
+            if attempt >= limit or ((given_up := GIVEN_UP.get()) and given_up.is_set()):
                 break
             if not deadline:
                 say(f"{self.title} {fault}; trying again in {wait:.0f} s")

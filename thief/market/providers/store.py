@@ -96,19 +96,22 @@ class Shelf:
         return [chunk for chunk in self._folders if chunk not in self._records or not self._records[chunk].settled]
 
     def gappy(self) -> list[Chunk]:
-        """The settled chunks that lack something. A component is not missed before its first chunk."""
-        found, begun = [], set[str]()
+        """The settled chunks that lack something. A component is not missed before it starts."""
+        found, begun, before = {}, set[str](), None
         for chunk, record in sorted(self._records.items(), key=lambda item: item[0].first):
-            begun |= set(record.parts if self.column == RENEWABLES else ())
-            if record.settled and (not record.whole or begun - set(record.parts)):
-                found.append(chunk)
-        return found
+            parts = set(record.parts if self.column == RENEWABLES else ())
+            if before and parts - begun and record.whole:  # A start on a chunk's very first hour is suspect.
+                found[before] = self._records[before]
+            if not record.whole or begun - parts:
+                found[chunk] = record
+            begun, before = begun | parts, chunk
+        return [chunk for chunk, record in found.items() if record.settled]
 
     def _download(self, chunk: Chunk, folder: Path) -> Record:
         provider, old = self.provider, self._records.get(chunk)
         folder.mkdir()
         coverage = provider.save(self.column, chunk, folder)
-        if old and old.parts and not coverage.parts:
+        if old and len(coverage.parts) < (len(old.parts) if self.column == RENEWABLES else bool(old.parts)):
             raise DownloadError(f"{provider.title} has lost its {self.column} from {chunk.first}.", "Run again later.")
         digest = _digest(folder)
         downloaded = old.downloaded if old and old.digest == digest else str(today())

@@ -16,7 +16,8 @@ _MOST_STEPS = 2500
 _COLLINEAR = 1e-10
 _TINY = 1e-300
 
-_compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc", "nsz"})
+# Inlined, or a newly compiled kernel rounds otherwise than the same one from the cache.
+_compiled = njit(cache=True, forceinline=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc", "nsz"})
 
 
 @_compiled

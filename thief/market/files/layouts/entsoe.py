@@ -57,7 +57,7 @@ def _sequences(table: Table, zone: str) -> list[str]:
 
 
 def _rows(table: Table, request: Request, columns: dict[str, int]) -> list[Reading]:
-    return request.read(table, request.times(table, order="dmy"), columns)
+    return request.read(table, request.times(table, order=None if table.find(_RESOLUTION) else "dmy"), columns)
 
 
 def _day_ahead_rows(table: Table) -> Table:

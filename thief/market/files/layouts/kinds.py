@@ -1,13 +1,18 @@
 """Solar, onshore and offshore wind stacked in rows, with a column that says which each is."""
 
-from thief.market.data import RENEWABLES
-from thief.market.files.headers import FORECAST, volume_kind
+from thief.market.data import LOAD, PRICE, RENEWABLES
+from thief.market.files.headers import FORECAST, quantity_of, volume_kind
 from thief.market.files.reading import MEASURED, PARTS, Found, Request, measured, unnamed
 from thief.market.files.table import Table
 from thief.market.files.words import has, spaced
 from thief.market.files.zones import own_rows
 
-_KIND = r"\b(type|kind|source|technology|variable)$"
+_KIND = r"(type|kind|source|technology|variable)$"
+
+
+def _names_kinds(cells: list[str]) -> bool:
+    """All but a stray few."""
+    return sum(volume_kind(cell) in PARTS for cell in cells[:500]) > 0.9 * len(cells[:500])
 
 
 def _value_column(table: Table) -> int:
@@ -23,12 +28,16 @@ def _value_column(table: Table) -> int:
 
 
 def read(table: Table, request: Request) -> Found | None:
-    columns = [i for i, header in enumerate(table.header) if has(_KIND, spaced(header))]
-    column = next((i for i in columns if any(volume_kind(cell) in PARTS for cell in set(table.cells(i)))), None)
-    if column is None or request.named(table).keys() - {RENEWABLES, *PARTS}:
+    column = next((i for i in table.find(_KIND) if _names_kinds(table.cells(i))), None)
+    others = {*map(quantity_of, table.header), *request.named(table)} & {PRICE, LOAD}
+    if column is None or others:
         return None
+    table = table.where([not has(MEASURED, cell) for cell in table.cells(column)])
+    if not table.body.rows:
+        raise measured(table.body.place, "the day-ahead forecast")
     table, _ = own_rows(table, request.market.zone)
-    named, kinds = request.choose(table, {}), [volume_kind(cell) for cell in table.cells(column)]
+    named = {name: values for name, values in request.choose(table, {}).items() if name in (RENEWABLES, *PARTS)}
+    kinds = [volume_kind(cell) for cell in table.cells(column)]
     present = [part for part in PARTS if part in kinds]
     if not named or RENEWABLES in named:
         named = dict.fromkeys(present, named[RENEWABLES] if named else _value_column(table))

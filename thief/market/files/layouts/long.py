@@ -14,7 +14,7 @@ from thief.market.files.reading import MEASURED, Found, Reading, Request, measur
 from thief.market.files.table import Table
 from thief.market.files.times import as_times, time_column
 from thief.market.files.words import has, spaced, without_unit
-from thief.market.files.zones import own_rows, zone_key
+from thief.market.files.zones import is_place, own_rows, pick_zones, zone_key
 
 # epftoolbox promises only that these are known a day ahead. Models treat the two alike.
 _EXOGENOUS = {LOAD: "^exogenous 1$", RENEWABLES: "^exogenous 2$"}
@@ -50,6 +50,13 @@ def _the_markets(table: Table, request: Request, columns: list[int]) -> list[int
     zone, money = request.market.zone, request.market.currency or "EUR"
     words = {i: re.findall(r"[A-Z]{2}(?:[-_ ]?(?:\d|[A-Z]{2}\b))?", table.header[i]) for i in columns}
     columns = [i for i in columns if zone and zone_key(zone) in map(zone_key, words[i])] or columns
+    for column in columns if zone and len(columns) == 1 else []:
+        # `price_FR` and nothing more. A longer header may hold any two capitals.
+        lone = re.fullmatch(
+            r"(?:[Pp]rice[ _]+([A-Z]{2}[-_]?\d?)|([A-Z]{2}[-_]?\d?)[ _]+[Pp]rice)", table.header[column]
+        )
+        if lone and is_place(name := lone[1] or lone[2]) and zone_key(name) != zone_key(zone or "")[:2]:
+            pick_zones(f"{table.body.place}, column {table.header[column]!r}", [name], zone)
     stated = {i: stated_currency(table.header[i], table.units[i]) for i in columns}
     return [i for i in columns if stated[i] == money and all(stated.values())] or columns
 
@@ -57,7 +64,11 @@ def _the_markets(table: Table, request: Request, columns: list[int]) -> list[int
 def _by_label(table: Table, request: Request, free: dict[int, str]) -> dict[str, list[int]]:
     """Headers such as `SE3` or `Day-ahead forecast` leave it to the title and the file's name what they are of."""
     label, zone = spaced(f"{table.title} {table.body.tab} {table.body.path.stem}"), request.market.zone
-    if zone and quantity_of(table.above[0][0] if table.above else label) == PRICE and not has("regulat|elbas", label):
+    if (
+        zone
+        and PRICE in map(quantity_of, [row[0] for row in table.above] or [label])
+        and not has("regulat|elbas", label)
+    ):
         return {PRICE: [i for i, name in free.items() if zone_key(name) == zone_key(zone)]}
     if kind := volume_kind(re.sub("(?i)last up", "", label)):
         return {kind: [i for i, name in free.items() if has("^(day ?ahead forecast|forecast day ?ahead)", name)]}
@@ -100,8 +111,21 @@ def _fuels(table: Table, request: Request) -> dict[str, int]:
     return found | request.named(table, FUELS)
 
 
+def _auctions_rows(table: Table, request: Request) -> Table:
+    """Without rows that say that they are of a later market, unless those are all and the price is named."""
+    for column in table.find("^(market|auction|product|(price|market|contract) ?type)$"):
+        kept = [not has(r"intraday|balanc|real ?time", cell) for cell in table.cells(column)]
+        if not any(kept) and PRICE not in request.named(table):
+            raise InputError(
+                f"{table.body.place}, column {table.header[column]!r}: its rows are not of the day-ahead auction. "
+                "Download those, or name the price with --column price=HEADER."
+            )
+        table = table.where(kept) if any(kept) else table
+    return table
+
+
 def read(table: Table, request: Request) -> Found:
-    table, _ = own_rows(table, request.market.zone)
+    table = _auctions_rows(own_rows(table, request.market.zone)[0], request)
     times = request.times(table)
     daily = times.dropna().to_series().diff().abs().dt.total_seconds().replace(0, DAY).fillna(DAY).min() >= DAY - 3600
     if daily and (fuels := _fuels(table, request)):

@@ -10,12 +10,13 @@ from thief.market.data import EARLY, PRICE
 from thief.market.files.dates import DAY, clock_time, is_clock
 from thief.market.files.headers import is_early, quantity_of, volume_kind
 from thief.market.files.numbers import BadCell
-from thief.market.files.reading import CURVES, PRICES, Found, Reading, Request, priced
+from thief.market.files.reading import CURVES, PRICES, Found, Reading, Request, currencies, priced
 from thief.market.files.table import Table
 from thief.market.files.times import clock_elsewhere, locate, period_clock, stated_clock, time_column
 from thief.market.files.words import plain
 from thief.market.files.zones import own_rows
 
+_LAYOUT = "table with one row a day"
 # 7, H07, Hour 3B, 07-08, price_h7
 _NUMBERED = re.compile(r"(?:[^\W\d]+ ?){0,2}(\d{1,3}) ?([ab])?(?: \d\d?)?(?: ?(?:h|uhr))?")
 
@@ -63,6 +64,9 @@ def read(table: Table, request: Request) -> Found | None:
         return None
     columns = list(labelled)
     table, _ = own_rows(table, request.market.zone)
+    if len(moneys := currencies(table, columns[0])) > 1:
+        parts = filter(None, (read(table.where(rows), request) for rows in moneys.values()))
+        return Found(_LAYOUT, [reading for part in parts for reading in part.readings], table.remarks)
     column, market = time_column(table), request.market
     days = table.moments(column, market.date_order).clock
     if (days % DAY).any():
@@ -88,7 +92,7 @@ def read(table: Table, request: Request) -> Found | None:
     quantity = _quantity(table, request, table.header[columns[0]])
     reading = Reading(table.body.path, quantity, locate(clock, timezone, market), values)
     return Found(
-        "table with one row a day",
+        _LAYOUT,
         priced(reading, table, columns[0]) if quantity in PRICES else [reading],
         table.remarks,
     )

@@ -5,7 +5,7 @@ hierarchies: [block, spread]  # or combined, adjusted_spread, block_spread
 
 # Files in data/raw/<market>/ are read when there are any; otherwise `source` is asked.
 # Add `as_of: "11:30"` to forecast from what is known before the auction: docs/bidding.md.
-# Add `neighbours: [es]` to take other markets defined here as inputs: docs/neighbours.md.
+# Add `neighbours: [es]` to take other markets defined here as inputs: docs/bidding.md.
 market:
   demo: {timezone: Europe/Berlin, resolution: 60, source: simulated, seed: 1, drift: 30}
   de: {timezone: Europe/Berlin, zone: DE-LU, resolution: 60, source: smard}
@@ -20,7 +20,7 @@ backtest:
 model:
   blend: {refit_every: 14}  # recommended, with the hierarchy `combined`
   arx: {refit_every: 1}
-  lear: {windows: [56, 84, 1092, 1456]}  # the field's baseline: docs/benchmark.md
+  lear: {windows: [56, 84, 1092, 1456]}  # the field's baseline: docs/models.md
   narx: {refit_every: 7}  # 1 is the paper
   tabpfn: {checkpoint: null, errors: in_sample}  # needs the extra and the weights: docs/models.md
   ridge: {class: sklearn.linear_model.Ridge, args: {alpha: 1.0}}

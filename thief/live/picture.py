@@ -20,7 +20,7 @@ def save_picture(plan: Plan, path: Path) -> None:
         prices.stairs(periods["high"], edges, baseline=periods["low"], fill=True, alpha=0.2, label="90% band")
     prices.use_sticky_edges = False
     without = [f"Without {', '.join(plan.without)}"] if plan.without else []
-    heading = "\n".join([plan.title, *plan.warnings, *plan.notes, *without, plan.outlook.replace(". No", ".\nNo")])
+    heading = "\n".join([plan.title, *plan.warnings, *plan.notes, *without, plan.outlook])
     prices.set_title(heading, loc="left", parse_math=False, fontsize="medium")
     prices.set_ylabel(f"{plan.currency}/MWh")
     battery.stairs(periods["discharge_mw"], edges, fill=True, color="#029e73", label="Discharge")

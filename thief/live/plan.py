@@ -23,6 +23,9 @@ from thief.params import BatteryParams, Params
 
 __all__ = ["Plan", "data_for", "delivery_periods", "plan_day", "plan_from"]
 
+# A share of the capacity.
+_REST_WORTH_A_NOTE = 0.005
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -59,9 +62,11 @@ class Plan:
 
     @property
     def basis(self) -> list[str]:
-        """Lines on what the forecast knew and what it went without."""
+        """Lines on what the forecast knew and what it went without, and on how exact its schedule is."""
         lacking = [f"Without {column}: {cause}." for column, cause in self.causes.items()]
-        return [*self.cautions, f"Inputs: {', '.join(self.inputs) or 'earlier days only'}.", *lacking]
+        gap = round(self.profit.get("step_gap", 0), 2)
+        steps = [f"No schedule in these steps would earn over {gap:,.2f} {self.currency} more."] * bool(gap)
+        return [*self.cautions, f"Inputs: {', '.join(self.inputs) or 'earlier days only'}.", *lacking, *steps]
 
     @property
     def outlook(self) -> str:
@@ -69,8 +74,6 @@ class Plan:
         if "scenarios" in self.profit and len(self.trades):
             text += ". In {scenarios} scenarios: 90% band {low_profit:z,.0f} to {high_profit:z,.0f}, "
             text += "chance of loss {loss_chance:.0%}"
-        if round(self.profit.get("step_gap", 0), 2):
-            text += ". No schedule in these steps would earn over {step_gap:,.2f} {currency} more"
         return text.format(**self.profit, currency=self.currency)
 
 
@@ -91,9 +94,11 @@ def _trade(
 
 
 def _on_the_rest(periods: pd.DataFrame, battery: BatteryParams) -> list[str]:
-    if (real := battery.real) and abs((last := periods["stored_mwh"].iloc[-1] / real.capacity_mwh) - real.end) > 1e-4:
+    if (real := battery.real) and abs(
+        (last := periods["stored_mwh"].iloc[-1] / real.capacity_mwh) - real.end
+    ) > _REST_WORTH_A_NOTE:
         return [
-            f"Steps leave the charge at {last:.4g}, not {real.end:g}. Start the next day from it, with --start-soc."
+            f"Steps leave the charge at {last:.3f}, not {real.end:g}. Start the next day from it, with --start-soc."
         ]
     return []
 

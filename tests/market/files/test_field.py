@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xlwt
+from openpyxl import Workbook
 from typer.testing import CliRunner
 
 from thief.cli import app
@@ -208,7 +209,10 @@ def as_xls(cells):
 
 
 def as_xlsx(cells):
-    pd.DataFrame(cells).to_excel(saved := io.BytesIO(), header=False, index=False)
+    book = Workbook()
+    for row in cells:
+        book.active.append(row)
+    book.save(saved := io.BytesIO())
     return saved.getvalue()
 
 

@@ -11,6 +11,7 @@ from contextlib import suppress
 
 import pandas as pd
 import pytest
+from openpyxl import Workbook
 
 from tests.market.files.test_field import LIBRARY, as_html, as_ods, as_xls, as_xlsx, rows
 from tests.market.files.test_reader import WRITERS
@@ -161,8 +162,6 @@ def test_small_files_that_ask_for_much(tmp_path, text):
 
 
 def test_a_workbook_with_a_stray_cell_far_out(tmp_path):
-    from openpyxl import Workbook
-
     book = Workbook()
     book.active["A1"] = book.active["XFD1048576"] = 1
     book.save(tmp_path / "a.xlsx")

@@ -1,7 +1,9 @@
 """Time, peak memory and storage of a market's stages, for a test period and for a tenth of it."""
 
 from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import typer
@@ -33,10 +35,17 @@ def measure(data: Path | None, model: str, days: int, workers: int) -> dict[str,
     return seconds
 
 
-def main(data: Path | None = None, model: str = "arx", days: int = 1826, cores: bool = False) -> None:
-    """With --cores, compare two workers with one."""
+def main(
+    data: Path | None = None, model: str = "arx", days: int = 1826, cores: bool = False, ceiling: bool = False
+) -> None:
+    """With --cores, compare two workers with one. With --ceiling, two separate runs at once with one."""
     print(f"Data: {data or 'simulated'}")
-    if cores:
+    if ceiling:
+        alone = measure(data, model, days, 1)["all"]
+        with ThreadPoolExecutor(2) as pool:
+            together = max(run["all"] for run in pool.map(partial(measure, data, model, days), [1, 1]))
+        print(f"Two runs at once do {2 * alone / together:.2f} times the work of one.")
+    elif cores:
         one, two = measure(data, model, days, 1), measure(data, model, days, 2)
         print("Two workers against one:", ", ".join(f"{stage} {one[stage] / two[stage]:.2f}" for stage in one))
     else:

@@ -65,7 +65,7 @@ class Table:
         return len(cells) > 1 and not any(map(is_number, cells))
 
     def has_numbers(self, column: int) -> bool:
-        return column not in self.dated and any(is_number(cell_of(row, column)) for row in self.body.rows)
+        return column not in self.dated and any(map(is_number, set(self.cells(column))))
 
     def cells(self, column: int) -> list[str]:
         return [row[column].strip() if column < len(row) else "" for row in self.body.rows]

@@ -31,7 +31,8 @@ stages:
     deps: ["data/features/${item.market}/panel.parquet", "data/features/${item.market}/series", custom,
       stages/base_forecasts.py, thief/artifacts, thief/backtest, thief/hierarchy.py, thief/inputs, thief/models,
       thief/known/history.py, thief/known/panel.py, thief/market/columns.py, thief/market/data.py, thief/market/leads.py,
-      thief/market/quarter_hours.py, thief/released/paths.py, thief/support/weights.py, thief/params/backtest.py]
+      thief/market/quarter_hours.py, thief/released/paths.py, thief/support/rounding.py, thief/support/weights.py,
+      thief/params/backtest.py]
     params: ["backtest.${item.market}", "model.${item.model}"]
     outs: ["data/errors/${item.market}/${item.model}", "data/forecasts/${item.market}/${item.model}"]
 

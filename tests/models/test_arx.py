@@ -8,6 +8,7 @@ from tests.helpers import random_panel
 from thief.hierarchy import build_hierarchy, hours
 from thief.inputs.series import build_inputs
 from thief.models.arx import ARX
+from thief.models.arx_kernels import scale_rows
 
 
 def literal_arx(inputs, index):
@@ -57,3 +58,12 @@ def test_weighted_windows_and_ridge_agree_with_scikit_learn():
         for index in range(len(inputs))
     ]
     np.testing.assert_allclose(ARX(windows=[35, 90], **settings).fit_predict(inputs), expected, atol=1e-5)
+
+
+def test_the_compiled_transform_is_numpys_over_all_sizes():
+    values = np.random.default_rng(0).standard_t(1, (3, 500)) * [[1e-3], [1], [1e6]]
+    values[0, -3:] = 1e12, np.nan, np.inf
+    scaled, means, sds = scale_rows(values, 7, 400, 2.0)
+    expected = np.arcsinh((values - means) / sds)
+    np.testing.assert_allclose(sds[:, 0], 2 * values[:, 7:400].std(axis=1, ddof=1))
+    np.testing.assert_allclose(scaled, np.where(np.isfinite(values), expected, np.nan), rtol=1e-14, atol=1e-15)

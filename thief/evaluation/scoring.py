@@ -14,7 +14,7 @@ from thief.evaluation.orders import bidding_jobs, order_rows
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.profit import profit_table, rolling_roc
 from thief.evaluation.significance import significance_table
-from thief.evaluation.strategies import real_battery, scheduling_jobs, single_trades
+from thief.evaluation.strategies import battery_rows, single_trades, trading_jobs
 from thief.evaluation.uncertainty import Uncertainty, uncertainty_tables
 from thief.params import BatteryParams
 from thief.support.console import progress
@@ -52,7 +52,7 @@ def _bidding_jobs(outcomes: Outcomes, battery: BatteryParams) -> list[Callable[[
 def evaluate(markets: Iterable[Outcomes], battery: BatteryParams, *, workers: int = 1) -> Evaluation:
     """With several `workers`, the bands and the real battery's schedules and orders are shared among processes."""
     assessed = [(outcomes, Uncertainty(outcomes)) for outcomes in markets]
-    scheduling = [scheduling_jobs(outcomes, battery.real) if battery.real else [] for outcomes, _ in assessed]
+    scheduling = [trading_jobs(outcomes, battery.real) if battery.real else [] for outcomes, _ in assessed]
     bidding = [_bidding_jobs(outcomes, battery) for outcomes, _ in assessed]
     scoring = [job for _, uncertainty in assessed for job in uncertainty.scoring_jobs()]
     by_lead = [job for outcomes, _ in assessed for job in lead_jobs(outcomes)]
@@ -70,7 +70,7 @@ def evaluate(markets: Iterable[Outcomes], battery: BatteryParams, *, workers: in
         for efficiency in battery.efficiencies:
             trade_rows.extend(single_trades(outcomes, uncertainty, efficiency, battery.cost))
         if battery.real:
-            scheduled = list(real_battery(outcomes, uncertainty, battery.real, [done[job] for job in schedules]))
+            scheduled = list(battery_rows(outcomes, uncertainty, battery.real, [done[job] for job in schedules]))
             trade_rows.extend(scheduled)
             if bids:
                 trade_rows.extend(order_rows([done[job] for job in bids], scheduled))

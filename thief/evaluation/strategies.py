@@ -1,8 +1,9 @@
 """Each day's trades and profit: the paper's single trade, and a real battery. Each has its own Oracle."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,15 @@ from thief.trading.settlement import settle_schedule
 
 SINGLE_TRADE = "single_trade"
 REAL_BATTERY = "real_battery"
+
+T = TypeVar("T")
+
+
+class Traded(NamedTuple):
+    """A real battery's schedule on each day of a backtest, and what each earned."""
+
+    schedules: list[Schedule]
+    profits: list[float]
 
 
 def single_trades(
@@ -45,11 +55,21 @@ def _schedule_days(outcomes: Outcomes, battery: RealBattery, key: tuple[str, str
     return list(run_days(outcomes, battery, key, lambda _, day, forecast: day.best_schedule(forecast)))
 
 
-def scheduling_jobs(outcomes: Outcomes, battery: RealBattery) -> list[Callable[[], list[Schedule]]]:
-    """One for each forecast, then the Oracle's."""
-    jobs = [partial(_schedule_days, outcomes.only(key), battery, key) for key in outcomes.curves]
+def _jobs(work: Callable[..., T], outcomes: Outcomes, battery: RealBattery) -> list[Callable[[], T]]:
+    """One for each forecast, then the Oracle's. Each holds only what it needs, so that another process can run it."""
+    jobs = [partial(work, outcomes.only(key), battery, key) for key in outcomes.curves]
     prices_alone = replace(outcomes, curves={}, spreads={}, ahead={})
-    return [*jobs, partial(_schedule_days, prices_alone, battery, (ORACLE, BASE))]
+    return [*jobs, partial(work, prices_alone, battery, (ORACLE, BASE))]
+
+
+def scheduling_jobs(outcomes: Outcomes, battery: RealBattery) -> list[Callable[[], list[Schedule]]]:
+    """Jobs that give every day's schedule, for each forecast and then the Oracle."""
+    return _jobs(_schedule_days, outcomes, battery)
+
+
+def trading_jobs(outcomes: Outcomes, battery: RealBattery) -> list[Callable[[], Traded]]:
+    """As `scheduling_jobs`, and each also settles its schedules."""
+    return _jobs(_trade_days, outcomes, battery)
 
 
 def _settled_profit(schedule: Schedule, prices: Array, day: TradingDay) -> float:
@@ -67,21 +87,33 @@ def _loss_chances(uncertainty: Uncertainty, key: tuple[str, str], schedules: lis
     return chances
 
 
+def _settled(outcomes: Outcomes, battery: RealBattery, schedules: list[Schedule]) -> Traded:
+    return Traded(schedules, list(map(_settled_profit, schedules, outcomes.prices, trading_days(outcomes, battery))))
+
+
+def _trade_days(outcomes: Outcomes, battery: RealBattery, key: tuple[str, str]) -> Traded:
+    return _settled(outcomes, battery, _schedule_days(outcomes, battery, key))
+
+
+def battery_rows(
+    outcomes: Outcomes, uncertainty: Uncertainty, battery: RealBattery, traded: Sequence[Traded]
+) -> Iterator[pd.DataFrame]:
+    """The real battery's daily results for each forecast and the Oracle, from the results of `trading_jobs`."""
+    each_way = np.sqrt(battery.charge_efficiency * battery.discharge_efficiency)
+    for key, (schedules, profits) in zip([*outcomes.curves, (ORACLE, BASE)], traded, strict=True):
+        columns = {
+            "active": [schedule.active for schedule in schedules],
+            "loss_chance": _loss_chances(uncertainty, key, schedules),
+            "profit": profits,
+        }
+        if battery.step_mw:
+            columns[STEP_GAP] = [schedule.gap for schedule in schedules]
+        yield outcomes.rows(*key, strategy=REAL_BATTERY, efficiency=each_way, **columns, oracle=traded[-1].profits)
+
+
 def real_battery(
     outcomes: Outcomes, uncertainty: Uncertainty, battery: RealBattery, planned: Iterable[list[Schedule]] | None = None
 ) -> Iterator[pd.DataFrame]:
-    """`planned` holds the results of `scheduling_jobs`, if they were run elsewhere."""
-    planned, results = planned or (job() for job in scheduling_jobs(outcomes, battery)), {}
-    days = trading_days(outcomes, battery)
-    for key, schedules in zip([*outcomes.curves, (ORACLE, BASE)], planned, strict=True):
-        results[key] = {
-            "active": [schedule.active for schedule in schedules],
-            "loss_chance": _loss_chances(uncertainty, key, schedules),
-            "profit": list(map(_settled_profit, schedules, outcomes.prices, days)),
-        }
-        if battery.step_mw:
-            results[key][STEP_GAP] = [schedule.gap for schedule in schedules]
-    each_way = np.sqrt(battery.charge_efficiency * battery.discharge_efficiency)
-    oracle = results[ORACLE, BASE]["profit"]
-    for key, columns in results.items():
-        yield outcomes.rows(*key, strategy=REAL_BATTERY, efficiency=each_way, **columns, oracle=oracle)
+    """`battery_rows` in one process. `planned` holds the results of `scheduling_jobs`, if they were run elsewhere."""
+    planned = planned or (job() for job in scheduling_jobs(outcomes, battery))
+    return battery_rows(outcomes, uncertainty, battery, [_settled(outcomes, battery, days) for days in planned])

@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import sposv
+from scipy.linalg.lapack import sposv, spotrs
 
 from thief.hierarchy import HOURS
 from thief.inputs.curve import usual_variation
@@ -22,6 +22,7 @@ from thief.known.panel import Panel
 from thief.market.columns import GAS, LOAD, RENEWABLES
 from thief.market.quarter_hours import hourly
 from thief.support.arrays import Array
+from thief.support.rounding import on_grid
 
 # As an input it is needed for every day of a window, which limits its history.
 RECENT_DAYS = 14
@@ -35,6 +36,8 @@ _EARLY_PRICE_SLOPE = 0.2
 _DAY_TYPE = 0.016
 # Deviations. A column that was flat for weeks and then steps, as plants' capacity does, has shown no slope.
 _FURTHEST = 10
+# On so coarse a grid, the slopes' products and their sums are exact in float32, and so equal on every processor.
+_SLOPE_STEP = 2**-8
 _SATURDAY, _SUNDAY = 5, 6
 
 
@@ -95,17 +98,30 @@ def covariance(residual: Array, slopes: Array, day_types: Array) -> Array:
     return total
 
 
+def _solve(matrix: Array, target: Array) -> Array:
+    """The weights of the known hours, or zeros if their float32 covariance matrix is singular.
+
+    One correction in float64 takes out the rounding, which differs between processors, at little cost.
+    """
+    factor, rough, failed = sposv(matrix.T, target.astype(np.float32))
+    if failed:
+        return np.zeros_like(target)
+    weights = rough.astype(float)
+    correction, _ = spotrs(factor, (target - matrix.astype(float) @ weights).astype(np.float32))
+    return weights + correction
+
+
 def _one_day(price: Array, gas: Array, columns: Array, priors: Array, day_types: Array) -> Array:
     """price: the earlier days. The others end with the day itself, and the residual load is the first column."""
     week = price[-LAGS:]
     centre, unit = np.median(week), usual_variation(week.ravel())
     target = np.arcsinh((price * (gas[-1] / gas[:-1, None]) ** _GAS_ELASTICITY - centre) / unit).ravel()
     columns, known = _standard(columns), price.size
-    total = covariance(columns[0], columns * np.sqrt(priors)[:, None, None], day_types)
-    _, weights, failed = sposv(total[:known, :known].T, target.astype(np.float32))
+    slopes = on_grid(columns * np.sqrt(priors)[:, None, None], _SLOPE_STEP)
+    total = covariance(columns[0], slopes, day_types)
+    mean = total[known:, :known] @ _solve(total[:known, :known], target)
     # A wild input, such as a load in the wrong unit, must not give a wild price.
-    mean = np.zeros(price.shape[1]) if failed else total[known:, :known] @ weights
-    return centre + unit * np.sinh(mean.astype(float).clip(target.min() - 1, target.max() + 1))
+    return centre + unit * np.sinh(mean.clip(target.min() - 1, target.max() + 1))
 
 
 class _Column(NamedTuple):

@@ -1,6 +1,6 @@
 """LightGBM for all periods of the day, which learns how prices depart from the last weeks' Gaussian process."""
 
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -12,9 +12,13 @@ from thief.inputs.features import build_features
 from thief.inputs.recent_weeks import RECENT_WEEKS
 from thief.known.panel import Panel
 from thief.models.curve import CurveModel
+from thief.models.lightgbm_library import load_lightgbm
 from thief.support.arrays import Array
-from thief.support.errors import InputError
+from thief.support.rounding import grid_step, on_grid
 from thief.support.weights import root_weights
+
+if TYPE_CHECKING:
+    from lightgbm import Booster
 
 _SETTINGS = {
     "objective": "huber",
@@ -23,11 +27,32 @@ _SETTINGS = {
     "min_data_in_leaf": 40,
     "feature_fraction": 0.3,
     "max_bin": 63,
+    "bin_construct_sample_cnt": 5000,
+    "metric": "none",
     "deterministic": True,
     "force_col_wise": True,
     "num_threads": 1,
     "verbose": -1,
 }
+
+
+def _rounded_design(inputs: CurveInputs, window: int) -> Array:
+    """The trees' input, (days × periods, columns), with each column on a grid of its own."""
+    columns = [on_grid(column, grid_step(column[:window])) for column in inputs.columns.values()]
+    by_column = np.array([np.broadcast_to(column, inputs.reference.shape) for column in columns])
+    return np.ascontiguousarray(by_column.reshape(len(columns), -1).T)
+
+
+def _training_fit(trees: "Booster") -> Array:
+    """The fit of the training rows. LightGBM has it already, but hands it only to a function that scores it."""
+    fits = []
+
+    def keep(fit: Array, _: object) -> tuple[str, float, bool]:
+        fits.append(fit.copy())
+        return "unused", 0.0, False
+
+    trees.eval_train(keep)
+    return fits[0]
 
 
 class LightTrees(CurveModel):
@@ -38,12 +63,7 @@ class LightTrees(CurveModel):
     shape: ClassVar[dict[str, Any]] = {}
 
     def prepare(self) -> None:
-        try:
-            import lightgbm  # noqa: F401
-        except OSError:
-            raise InputError(
-                "LightGBM cannot load OpenMP. Install it with `brew install libomp` on macOS, or as libgomp on Linux."
-            ) from None
+        load_lightgbm()
 
     def with_features(self, panel: Panel, window: int) -> Panel:
         return build_features(panel, window, [*context_features(panel), RECENT_WEEKS])
@@ -56,11 +76,12 @@ class LightTrees(CurveModel):
 
     def correct(self, inputs: CurveInputs, panel: Panel, day_weights: Array) -> Array:
         """The inputs' reference with the trees' correction, (rows, periods). day_weights: of the training days."""
-        import lightgbm
-
-        X = inputs.design().astype(np.float32).reshape(inputs.reference.size, -1)
-        target = inputs.to_target(today(panel.price))[: len(day_weights)].ravel()
-        weights = day_weights.repeat(panel.periods)
+        lightgbm = load_lightgbm()
+        window = len(day_weights)
+        X = _rounded_design(inputs, window)
+        target = on_grid(inputs.to_target(today(panel.price))[:window]).ravel()
+        training = lightgbm.Dataset(X[: len(target)], target, weight=day_weights.repeat(panel.periods))
         settings = _SETTINGS | self.shape | {"learning_rate": self.learning_rate, "seed": panel.first_day.toordinal()}
-        trees = lightgbm.train(settings, lightgbm.Dataset(X[: len(target)], target, weight=weights), self.rounds)
-        return inputs.to_prices(np.reshape(trees.predict(X, num_threads=1), inputs.reference.shape))
+        trees = lightgbm.train(settings, training, self.rounds, keep_training_booster=True)
+        corrections = np.append(_training_fit(trees), trees.predict(X[len(target) :], num_threads=1))
+        return inputs.to_prices(corrections.reshape(inputs.reference.shape))

@@ -15,6 +15,7 @@ from thief.inputs.features import build_features
 from thief.inputs.recent_weeks import RECENT_WEEKS
 from thief.known.panel import Panel
 from thief.models.base import JointForecaster
+from thief.models.scaling import asinh
 from thief.support.arrays import Array
 from thief.support.weights import root_weights
 
@@ -65,7 +66,7 @@ class Linear(JointForecaster):
 
         S = joint_weights(groups)
         departures = S @ ((today(panel.price) - inputs.reference) / inputs.unit)[:window].T
-        target = np.arcsinh(departures / _SOFTNESS).astype(np.float32)
+        target = asinh(departures / _SOFTNESS).astype(np.float32)
         by_period = np.ascontiguousarray(own.reshape(-1, panel.periods).T)
         design = np.empty((_BATCH, len(penalties), len(inputs.unit)), np.float32)
         design[:, len(own) :] = np.vstack([np.arcsinh(shared[..., 0]), dummies])
@@ -73,7 +74,7 @@ class Linear(JointForecaster):
         for first in range(0, len(S), _BATCH):
             batch = slice(first, first + _BATCH)
             values = (S[batch].astype(np.float32) @ by_period).reshape(-1, *own.shape[:2])
-            np.arcsinh(values, out=design[: len(values), : len(own)])
+            design[: len(values), : len(own)] = asinh(values)
             fits[batch] = ridge_fits(design[: len(values)], target[batch], weights, penalties)
         furthest = np.abs(target).max(axis=1, keepdims=True)
         predictions = S @ inputs.reference.T + inputs.unit.T * _SOFTNESS * np.sinh(fits.clip(-furthest, furthest))

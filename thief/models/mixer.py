@@ -6,6 +6,7 @@ Each block adds to the hidden values first a mix across periods and then a mix a
 
 import numpy as np
 
+from thief.models.ordered_product import product
 from thief.support.arrays import Array
 
 Weights = dict[str, Array]
@@ -35,46 +36,53 @@ def initial_weights(rng: np.random.Generator, periods: int, columns: int, width:
     return {name: values.astype(np.float32) for name, values in weights.items()}
 
 
+def _rectify(values: Array) -> None:
+    # Twice as fast as np.maximum with a scalar.
+    values.clip(0, np.inf, out=values)
+
+
 def forward(weights: Weights, X: Array, trace: list[Array] | None = None) -> Array:
     """(periods, days, columns) to (periods, days). `trace` collects what `gradients` needs."""
     periods, days, columns = X.shape
     width = len(weights["out"])
-    hidden = (X.reshape(-1, columns) @ weights["in"]).reshape(periods, days, width)
+    hidden = product(X.reshape(-1, columns), weights["in"]).reshape(periods, days, width)
     hidden += weights["in_bias"]
     for block in range(_BLOCKS):
         before = hidden.reshape(periods, -1)
-        mixed = np.maximum(weights[f"across{block}"] @ before, 0)
+        mixed = product(weights[f"across{block}"], before)
+        _rectify(mixed)
         middle = (before + mixed).reshape(-1, width)
-        inner = middle @ weights[f"up{block}"]
+        inner = product(middle, weights[f"up{block}"])
         inner += weights[f"up_bias{block}"]
-        np.maximum(inner, 0, out=inner)
-        hidden = inner @ weights[f"down{block}"]
+        _rectify(inner)
+        hidden = product(inner, weights[f"down{block}"])
         hidden += middle
         if trace is not None:
             trace += [before, mixed, middle, inner]
     if trace is not None:
         trace.append(hidden)
-    return (hidden @ weights["out"]).reshape(periods, days) + weights["out_bias"]
+    return product(hidden, weights["out"][:, None]).reshape(periods, days) + weights["out_bias"]
 
 
 def gradients(weights: Weights, X: Array, trace: list[Array], slope: Array) -> Weights:
     """Of a loss whose slope in the output is `slope`, (periods, days)."""
     periods, days, columns = X.shape
-    found = {"out": slope.ravel() @ trace.pop(), "out_bias": slope.sum(axis=1, keepdims=True)}
-    back, ones = slope.reshape(-1, 1) * weights["out"], np.ones(slope.size, slope.dtype)
+    slopes = {"out": product(slope.reshape(1, -1), trace.pop())[0], "out_bias": slope.sum(axis=1, keepdims=True)}
+    back, ones = slope.reshape(-1, 1) * weights["out"], np.ones((1, slope.size), slope.dtype)
     for block in reversed(range(_BLOCKS)):
         inner, middle, mixed, before = (trace.pop() for _ in range(4))
-        found[f"down{block}"] = inner.T @ back
-        back_inner = back @ weights[f"down{block}"].T
+        slopes[f"down{block}"] = product(inner.T, back)
+        back_inner = product(back, weights[f"down{block}"].T)
         back_inner *= inner > 0
-        found[f"up{block}"], found[f"up_bias{block}"] = middle.T @ back_inner, ones @ back_inner
-        back += back_inner @ weights[f"up{block}"].T
+        slopes[f"up{block}"] = product(middle.T, back_inner)
+        slopes[f"up_bias{block}"] = product(ones, back_inner)[0]
+        back += product(back_inner, weights[f"up{block}"].T)
         back_mixed = back.reshape(periods, -1) * (mixed > 0)
-        found[f"across{block}"] = back_mixed @ before.T
-        back += (weights[f"across{block}"].T @ back_mixed).reshape(back.shape)
-    found["in"] = X.reshape(-1, columns).T @ back
-    found["in_bias"] = (ones[:days] @ back.reshape(periods, days, -1))[:, None]
-    return found
+        slopes[f"across{block}"] = product(back_mixed, before.T)
+        back += product(weights[f"across{block}"].T, back_mixed).reshape(back.shape)
+    slopes["in"] = product(X.reshape(-1, columns).T, back)
+    slopes["in_bias"] = back.reshape(periods, days, -1).sum(axis=1, keepdims=True)
+    return slopes
 
 
 def loss_slope(errors: Array) -> Array:
@@ -99,8 +107,8 @@ def train(X: Array, target: Array, chances: Array, *, width: int, epochs: int, s
         batch, trace = X.take(days, axis=1), list[Array]()
         batch *= (rng.random(batch.shape[1:], np.float32) > _DROPOUT) / np.float32(1 - _DROPOUT)
         slope = loss_slope(forward(weights, batch, trace) - target[:, days])
-        found = gradients(weights, batch, trace, slope)
-        gradient = np.concatenate([found[name].ravel() for name in weights])
+        slopes = gradients(weights, batch, trace, slope)
+        gradient = np.concatenate([slopes[name].ravel() for name in weights])
         mean += (1 - _MOMENTUM) * (gradient - mean)
         square += (1 - _MEMORY) * (gradient * gradient - square)
         done = step / (steps + 1)

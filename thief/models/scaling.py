@@ -16,8 +16,8 @@ def _median(values: Array) -> Array:
     return (ordered[..., [(count - 1) // 2]] + ordered[..., [count // 2]]) / 2
 
 
-# Without AVX-512, NumPy's own arcsinh and sinh are two to five times slower than log and exp, and would dominate ARX.
-def _asinh(values: Array) -> Array:
+def asinh(values: Array) -> Array:
+    """The inverse hyperbolic sine, written over `values`. Without AVX-512, NumPy's own is up to five times slower."""
     result = np.square(values)
     result += 1
     np.sqrt(result, out=result)
@@ -50,7 +50,7 @@ class AsinhScale:
     def apply(self, values: Array) -> Array:
         standard = values - self.mean
         standard *= 1 / self.sd
-        return _asinh(standard)
+        return asinh(standard)
 
     def invert(self, scaled: Array) -> Array:
         values = np.exp(scaled)

@@ -36,6 +36,7 @@ MOVED = {
     "thief.market.simulated": "thief.sources.simulated",
     "thief.market.source_choice": "thief.sources.choice",
     "thief.market.sources": "thief.sources.load",
+    "thief.models.narx.simd": "thief.models.simd",
     "thief.now": "thief.support.now",
     "thief.own.files": "thief.own.day_tables",
     "thief.pool": "thief.support.pool",

@@ -19,7 +19,7 @@ import numpy as np
 from thief.inputs.days import WEEKDAYS
 from thief.models.narx.linalg import TILE
 from thief.models.narx.network import HIDDEN, weight_count
-from thief.models.narx.simd import LANES
+from thief.models.simd import LANES
 from thief.support.arrays import Array
 
 OUTER = HIDDEN + 2

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from thief.models.narx.simd import LANES, broadcast, load, maximum, minimum, splat, store, total
+from thief.models.simd import LANES, broadcast, load, maximum, minimum, splat, store, total
 from thief.support.arrays import Array
 
 TILE = 5

@@ -1,6 +1,6 @@
 """A float32 vector type for Numba, as wide as the processor's registers.
 
-The compiler does not keep a tile of sums in registers by itself, and the kernel's speed rests on that.
+The compiler does not keep a tile of sums in registers by itself, and the kernels' speed rests on that.
 Nothing here checks bounds: callers pad their flat arrays to whole vectors.
 """
 

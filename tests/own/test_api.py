@@ -48,7 +48,7 @@ def test_coherent_quarter_hours_come_back_unchanged():
     ("forecasts", "message"),
     [
         (FORECASTS[50:].rename(columns={"h03": "h3"}), "missing series h03; unknown series h3"),
-        (FORECASTS[50:].assign(h07=np.nan, h09=np.inf), "series h07, h09.*nan in h07 on 2024-02-20"),
+        (FORECASTS[50:].assign(h07=np.nan, h09=np.inf), "series h07, h09.*missing in h07 on 2024-02-20"),
         (FORECASTS[50:].assign(h07="high"), "high in h07"),
         (FORECASTS[50:].assign(H07=1), "repeated series h07"),
         (FORECASTS.iloc[[50, 50]], "several rows on 2024-02-20"),

@@ -11,22 +11,7 @@ from openpyxl import Workbook
 from typer.testing import CliRunner
 
 from thief.commands.cli import app
-from thief.params import MarketParams
-from thief.readers import inspect_files
 from thief.support.errors import InputError
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(*contents, name="a.csv", **market):
-        paths = [tmp_path / f"{'b' * number}{name}" for number in range(len(contents))]
-        for path, content in zip(paths, contents, strict=True):
-            path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        data, read.account = inspect_files(paths, MarketParams(**{"timezone": "Europe/Berlin"} | market))
-        read.currency = data.currency
-        return data.fuels if data.table.empty else data.table.dropna(how="all")
-
-    return read
 
 
 def rows(header, *templates, start="2024-06-01", hours=3, minutes=60):

@@ -9,6 +9,7 @@ import tracemalloc
 import zipfile
 from contextlib import suppress
 
+import numpy as np
 import pandas as pd
 import pytest
 from openpyxl import Workbook
@@ -16,11 +17,16 @@ from openpyxl import Workbook
 from tests.providers.server import curve, document
 from tests.readers.test_field import LIBRARY, as_html, as_ods, as_xls, as_xlsx, rows
 from tests.readers.test_reader import WRITERS
+from thief.market.limits import PriceLimits
 from thief.own.forecast_files import read_model_curves
 from thief.params import MarketParams
 from thief.providers import energy_charts, entsoe_curves, omie, open_meteo, smard
 from thief.readers import inspect_files, read_weather
 from thief.support.errors import InputError
+from thief.trading.files.order_reader import read_order_file
+from thief.trading.files.results import read_result
+from thief.trading.files.site_file import read_site
+from thief.trading.orders import plain_orders
 
 # Raise it for a longer search.
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 30))
@@ -36,6 +42,10 @@ TEXTS = {name: write(list(DAY.items())) for name, write in WRITERS.items()} | {
     "weather": rows("latitude,longitude,utc_offset_seconds\n48.1,2,0\n\ntime,wind (m/s)", "{t},{n}"),
     "blocks": "\n".join(",".join(map(str, row)) for row in CELLS),
     "html": as_html(CELLS),
+    "ends": rows("stamp,period,stamp_utc,price", "{t},23:45 - 00:00,{t},{n}", minutes=15, hours=1),
+    "titled": "Results 01.06.2024\nZone,Hour,Price\n,,EUR/MWh\nES,1,5\nES,2,6\nES,3,7\nIndex\nBase,6",
+    "stacked": rows("Prices\ntime,price", "{t},{n}") + "\n" + rows("Volumes\ntime,volume", "{t},{n}"),
+    "issued": rows("time,issued,res_forecast", "{t},2024-05-31 08:00+02:00,{n}", "{t},2024-05-30,1{n}"),
 }
 ODD = [
     "",
@@ -112,6 +122,37 @@ def test_changed_text(tmp_path, name):
     for _ in range(ROUNDS):
         readers = inspect_files, rng.choice([read_weather, read_model_curves])
         check(tmp_path / "a.csv", mutated(TEXTS[name], rng), readers)
+
+
+PERIODS = pd.date_range("2024-06-01", periods=24, freq="h", tz="Europe/Berlin")
+TRADING = {
+    "orders": (
+        lambda path: read_order_file(path, MARKET),
+        "order,group,loop,parent,side,start,end,volume_mw,limit_price\n"
+        "a,G,,,buy,2024-06-01 01:00+02:00,2024-06-01 02:00+02:00,1,50\n"
+        "a,G,,,buy,2024-06-01 02:00+02:00,2024-06-01 03:00+02:00,0.5,50\n"
+        "b,,,a,sell,2024-06-01 19:00+02:00,2024-06-01 20:00+02:00,1,-500",
+    ),
+    "result": (
+        lambda path: len(read_result(path, plain_orders(np.ones(24), PriceLimits(-500, 4000)), PERIODS)),
+        f"order,accepted,date\n{plain_orders(np.ones(24), PriceLimits(-500, 4000))[0].name},yes,2024-06-01",
+    ),
+    "site": (
+        lambda path: read_site(path, MARKET),
+        rows("time,issued,max_charge_mw,min_soc,generation_mw", "{t},2024-05-31 08:00,0.{n},2{n}%,{n}")
+        + "\n2024-06-02,2024-05-31 08:00,0,,",
+    ),
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", TRADING)
+def test_changed_orders_results_and_sites(tmp_path, name):
+    (reader, text), rng, path = TRADING[name], random.Random(name), tmp_path / "a.csv"
+    path.write_text(text)
+    assert reader(path)
+    for _ in range(2 * ROUNDS):
+        check(path, mutated(text, rng), [lambda paths, _: reader(paths[0])])
 
 
 def zipped(data):

@@ -44,6 +44,7 @@ def evaluate(
     date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
     file_timezone: options.FileTimezone = None,
+    time_marks: options.TimeMarks = None,
 ) -> None:
     """Score your own forecasts: errors and battery profit."""
     import pandas as pd
@@ -58,7 +59,7 @@ def evaluate(
     battery = load_params(params).battery if params else BatteryParams()
     if battery.site:
         raise InputError(f"{params}: battery.site: your own forecasts are scored without a site. Set it to null.")
-    spelling = {"date_order": date_order, "decimal": decimal, "file_timezone": file_timezone}
+    spelling = {"date_order": date_order, "decimal": decimal, "file_timezone": file_timezone, "time_marks": time_marks}
     market = options.market_from(timezone, column, zone=zone, resolution=resolution, **spelling)
     found = [(path, *model) for path in forecasts for model in read_model_curves(path, market).items()]
     names = [model for _, model, _ in found]

@@ -20,11 +20,12 @@ def ingest(
     decimal: options.Decimal = None,
     file_timezone: options.FileTimezone = None,
     extra: Annotated[list[str] | None, Option(metavar="NAME", help="Also show this column. Repeatable.")] = None,
+    time_marks: options.TimeMarks = None,
 ) -> None:
     """Print market data files as the pipeline reads them."""
     from thief.readers import inspect_files
 
-    spelling = {"date_order": date_order, "decimal": decimal, "file_timezone": file_timezone}
+    spelling = {"date_order": date_order, "decimal": decimal, "file_timezone": file_timezone, "time_marks": time_marks}
     market = options.market_from(timezone, column, zone=zone, resolution=resolution, extra=extra or [], **spelling)
     data, account = inspect_files(options.files_in(files), market)
     for line in account:

@@ -22,6 +22,7 @@ Columns = Annotated[
 DateOrder = Annotated[str | None, Option(help="dmy or mdy, for dates such as 01/02/2024.")]
 Decimal = Annotated[str | None, Option(help="point or comma, for numbers such as 1,234.")]
 FileTimezone = Annotated[str | None, Option(help="The clock of times that state none, such as UTC.")]
+TimeMarks = Annotated[str | None, Option(help="start or end: what a time marks in a file that does not show it.")]
 Hierarchy = Annotated[str, Option(help="A hierarchy, such as block or spread.")]
 Market = Annotated[str | None, Option(help="A market in params.yaml. Default: the only one in `markets`.")]
 Quiet = Annotated[bool, Option("--quiet", help="Put only warnings and errors on standard error, as for cron.")]

@@ -29,6 +29,7 @@ def reconcile(
     file_timezone: options.FileTimezone = None,
     more: Annotated[list[Path] | None, Argument(metavar="[MORE...]", help="Files with the other series.")] = None,
     model: Annotated[str | None, Option(help="One of the file's models. Default: each, in its own column.")] = None,
+    time_marks: options.TimeMarks = None,
 ) -> None:
     """Reconcile your own forecasts into one curve."""
     import pandas as pd
@@ -42,7 +43,7 @@ def reconcile(
 
     if (errors and prices) or not (errors or prices or estimator == "identity"):
         raise InputError("Give either --errors or --prices, or weigh all series alike with --estimator identity.")
-    spelling = {"date_order": date_order, "decimal": decimal, "file_timezone": file_timezone}
+    spelling = {"date_order": date_order, "decimal": decimal, "file_timezone": file_timezone, "time_marks": time_marks}
     market = options.market_from(
         timezone or (None if prices else "UTC"), column, zone=zone, resolution=resolution, **spelling
     )

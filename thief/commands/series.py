@@ -22,6 +22,7 @@ def series(
     date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
     file_timezone: options.FileTimezone = None,
+    time_marks: options.TimeMarks = None,
 ) -> None:
     """Print the series to forecast, or their history."""
     from thief.market.columns import PAPERS_CURVES
@@ -30,7 +31,7 @@ def series(
     from thief.own.day_tables import read_quantity
 
     choose(dict.fromkeys(PAPERS_CURVES), of, "--of")
-    spelling = {"date_order": date_order, "decimal": decimal, "file_timezone": file_timezone}
+    spelling = {"date_order": date_order, "decimal": decimal, "file_timezone": file_timezone, "time_marks": time_marks}
     market = options.market_from(timezone if files else "UTC", column, zone=zone, resolution=resolution, **spelling)
     table = summing_matrix(hierarchy, periods=market.periods)
     if files:

@@ -43,6 +43,12 @@ def doubled(local: Array, timezone: str) -> Array:
     return starts.tz_localize(timezone, ambiguous="NaT", nonexistent="shift_forward").isna()[which]
 
 
+def is_skipped(local: Array, timezone: str) -> Array:
+    """Which of these local times, in seconds, the spring change skips."""
+    times = pd.DatetimeIndex(local.astype("datetime64[s]"))
+    return times.tz_localize(timezone, ambiguous=np.ones(len(times), dtype=bool), nonexistent="NaT").isna()
+
+
 def seconds(times: pd.DatetimeIndex) -> Array:
     """Since 1970: in UTC where the times have a zone, and otherwise on their own clock."""
     return times.to_numpy("datetime64[s]").astype(np.int64)

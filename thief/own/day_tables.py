@@ -17,9 +17,10 @@ from thief.market.days import by_day
 from thief.own.frames import by_name
 from thief.params import MarketParams
 from thief.readers import read_files
+from thief.readers.clocks import as_times
 from thief.readers.reader import read_rows
 from thief.readers.table import Table
-from thief.readers.times import as_times, time_column
+from thief.readers.times import time_column
 from thief.support.console import say
 from thief.support.errors import InputError
 
@@ -58,19 +59,29 @@ def _as_column(curves: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({PRICE: curves.to_numpy().ravel()}, index=times)
 
 
+def _days_with_inner_gaps(curves: pd.DataFrame) -> pd.DatetimeIndex:
+    """Those that lack a value between the first and the last of all values."""
+    is_missing = _as_column(curves.sort_index())[PRICE].isna()
+    is_inside = (~is_missing).cummax() & (~is_missing)[::-1].cummax()[::-1]
+    return pd.DatetimeIndex(is_missing.index[is_missing & is_inside]).normalize()
+
+
 def _whole_local_days(curves: pd.DataFrame, path: Path, market: MarketParams) -> pd.DataFrame:
-    """Whole days of the auction start and end within local days, which is no gap in the file."""
-    whole = curves.dropna()
-    if len(whole) == len(curves):
+    """Without the part days at the ends of a run of forecasts, as whole days on another clock leave them."""
+    is_whole = curves.notna().all(axis=1)
+    if is_whole.all():
         return curves
     known = by_day(to_auction_clock(_as_column(curves), market)[PRICE]).notna()
-    if (known.any(axis=1) != known.all(axis=1)).any():
-        return curves
-    remedy = f"To score the auction's days, give --timezone {auction_clock(market)}."
-    if whole.empty:
-        raise InputError(f"{path}: holds no whole day in {market.timezone}. {remedy}")
-    say(f"{path}: {len(curves) - len(whole)} days in {market.timezone} are covered in part, and left out. {remedy}")
-    return whole
+    on_auction_days = (known.any(axis=1) == known.all(axis=1)).all()
+    inner_gaps = _days_with_inner_gaps(curves)
+    if len(inner_gaps) and not on_auction_days:
+        # The caller refuses those days.
+        return curves[is_whole | curves.index.isin(inner_gaps)]
+    remedy = f" To score the auction's days, give --timezone {auction_clock(market)}." if on_auction_days else ""
+    if not is_whole.any():
+        raise InputError(f"{path}: holds no whole day in {market.timezone}.{remedy}")
+    say(f"{path}: {(~is_whole).sum()} days in {market.timezone} are covered in part, and left out.{remedy}")
+    return curves[is_whole]
 
 
 def note_the_clock(path: Path, market: MarketParams) -> None:
@@ -99,7 +110,10 @@ def _days_of(data: MarketData, quantity: str, place: object, market: MarketParam
 
 def read_quantity(paths: Sequence[Path], market: MarketParams, quantity: str = PRICE) -> pd.DataFrame:
     """From market data in any layout. Gaps stay. Its `attrs` hold the `CURRENCY`, where the files state one."""
-    return _days_of(_read_local(paths, market), quantity, paths[0], market)
+    data = _read_local(paths, market)
+    for note in data.notes:
+        say(note)
+    return _days_of(data, quantity, paths[0], market)
 
 
 def prices_in(table: Table, header: str | None, market: MarketParams) -> pd.DataFrame:

@@ -11,13 +11,14 @@ from thief.own.day_tables import by_series, local_curves, note_the_clock, prices
 from thief.own.frames import by_name
 from thief.params import MarketParams
 from thief.readers.cells import cell_of
+from thief.readers.clocks import as_times
 from thief.readers.dates import DAY, is_clock
 from thief.readers.headers import fuel_of, volume_kind
 from thief.readers.layouts import is_providers
 from thief.readers.layouts.wide import period_columns
 from thief.readers.reading import MEASURED
 from thief.readers.table import Table, read_table
-from thief.readers.times import as_times, is_period_header, time_column
+from thief.readers.times import is_period_header, time_column
 from thief.readers.words import has, plain, spaced
 from thief.support.console import say
 from thief.support.errors import InputError
@@ -30,7 +31,8 @@ _SERIES_HEADER = r"^(series|unique id|name)$"
 # Times, outcomes, bands, errors, weather, and the schedule of `thief forecast`.
 _NO_MODEL = (
     r"^(y|index|unnamed \d+|minutes?|year|month|day|weekday|sequence|(dis)?charge mw|stored mwh|exogenous \d)$|^temp"
-    r"|\b(true|truth|target|lo|hi|low|high|lower|upper|[pq] ?\d\d?|quantile|std|error|horizon|irradi\w+|radiation)\b"
+    r"|\b(true|truth|target|lo|hi|low|high|lower|upper|[pq] ?\d\d?|quantile|std|stddev|sigma|variance)\b"
+    r"|\b(uncertainty|error|horizon|irradi\w+|radiation)\b"
 )
 _OF_AN_INPUT = r"forecast|day ahead|da|fc|total|generation|power|speed|res|residual|net|[mg]wh?|and"
 
@@ -112,7 +114,7 @@ def _in_table(table: Table, market: MarketParams, names: Sequence[str]) -> Forec
 
 def read_forecasts(path: Path, market: MarketParams, names: Sequence[str]) -> Forecasts:
     """Of the series `names`, as far as the file has them. Times without an offset are the market's."""
-    market = market.model_copy(update={"columns": {}, "file_timezone": None})
+    market = market.model_copy(update={"columns": {}, "file_timezone": None, "time_marks": "start"})
     try:
         table = read_table(path, market.date_order)
     except InputError:  # XML or one of OMIE's files. If it is neither, this gives the cause.

@@ -70,9 +70,10 @@ def by_name(values: Any, names: Sequence[str], what: str, *, allow_others: bool 
     numbers = frame.apply(pd.to_numeric, errors="coerce").astype(float)
     if (bad := ~np.isfinite(numbers.to_numpy())).any():
         row, column = np.argwhere(bad)[0]
+        first = "missing" if pd.isna(frame.iat[row, column]) else frame.iat[row, column]
         raise InputError(
             f"{what}: no finite number in series {_listed(list(frame.columns[bad.any(axis=0)]))}. The first is "
-            f"{frame.iat[row, column]} in {names[column]} {_row_name(frame.index[row])}. Fill it or remove that day."
+            f"{first} in {names[column]} {_row_name(frame.index[row])}. Fill it or remove that day."
         )
     return numbers
 

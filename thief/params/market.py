@@ -66,6 +66,7 @@ class MarketParams(Settings):
     date_order: Literal["dmy", "mdy"] | None = None
     decimal: Literal["point", "comma"] | None = None
     file_timezone: str | None = None
+    time_marks: Literal["start", "end"] | None = None
     as_of: TimeOfDay | None = None
     published: dict[str, TimeOfDay] = Field(default_factory=dict)
     weather: Literal["open_meteo", "files"] | None = None

@@ -29,6 +29,15 @@ def recognition(found: Sequence[tuple[str, Found]]) -> list[str]:
     return [f"{list_names(names)}: {words}." for words, names in alike.items()]
 
 
+def doubts(found: Sequence[tuple[str, Found]]) -> list[str]:
+    """Each note once, with the files that it is about."""
+    alike: dict[str, list[str]] = {}
+    for name, result in found:
+        for note in result.notes:
+            alike.setdefault(note, []).append(name)
+    return [f"{list_names(names)}: {note}" for note, names in alike.items()]
+
+
 def coverage(name: str, values: pd.Series, quarters: Quarters, timezone: str) -> list[str]:
     known = values.dropna().index
     if known.empty:

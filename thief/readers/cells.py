@@ -17,6 +17,7 @@ from thief.support.errors import InputError
 Row = tuple[str, ...]
 _ZIP, _XLS, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
 _WIDEST_SPAN = 200
+_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*([\[{\]]|"[^"]*"\s*[,\]]))')
 
 
 @dataclass(frozen=True)
@@ -145,5 +146,7 @@ def read_sheets(path: Path, data: bytes) -> list[Sheet]:
         text = decode(data)
         if "\x00" in text or data.startswith(b"%PDF"):
             raise NotData(f"{path}: not CSV, a workbook, Parquet or XML. Save its data as one of those.")
+        if _JSON.match(text):
+            raise NotData(f"{path}: is JSON, which is not read. Download the data as CSV, or convert it to that.")
         sheets = _html(path, text) if is_html(text[:2000].lower()) else [_delimited(path, text)]
     return [_unwrapped(sheet) for sheet in sheets]

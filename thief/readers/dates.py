@@ -130,6 +130,9 @@ def _days(texts: list[str], rows: Array, order: str | None, usual: str | None) -
     for text, row, reading in zip(texts, rows, readings, strict=True):
         possible = [name for name in possible if name in reading or "any" in reading]
         if not possible:
+            if not reading and re.search(r"(?<!\d)(1[0-8]\d\d|19[0-7]\d|2[1-9]\d\d|[03-9]\d{3})(?!\d)", text):
+                years = f"{_YEARS[0]} to {_YEARS[-1]}"
+                raise BadCell(row, f"the year of {text.strip()[:40]!r} is not from {years}. Correct the date.")
             like = " in the order of those above" if reading else ""
             raise BadCell(row, f"cannot read {text.strip()[:40]!r} as a date{like}. Write it as YYYY-MM-DD.")
     days = {name: [reading.get(name, reading.get("any", 0)) for reading in readings] for name in possible}

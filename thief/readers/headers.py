@@ -7,12 +7,13 @@ from thief.readers.reading import MEASURED, OFFSHORE, ONSHORE, SOLAR, WIND
 from thief.readers.words import has, plain, spaced, without_unit
 
 FORECAST = r"forecast|prognos|previs|predic|voorspel|day ?ahead|\b(da|fc|fcst)\b"
-_PRICE = r"(\b|spot|strom|borsen|ahead)(prices?|preise?|precios?|pre[cz]+o|prix|prijs|pris|cena|hinta)(eur)?\b|^spot$"
+_PRICE_WORDS = "prices?|preise?|precios?|pre[cz]+[oi]|pret|prix|prijs|pris|cena|цена|hinta"
+_PRICE = rf"(\b|spot|strom|borsen|ahead)({_PRICE_WORDS})(eur)?\b|^spot$"
 _OTHER_PRICE = r"forecast|prognos|previs|predic|intraday|exaa|balanc|gas|coal|oil|co2|eua|ttf|api2|lag|price ?area$"
 _EARLY = r"\bearl(y|ier)( \w+)*? ?(price|auction)|\bprices? ?early\b"
 _NOT_A_PRICE = r"volum|menge|quantity|spread|diff|delta|minus|\blag"
 _SOLAR = r"solar|\bpv\b|photovolta|fotovolta"
-_WIND = r"wind|eolic|eolien"
+_WIND = r"wind|\bwi\b|wiatr|eolic|eolien"
 
 
 def volume_kind(text: str) -> str | None:

@@ -6,10 +6,11 @@ import numpy as np
 
 from thief.market.clock import seconds
 from thief.params import MarketParams
+from thief.readers.clocks import as_times, clock_elsewhere, stated_clock
 from thief.readers.dates import DAY
 from thief.readers.numbers import MISSING
 from thief.readers.table import Table
-from thief.readers.times import as_times, clock_elsewhere, stated_clock, time_column
+from thief.readers.times import time_column
 from thief.support.arrays import Array
 from thief.support.errors import InputError
 
@@ -33,7 +34,9 @@ def with_issue_times(table: Table, market: MarketParams) -> Table:
     column = table.loosely(ISSUED)
     if column is None or ISSUED in market.extra:
         for other in set(table.find("issue")) & set(table.dated) - {time_column(table)}:
-            table.remarks.append(f"{table.header[other]!r} is not read; to go by those times, call it `{ISSUED}`")
+            table.notes.append(
+                f"The column {table.header[other]!r} is not read. To go by its times, call it `{ISSUED}`."
+            )
         return table
     rest = replace(table.without(column), dated=[other for other in table.dated if other != column])
     if not rest.dated:

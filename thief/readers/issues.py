@@ -11,11 +11,11 @@ from thief.market.clock import seconds
 from thief.market.columns import PRICE, RENEWABLES, WEATHER, column_named
 from thief.market.publication import longest_lead, published_at
 from thief.params import MarketParams
+from thief.readers.clocks import as_times
 from thief.readers.dates import DAY
 from thief.readers.issue_column import ISSUED
 from thief.readers.merge import rounding
 from thief.readers.reading import PARTS, SOLAR_IN_TOTAL, UNNAMED_PART, Reading
-from thief.readers.times import as_times
 from thief.support.arrays import Array
 from thief.support.errors import InputError
 

@@ -32,7 +32,7 @@ def _as_arrays(results: list[Found], request: Request) -> dict[str, Any]:
         own = {field.name: getattr(reading, field.name) for field in fields(reading) if field.name not in _ARRAYS}
         return own | {"path": str(reading.path), "number": number, "zone": reading.times.tz and str(reading.times.tz)}
 
-    layouts = [[found.layout, list(map(described, found.readings)), found.remarks] for found in results]
+    layouts = [[found.layout, list(map(described, found.readings)), found.remarks, found.notes] for found in results]
     about = json.dumps({"layouts": layouts, "matched": sorted(request.matched), "left_out": request.left_out})
     return arrays | {"about": about}
 
@@ -46,7 +46,7 @@ def _from_arrays(arrays: dict[str, Any], request: Request) -> list[Found]:
         issues = Issues(arrays[f"{number}_moments"], arrays[f"{number}_lines"]) if f"{number}_lines" in arrays else None
         return Reading(Path(path), times=times, values=arrays[f"{number}_values"], issues=issues, **own)
 
-    results = [Found(name, [restored(**each) for each in own], remarks) for name, own, remarks in about["layouts"]]
+    results = [Found(name, [restored(**each) for each in own], *words) for name, own, *words in about["layouts"]]
     request.matched.update(about["matched"])
     request.left_out.extend(about["left_out"])
     return results

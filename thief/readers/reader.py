@@ -137,7 +137,7 @@ def _combine(
             raise InputError(request.left_out[0])
         raise InputError(f"{names}: no period has a complete value. Check the dates and the zone of the download.")
     dated = pd.DataFrame(fuels).sort_index() if fuels else no_fuels()
-    notes = notes + sums + early.notes(request)
+    notes = notes + account.doubts(files) + sums + early.notes(request)
     if currency not in (None, EUR):
         notes.append(f"Prices are in {currency}, and are not converted. The battery's costs count in it too.")
     data = MarketData(table, f"Files: {names}", dated, notes=notes, parts=parts, currency=currency)

@@ -31,6 +31,11 @@ MEASURED = (
 )
 _SCALES = {r"\bgwh?\b": 1000.0, r"\bkw\b": 0.001}
 _PRICE_SCALES = {r"\b(ct|cents?|c|cent eur|ore|øre|p|gr) (per )?kwh": 10.0, r"\bkwh": 1000.0}
+_NOTHING_KNOWN = "no column is known as a price, a day-ahead forecast or a fuel"
+
+
+class UnknownContent(InputError):
+    """A dated table with nothing in it that we read. It is passed over if its file has another table."""
 
 
 class Issues(NamedTuple):
@@ -76,9 +81,12 @@ class Reading:
 
 @dataclass(frozen=True)
 class Found:
+    """What one table of a file held. remarks, notes: as in a `Table`."""
+
     layout: str
     readings: list[Reading]
     remarks: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -189,10 +197,12 @@ def measured(place: str, export: str) -> InputError:
     )
 
 
-def unnamed(table: Table, cause: str = "no column is known as a price, a day-ahead forecast or a fuel") -> InputError:
+def unnamed(table: Table, cause: str = _NOTHING_KNOWN) -> InputError:
+    """The error for a table in which the user has to name a column."""
     names = [name for column, name in enumerate(table.header) if name and column not in table.dated] or ["HEADER"]
     shown = ", ".join(repr(name[:80]) for name in names[:12])
-    return InputError(
+    kind = UnknownContent if cause == _NOTHING_KNOWN else InputError
+    return kind(
         f"{table.body.place}: {cause}. Say what a column holds under the market's `columns`, or with --column "
         f"NAME=HEADER. NAME is one of {', '.join(NAMEABLE[2:])}; the headers are {shown}. "
         "Any other input is listed under `extra`, or with --extra."

@@ -5,22 +5,23 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import compress
+from itertools import compress, pairwise
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from thief.readers.cells import Row, Sheet, cell_of, filled, read_sheets
 from thief.readers.content import NotData, contents
 from thief.readers.dates import Moments, is_date, parse_moments
-from thief.readers.day_blocks import date_in, with_days
-from thief.readers.heading import JOIN, TIME_WORDS, first_heading_row, names_and_units
+from thief.readers.day_blocks import date_in, dates_in_text, with_days
+from thief.readers.heading import JOIN, PERIOD_WORDS, TIME_WORDS, first_heading_row, names_and_units
 from thief.readers.numbers import MISSING, BadCell, decimal_mark, is_number, parse_numbers
 from thief.readers.words import has, plain, without_unit
 from thief.support.arrays import Array
 from thief.support.errors import InputError
 
-__all__ = ["TIME_WORDS", "Table", "read_table", "to_table"]
+__all__ = ["TIME_WORDS", "Table", "read_table", "tables_in", "to_table"]
 
 _HEADER_WITHIN = 60
 
@@ -33,6 +34,7 @@ class Table:
     remarks: what readers of the table had to assume, for the user.
     above: the rows of the title.
     issues: where it has a column `issued`, the seconds since 1970 at which the row on each line came out.
+    notes: doubts that could make a reading wrong. Every command shows them, and only `thief ingest` the remarks.
     """
 
     body: Sheet
@@ -43,6 +45,7 @@ class Table:
     remarks: list[str] = field(default_factory=list)
     above: list[Row] = field(default_factory=list)
     issues: Mapping[int, float] | None = None
+    notes: list[str] = field(default_factory=list)
 
     @property
     def issued(self) -> Array | None:
@@ -98,6 +101,14 @@ class Table:
             line, name = self.body.lines[error.row], self.header[column] or column + 1
             raise InputError(f"{self.body.place}, line {line}, column {name!r}: {error}") from None
 
+    def refuse(self, column: int, bad: ArrayLike, cause: str) -> None:
+        """Stop at the first row that is marked as `bad`, and name its cell in this column before the `cause`."""
+        if np.any(bad):
+            row = int(np.argmax(bad))
+            cell = cell_of(self.body.rows[row], column)
+            with self.placed(column):
+                raise BadCell(row, f"{repr(cell[:40]) if cell else 'an empty cell'} {cause}")
+
     @cached_property
     def _decimal_mark(self) -> str | None:
         return decimal_mark(cell for row in self.body.rows[:2000] for cell in row)
@@ -148,9 +159,38 @@ def _locate(rows: list[Row]) -> tuple[int, list[int]] | None:
     return None
 
 
+def tables_in(sheet: Sheet) -> Iterator[Sheet]:
+    """The sheet, cut above each further table. That starts with a title or with another header, which names a time."""
+    located = _locate(sheet.rows)
+    if located is None or located[1][0] >= len(sheet.rows[located[0] - 1]):
+        yield from [sheet] if sheet.rows else []
+        return
+    first, (dated, *_) = located
+    heading, tops, last_of_data = sheet.rows[:first], [0], first
+    for at in range(first, len(sheet.rows) - 1):
+        row, cell = sheet.rows[at], cell_of(sheet.rows[at], dated)
+        if cell[:1].isdigit() or is_date(cell):
+            last_of_data = at
+        elif cell and (cell == cell_of(heading[-1], dated) or has(TIME_WORDS, cell)) and filled(row) > 1:
+            is_new = any(between not in heading for between in sheet.rows[last_of_data + 1 : at + 1])
+            if is_new and not any(map(is_number, row[:2])) and is_date(cell_of(sheet.rows[at + 1], dated)):
+                tops.append(last_of_data + 1)
+    for top, end in pairwise([*tops, len(sheet.rows)]):
+        yield replace(sheet, rows=sheet.rows[top:end], lines=sheet.lines[top:end])
+
+
 def _why_not(sheet: Sheet) -> NotData:
-    dated = [row for row in sheet.rows[:_HEADER_WITHIN] if date_in(row)]
-    if not dated:
+    head = sheet.rows[:_HEADER_WITHIN]
+    dated = [row for row in head if date_in(row)]
+    last = sheet.rows[-1] if sheet.rows else ()
+    names_a_time = any(has(f"{TIME_WORDS}|{PERIOD_WORDS}", cell) for cell in last)
+    if names_a_time and filled(last) > 1 and not date_in(last) and len(sheet.rows) < _HEADER_WITHIN:
+        cause = "it has a header, but no rows under it. Download it again, for days that have data"
+    elif any(sum(is_date(cell.strip()) for cell in row[:40]) > 2 and not any(map(is_number, row)) for row in dated):
+        cause = "its dates run along a row. Turn the table round, so that each row is a day or a period"
+    elif not dated and any(map(dates_in_text, head)):
+        cause = "only its title has a date, and no column counts that day's hours. Add a column of times"
+    elif not dated:
         cause = f"no date in its first {_HEADER_WITHIN} rows. Give each row a time, such as 2024-06-01 13:00"
     elif max(map(filled, dated)) == 1:
         cause = "its dates have no values beside them. Separate the cells with commas, semicolons or tabs"

@@ -1,10 +1,8 @@
-"""When each row of a table starts: which columns say so, and on whose clock."""
+"""When each row of a table starts: which columns say so, and how periods are counted."""
 
 import re
-from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
-from functools import cache
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -13,103 +11,16 @@ from thief.market.clock import doubled, seconds
 from thief.params import MarketParams
 from thief.readers import open_meteo
 from thief.readers.cells import cell_of
+from thief.readers.clocks import CENTRAL_EUROPE, as_times, clock_elsewhere, mended_offsets, stated_clock, unstated_clock
 from thief.readers.dates import DAY, is_clock
+from thief.readers.heading import PERIOD_LABEL, PERIOD_WORDS
 from thief.readers.numbers import BadCell
+from thief.readers.period_ends import END_WORDS, period_starts
 from thief.readers.table import Table
-from thief.readers.words import has
+from thief.readers.words import has, spaced
 from thief.support.arrays import Array
 
-CENTRAL_EUROPE = "Europe/Brussels"
-_CLOCKS = {
-    r"\b(cest|cet|mez|mesz)\b": CENTRAL_EUROPE,
-    r"\b(eet|eest|oez)\b": "Europe/Athens",
-    r"\b(wet|west|wez|bst)\b": "Europe/Lisbon",
-    r"(utc|\bgmt)\b": "UTC",
-}
-_END = r"\b(end|ende|ending|bis|to|until|fin)\b"
 _ISSUED = r"creat|issue|publi|updat|export"
-_HOUR_WORDS = "hours?|hr|he|h|stunde|hora|heure|ora|uur|godzina|hodina|timme|tunti"
-_PERIOD = rf"^(delivery )?({_HOUR_WORDS}|period[oe]?|quarter|interval|time|zeit)\b"
-_ZONE = r"(?-i:(?:UTC|GMT|[CEW]ES?T|MES?Z|[A-Z][a-z]+/[A-Z]\w+)\b)"
-# "Time zone: UTC", "all times are in UTC", "Prices (UTC)", and a span of dates that ends with "- UTC"
-_STATES_CLOCK = re.compile(
-    rf"(time ?zone|zeitzone|\btz|\bin|\btimes? (are|is)|\btimes?|zeit\w*)\W{{1,4}}{_ZONE}|^\W*{_ZONE}"
-    rf"|(?<![\d ])\s*[(\[]{_ZONE}| - \d.{{5,20}} - {_ZONE}",
-    re.IGNORECASE,
-)
-# 7, H07, 2A, 07 - 08
-_LABEL = re.compile(r"(?:[^\W\d]+ ?)?([0-9]{1,3})(?:[.,]0+)? ?([ab]?)(\s*[-–]\s*\d\d?)?", re.IGNORECASE)
-# No more of a file's offsets than this can be wrong while the rest is trusted.
-_FEW = 0.1
-
-
-def stated_clock(header: str) -> str | None:
-    """The time zone that a header such as 'MTU (CET/CEST)' names."""
-    if ahead := re.search(r"(?:utc|gmt) ?([+-])0?(1[0-2]|\d)(?::?00)?(?![\d:])", header.lower()):
-        return f"Etc/GMT{'-' if ahead[1] == '+' else '+'}{ahead[2]}"
-    return next((zone for pattern, zone in _CLOCKS.items() if has(pattern, header)), None)
-
-
-_known_zones = cache(available_timezones)
-
-
-def _clock_in(text: str) -> str | None:
-    """A zone's name goes before an offset, which beside one is only that of its winter."""
-    named = [name for name in re.findall(r"[A-Z][a-z]+/[A-Z]\w+", text) if name in _known_zones()]
-    return named[0] if named else stated_clock(re.sub(r"(?i)(utc|gmt) ?[+-][\d:]+", "", text)) or stated_clock(text)
-
-
-def _clock_of_title(line: str) -> str | None:
-    """Only where it speaks of the rows' times, and not of when the file was made or of a place called West."""
-    if has(r"\b(local|lokal\w*|ortszeit|not)\b", line) or re.search(r"\((UTC|GMT)[+-][\d:]+\) \w", line):
-        return None
-    if stated := _STATES_CLOCK.search(line[:300]):
-        return _clock_in(line[stated.start() :])
-    return CENTRAL_EUROPE if has("^elspot", line) else None
-
-
-def clock_elsewhere(table: Table) -> str | None:
-    """What a column of its own or the title says of the clock, or what the file's maker always uses."""
-    for column in table.find(r"^(time ?zone|tz|zeitzone)$"):
-        if len(stated := set(map(_clock_in, set(table.cells(column)) - {""}))) == 1:
-            return stated.pop()
-    if found := next(filter(None, (_clock_of_title(" ".join(row).strip()) for row in table.above)), None):
-        return found
-    return "UTC" if is_from_file_library(table) else None
-
-
-def is_from_file_library(table: Table) -> bool:
-    """Whether it has the headers of ENTSO-E's File Library."""
-    return bool(table.find("^resolution ?code$") and table.find("^(area ?|map ?)+code$"))
-
-
-def _mended_offsets(table: Table, clock: Array, offset: Array, timezones: Iterable[str]) -> Array:
-    """A few offsets that break the run of the rows give way to the wall clock, if all others are those of one zone."""
-    if np.isnan(offset).any() or np.ptp(offset) == 0:
-        return offset
-
-    def breaks(offsets: Array) -> int:
-        steps = np.diff(clock - offsets)
-        return int(np.sum(steps != np.median(steps)))
-
-    wall = as_times(clock)
-    for timezone in dict.fromkeys(timezones):
-        real = wall.tz_localize(timezone, ambiguous=~wall.duplicated(), nonexistent="NaT")
-        mended = np.where(real.isna(), offset, clock - seconds(real))
-        odd = np.flatnonzero(mended != offset)
-        if not len(odd):
-            break
-        if len(odd) <= max(_FEW * len(clock), 1) and breaks(mended) < breaks(offset):
-            table.remarks.append(
-                f"the UTC offset does not fit {timezone} on {len(odd)} of the rows, first on line "
-                f"{table.body.lines[odd[0]]}, so their wall clock was used"
-            )
-            return mended
-    return offset
-
-
-def as_times(clock: Array) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex(clock.astype("datetime64[s]"))
 
 
 def locate(
@@ -173,7 +84,7 @@ def period_clock(days: Array, periods: Array, timezone: str, minutes: int | None
 
 
 def is_period_header(header: str) -> bool:
-    return has(_PERIOD, header)
+    return has(PERIOD_WORDS, header)
 
 
 def time_column(table: Table) -> int:
@@ -182,7 +93,7 @@ def time_column(table: Table) -> int:
     def rank(column: int) -> tuple[bool, bool, bool]:
         name, stamps = table.header[column], " ".join(cell_of(row, column) for row in table.body.rows[:5])
         issued = has(_ISSUED, name) or bool(re.search(r"[ T]\d\d:(?!00|15|30|45)\d\d", stamps))
-        return issued, has(_END, name), stated_clock(name) != "UTC"
+        return issued, has(END_WORDS, spaced(name)), stated_clock(name) != "UTC"
 
     return min(table.dated, key=rank)
 
@@ -197,21 +108,39 @@ def _in_order(days: Array, numbers: Array, extra: Array, timezone: str) -> Array
     return counted
 
 
-def _numbered(table: Table, column: int, days: Array, timezone: str) -> Array:
-    """Hours from 0, and spans such as 07 - 08, are the clock's. Periods from 1 are counted."""
+def _numbered(table: Table, column: int, days: Array, timezone: str) -> tuple[Array, bool]:
+    """Each row's start, and whether it was counted. Periods from 1 are; hours from 0 and spans are the clock's."""
     labels = []
     with table.placed(column):
         for row, cell in enumerate(table.cells(column)):
-            if not (label := _LABEL.fullmatch(cell)):
+            if not (label := PERIOD_LABEL.fullmatch(cell)):
                 raise BadCell(row, f"cannot read {cell[:40]!r} as an hour or period. Write a whole number.")
             labels.append((int(label[1]), " ab".index(label[2].lower() or " "), bool(label[3])))
         numbers, extra, spans = np.array(labels).T
         if numbers.min() > 0 and not spans.all():
-            return period_clock(days, _in_order(days, numbers, extra, timezone), timezone)
+            return period_clock(days, _in_order(days, numbers, extra, timezone), timezone), True
         if numbers.max() > 23:
-            return period_clock(days, numbers + (numbers.min() == 0), timezone)
+            return period_clock(days, numbers + (numbers.min() == 0), timezone), True
     minute = table.find(r"^(minutes?|min|minuto)$")
-    return days + numbers * 3600 + (60 * np.nan_to_num(table.numbers(minute[0])).astype(np.int64) if minute else 0)
+    minutes = np.nan_to_num(table.numbers(minute[0])).astype(np.int64) if minute else 0
+    return days + numbers * 3600 + 60 * minutes, False
+
+
+def _clock_column(table: Table, named: int | None) -> int | None:
+    """The column that holds only the time of day. A start goes before an end."""
+    first_row = table.body.rows[0][: len(table.header)]
+    columns = [at for at, cell in enumerate(first_row) if is_clock(cell.strip()) and named in (None, at)]
+    return min(columns, key=lambda at: has(END_WORDS, spaced(table.header[at])), default=None)
+
+
+def _check_offsets(table: Table, column: int, clock: Array, offset: Array, timezone: str) -> None:
+    """Refuse times of which only some have an offset. Those of the doubled hour alone may."""
+    if np.isnan(offset).any() and not np.isnan(offset[~doubled(clock, timezone)]).all():
+        with table.placed(column):
+            raise BadCell(
+                int(np.isnan(offset).argmax()),
+                "this time has no UTC offset, though others do. Add one, or set `file_timezone` (--file-timezone).",
+            )
 
 
 def row_times(
@@ -223,34 +152,35 @@ def row_times(
     hour: int | None = None,
 ) -> pd.DatetimeIndex:
     """The start of each row. `timezone` and `order` are the layout's own, and `hour` a column that the user named."""
-    beside = [i for i, cell in enumerate(table.body.rows[0][: len(table.header)]) if is_clock(cell.strip())]
-    beside = [i for i in beside if hour in (None, i)]
-    clock_column = min(beside, key=lambda i: has(_END, table.header[i]), default=None)
+    clock_column, order = _clock_column(table, hour), order or market.date_order
     named = " ".join(table.header[i] + " " + table.units[i] for i in (column, clock_column) if i is not None)
     stated = timezone or stated_clock(named) or market.file_timezone
     fixed = open_meteo.offsets(table)
     if not stated and fixed is None and (stated := clock_elsewhere(table)):
         table.remarks.append(f"times without an offset were taken as {stated}, by the file's title or columns")
-    clock, offset, _ = table.moments(column, order or market.date_order)
-    if not (clock % DAY).any():
-        numbered = [i for i in table.find(_PERIOD) if i not in table.dated] if hour is None else [hour]
-        if clock_column is not None:
-            clock, offset, _ = table.moments(column, order or market.date_order, clock=clock_column)
-        elif numbered:
-            clock, offset = _numbered(table, numbered[0], clock, stated or market.timezone), offset * np.nan
-    elif has(_END, table.header[column]):
-        clock = clock - np.diff(np.unique(clock)).min(initial=3600)
+    timezone = stated or market.timezone
+
+    clock, offset, _ = table.moments(column, order)
+    time_of_day, is_counted = column, False
+    numbered = [i for i in table.find(PERIOD_WORDS) if i not in table.dated] if hour is None else [hour]
+    has_only_dates = not (clock % DAY).any()
+    if has_only_dates and clock_column is not None:
+        clock, offset, _ = table.moments(column, order, clock=clock_column)
+        time_of_day = clock_column
+    if has_only_dates and clock_column is None and numbered:
+        clock, is_counted = _numbered(table, numbered[0], clock, timezone)
+        offset = offset * np.nan
+    elif (clock % DAY).any():
+        is_wall_clock = fixed is None and np.isnan(offset).all()
+        clock = period_starts(table, time_of_day, clock, market, timezone if is_wall_clock else None)
+
     # Several issues are no single run of rows.
     if table.issues is None:
-        offset = _mended_offsets(table, clock, offset, [stated or market.timezone, market.timezone, CENTRAL_EUROPE])
+        offset = mended_offsets(table, clock, offset, [timezone, market.timezone, CENTRAL_EUROPE])
     if fixed is not None:
         offset = np.where(np.isnan(offset), fixed, offset)
-    if not stated and np.isnan(offset).any() and not np.isnan(offset[~doubled(clock, market.timezone)]).all():
-        with table.placed(column):
-            raise BadCell(
-                int(np.isnan(offset).argmax()),
-                "this time has no UTC offset, though others do. Add one, or set `file_timezone` (--file-timezone).",
-            )
+    if not stated:
+        _check_offsets(table, column, clock, offset, timezone)
     if not stated and np.isnan(offset).all() and (clock % DAY).any():
-        table.remarks.append(f"times state no zone and were taken as {market.timezone}")
-    return locate(clock, stated or market.timezone, market, offset, table.issued)
+        timezone = unstated_clock(table, market, None if is_counted else clock)
+    return locate(clock, timezone, market, offset, table.issued)

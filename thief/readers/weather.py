@@ -137,6 +137,7 @@ def read_weather_files(paths: Sequence[Path], market: MarketParams) -> Weather:
 
 def _named_readings(tables: Iterable[Table], market: MarketParams) -> Iterator[Reading]:
     """Each under its final name. One that comes in two units is an error."""
+    market = market.model_copy(update={"time_marks": "start"})
     all_series = [series for table in tables for series in _series(with_issue_times(table, market), market)]
     several = len({series.point for series in all_series} - {""}) > 1
     units: dict[str, tuple[str, Path]] = {}

@@ -90,6 +90,7 @@ MOVED_NAMES = {
     "thief.models.blend": {"thief.released.forecasts": ["at_todays_variation"]},
     "thief.own.day_tables": {"thief.released.files": ["read_curves", "read_series_file"]},
     "thief.readers.renewables": {"thief.released.files": ["total"]},
+    "thief.readers.times": {"thief.readers.clocks": ["is_from_file_library"]},
     "thief.uncertainty.error_sizes": {"thief.released.forecasts": ["signs_of_trouble"]},
 }
 

@@ -1,6 +1,7 @@
 """One file a layout. Each returns None for content that is not its own, and the first to answer wins."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from thief.params import MarketParams
@@ -19,8 +20,9 @@ from thief.readers.layouts import (
     smard,
     wide,
 )
-from thief.readers.reading import Found, Request
-from thief.readers.table import Table, to_table
+from thief.readers.reading import Found, Request, UnknownContent
+from thief.readers.table import Table, tables_in, to_table
+from thief.readers.zones import check_country
 from thief.support.errors import InputError
 
 _HEADERLESS: list[Callable[[Sheet, Request], Found | None]] = [
@@ -47,10 +49,10 @@ def read_sheet(sheet: Sheet, request: Request) -> Found:
 
 def read_layout(table: Table, request: Request) -> Found:
     table = with_issue_times(table, request.market)
-    for layout in _TABLES:
-        if found := layout(table, request):
-            return found
-    return long.read(table, request)
+    answers = (layout(table, request) for layout in _TABLES)
+    found = next(filter(None, answers), None) or long.read(table, request)
+    check_country(table, request.market.zone, {reading.quantity for reading in found.readings})
+    return replace(found, notes=list(dict.fromkeys(table.notes)))
 
 
 def is_providers(table: Table, market: MarketParams) -> bool:
@@ -59,16 +61,21 @@ def is_providers(table: Table, market: MarketParams) -> bool:
 
 
 def recognise(path: Path, data: bytes, request: Request) -> list[Found]:
-    """Read a file. A workbook's sheets of notes are passed over."""
+    """Read every table of a file. Sheets of notes are passed over, and so are tables of other things."""
     if found := entsoe_xml.read(path, data, request):
         return [found]
     results: list[Found] = []
+    unknown: dict[str, InputError] = {}
     refusal: InputError = NotData(f"{path}: empty. Download or save it again.")
-    for sheet in read_sheets(path, data):
+    for sheet in (table for whole in read_sheets(path, data) for table in tables_in(whole)):
         try:
-            results += [read_sheet(sheet, request)] if sheet.rows else []
+            results.append(read_sheet(sheet, request))
+        except UnknownContent as error:
+            unknown[" of sheet ".join(filter(None, [str(sheet.lines[0]), sheet.tab]))] = error
         except NotData as error:
             refusal = error
     if not results:
-        raise refusal
+        raise next(iter(unknown.values()), refusal)
+    if unknown:
+        results[0].notes.append(f"The table from line {next(iter(unknown))} on holds nothing known, and was left out.")
     return results

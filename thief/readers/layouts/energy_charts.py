@@ -6,11 +6,11 @@ import pandas as pd
 
 from thief.market.columns import EARLY, PRICE
 from thief.readers import early
+from thief.readers.clocks import CENTRAL_EUROPE
 from thief.readers.headers import is_early, quantity_of
 from thief.readers.layouts import exaa
 from thief.readers.reading import PRICES, SOLAR_IN_TOTAL, Found, Reading, Request, measured
 from thief.readers.table import Table
-from thief.readers.times import CENTRAL_EUROPE
 from thief.readers.words import has
 from thief.readers.zones import pick_zones
 from thief.support.errors import InputError

@@ -7,11 +7,12 @@ import pandas as pd
 from thief.market.columns import EARLY, LOAD, PRICE
 from thief.market.data import QUARTER_HOUR_AUCTION
 from thief.readers import early
+from thief.readers.clocks import CENTRAL_EUROPE, is_from_file_library
 from thief.readers.headers import volume_kind
 from thief.readers.layouts import exaa
 from thief.readers.reading import MEASURED, PARTS, UNNAMED_PART, Found, Reading, Request, measured, unnamed
 from thief.readers.table import Table
-from thief.readers.times import CENTRAL_EUROPE, is_from_file_library, time_column
+from thief.readers.times import time_column
 from thief.readers.words import has, spaced
 from thief.readers.zones import own_rows, pick_zones
 from thief.support.errors import InputError

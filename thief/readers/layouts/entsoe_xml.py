@@ -12,11 +12,11 @@ from thief.market.columns import EARLY, LOAD, PRICE
 from thief.market.entsoe_periods import span_of, text_of, values_of
 from thief.readers import early
 from thief.readers.cells import is_html
+from thief.readers.clocks import as_times
 from thief.readers.content import MAX_CELLS, NotData, check_size, decode
 from thief.readers.currency import stated_currency
 from thief.readers.layouts import exaa
 from thief.readers.reading import OFFSHORE, ONSHORE, SOLAR, Found, Reading, Request, measured
-from thief.readers.times import as_times
 from thief.readers.zones import pick_zones, zone_key
 from thief.support.arrays import Array
 from thief.support.errors import InputError

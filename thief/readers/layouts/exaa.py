@@ -8,9 +8,9 @@ import pandas as pd
 from thief.market.clock import seconds
 from thief.market.columns import EARLY, PRICE
 from thief.market.data import QUARTER_HOUR_AUCTION
+from thief.readers.clocks import CENTRAL_EUROPE
 from thief.readers.dates import DAY
 from thief.readers.reading import Reading
-from thief.readers.times import CENTRAL_EUROPE
 from thief.readers.zones import zone_key
 from thief.support.errors import InputError
 

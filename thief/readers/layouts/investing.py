@@ -1,11 +1,11 @@
 """investing.com's price histories. Only the file's name or title says which instrument one holds."""
 
 from thief.market.columns import CLOSES
+from thief.readers.clocks import as_times
 from thief.readers.dates import DAY
 from thief.readers.headers import fuel_of
 from thief.readers.reading import Found, Request
 from thief.readers.table import Table
-from thief.readers.times import as_times
 from thief.support.errors import InputError
 
 

@@ -7,14 +7,15 @@ import pandas as pd
 from thief.market.columns import CLOSES, EARLY, LOAD, PRICE, RENEWABLES
 from thief.market.data import EUR
 from thief.readers import early
+from thief.readers.clocks import as_times
 from thief.readers.currency import stated_currency
 from thief.readers.dates import DAY
 from thief.readers.headers import exact_quantity, fuel_of, is_early, is_settled_price, quantity_of, volume_kind
 from thief.readers.reading import MEASURED, Found, Reading, Request, measured, unnamed
 from thief.readers.table import Table
-from thief.readers.times import as_times, time_column
+from thief.readers.times import time_column
 from thief.readers.words import has, spaced, without_unit
-from thief.readers.zones import is_place, own_rows, pick_zones, zone_key
+from thief.readers.zones import own_rows, pick_zones, place_key, place_of_prices, places_in, zone_key
 from thief.support.errors import InputError
 
 # epftoolbox promises only that these are known a day ahead. Models treat the two alike.
@@ -46,23 +47,14 @@ def _early(table: Table, request: Request, times: pd.DatetimeIndex, columns: lis
     return read() if alone else early.incidental(read, request)
 
 
-def _refuse_another_zone(table: Table, column: int, zone: str) -> None:
-    """For a header such as `price_FR`. A longer one may hold any two capitals."""
-    header = table.header[column]
-    match = re.fullmatch(r"[Pp]rice[ _]+([A-Z]{2}[-_]?\d?)|([A-Z]{2}[-_]?\d?)[ _]+[Pp]rice", header)
-    name = match and (match[1] or match[2])
-    if name and is_place(name) and zone_key(name) != zone_key(zone)[:2]:
-        pick_zones(f"{table.body.place}, column {header!r}", [name], zone)
-
-
 def _of_the_market(table: Table, request: Request, columns: list[int]) -> list[int]:
     """Among rival columns, those of the market's zone, and then those in its currency."""
     zone, currency = request.market.zone, request.market.currency or EUR
     if zone:
-        words = {i: re.findall(r"[A-Z]{2}(?:[-_ ]?(?:\d|[A-Z]{2}\b))?", table.header[i]) for i in columns}
-        columns = [i for i in columns if zone_key(zone) in map(zone_key, words[i])] or columns
-        if len(columns) == 1:
-            _refuse_another_zone(table, columns[0], zone)
+        columns = [i for i in columns if zone_key(zone) in places_in(table.header[i], zone)] or columns
+        header = table.header[columns[0]]
+        if len(columns) == 1 and (place := place_of_prices(header, zone)):
+            pick_zones(f"{table.body.place}, column {header!r}", [place], zone)
     stated = {i: stated_currency(table.header[i], table.units[i]) for i in columns}
     return [i for i in columns if stated[i] == currency and all(stated.values())] or columns
 
@@ -75,7 +67,7 @@ def _by_label(table: Table, request: Request, free: dict[int, str]) -> dict[str,
         and PRICE in map(quantity_of, [row[0] for row in table.above] or [label])
         and not has("regulat|elbas", label)
     ):
-        return {PRICE: [i for i, name in free.items() if zone_key(name) == zone_key(zone)]}
+        return {PRICE: [i for i, name in free.items() if place_key(name, zone) == zone_key(zone)]}
     if kind := volume_kind(re.sub("(?i)last up", "", label)):
         return {kind: [i for i, name in free.items() if has("^(day ?ahead forecast|forecast day ?ahead)", name)]}
     return {}

@@ -5,18 +5,20 @@ import re
 import numpy as np
 
 from thief.market.columns import EARLY, PRICE
+from thief.readers.clocks import clock_elsewhere, stated_clock, unstated_clock
 from thief.readers.dates import DAY, clock_time, is_clock
 from thief.readers.headers import is_early, quantity_of, volume_kind
 from thief.readers.numbers import BadCell
-from thief.readers.reading import CURVES, PRICES, Found, Reading, Request, currencies, issues_in, priced
+from thief.readers.reading import CURVES, PRICES, Found, Reading, Request, UnknownContent, currencies, issues_in, priced
 from thief.readers.table import Table
-from thief.readers.times import clock_elsewhere, locate, period_clock, stated_clock, time_column
-from thief.readers.words import plain
+from thief.readers.times import locate, period_clock, time_column
+from thief.readers.words import has, plain
 from thief.readers.zones import own_rows
 from thief.support.arrays import Array
 from thief.support.errors import InputError
 
 _LAYOUT = "table with one row a day"
+_TRADED = r"\b(volum\w*|quantit\w+|mengen?|turnover)\b"
 # 7, H07, Hour 3B, 07-08, price_h7
 _NUMBERED = re.compile(r"(?:[^\W\d]+ ?){0,2}(\d{1,3}) ?([ab])?(?: \d\d?)?(?: ?(?:h|uhr))?")
 
@@ -27,6 +29,10 @@ def _quantity(table: Table, request: Request, first_header: str) -> str:
         if "*" in request.headers(name, path):
             request.matched.add(name)
             return name
+    # The title and the sheet's name go before the file's, which may speak of prices and of volumes.
+    about = next((text for text in (table.title, table.body.tab) if has(_TRADED, text) or quantity_of(text)), path.stem)
+    if has(_TRADED, about) and not (quantity_of(about) or volume_kind(about)):
+        raise UnknownContent(f"{table.body.place}: holds traded volumes, and no prices. Download the prices.")
     label = f"{path.stem} {table.body.tab} {table.title} {first_header}"
     if is_early(label):
         return EARLY
@@ -74,7 +80,8 @@ def read(table: Table, request: Request) -> Found | None:
     days = table.moments(column, market.date_order).clock
     if (days % DAY).any():
         return None
-    timezone = stated_clock(table.header[column]) or market.file_timezone or clock_elsewhere(table) or market.timezone
+    stated = stated_clock(table.header[column]) or market.file_timezone or clock_elsewhere(table)
+    timezone = stated or unstated_clock(table, market)
     values = np.column_stack([table.numbers(i, market.decimal) for i in columns])
     labels = np.array(list(labelled.values()))
     second_pass = np.array([label in labels[:at] for at, label in enumerate(labels)])

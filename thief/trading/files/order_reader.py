@@ -11,11 +11,10 @@ import pandas as pd
 from thief.market.auction import auction_clock, real_periods
 from thief.market.limits import PriceLimits
 from thief.params import MarketParams
+from thief.readers.clocks import as_times
 from thief.readers.dates import moments_as_written
 from thief.readers.named_columns import read_named_columns
-from thief.readers.numbers import BadCell
 from thief.readers.table import Table
-from thief.readers.times import as_times
 from thief.support.arrays import Array
 from thief.support.errors import InputError
 from thief.trading.files.order_file import COLUMNS, LINKS, orders_in
@@ -49,11 +48,7 @@ class OrderFile:
 
 def _refuse(table: Table, name: str, bad: Array | pd.Series, cause: str) -> None:
     """Stop at the first row that is marked as `bad`, and name its cell in the column `name`."""
-    if np.any(bad):
-        row, column = int(np.argmax(bad)), table.header.index(name)
-        cell = table.cells(column)[row]
-        with table.placed(column):
-            raise BadCell(row, f"{repr(cell[:40]) if cell else 'an empty cell'} {cause}")
+    table.refuse(table.header.index(name), bad, cause)
 
 
 def _texts(table: Table, name: str) -> list[str]:

@@ -13,12 +13,12 @@ from thief.market.leads import LEADS
 from thief.market.publication import longest_lead
 from thief.params import MarketParams
 from thief.readers.cells import Sheet, filled, read_sheets
+from thief.readers.clocks import as_times
 from thief.readers.content import NotData, contents
 from thief.readers.dates import DAY, is_clock
 from thief.readers.issue_column import ISSUED, with_issue_times
-from thief.readers.numbers import BadCell
 from thief.readers.table import Table, to_table
-from thief.readers.times import as_times, is_period_header, row_times, time_column
+from thief.readers.times import is_period_header, row_times, time_column
 from thief.readers.words import plain
 from thief.support.arrays import Array
 from thief.support.errors import InputError, suggest
@@ -28,13 +28,6 @@ _HOUR = 3600
 # 09:00 - 17:00, or two dates. After a T, what follows a minus is an offset.
 _SPAN = re.compile(r"(?<![T\d:])\d\d?:\d\d(:\d\d)?\s*([-–]|to\b|bis\b)\s*\d|\d\s+([-–]|to|bis)\s+\d")
 _NO_SPANS = "A row has one time and no end. Give a row for each hour, or a date alone for a whole day."
-
-
-def _refuse(table: Table, column: int, bad: Array, cause: str) -> None:
-    """Stop at the first row that is marked as `bad`."""
-    if bad.any():
-        with table.placed(column):
-            raise BadCell(int(bad.argmax()), f"{table.cells(column)[bad.argmax()][:40]!r} {cause}")
 
 
 def _without_percent_signs(table: Table) -> Table:
@@ -60,30 +53,29 @@ def _columns(table: Table) -> dict[str, int]:
         raise InputError(f"{table.body.place}: has none of a site's columns. Valid: {', '.join(COLUMNS)}.")
     for column in of_time:
         is_span = [bool(_SPAN.search(cell)) for cell in table.cells(column)]
-        _refuse(table, column, np.array(is_span), f"is a span of time. {_NO_SPANS}")
+        table.refuse(column, np.array(is_span), f"is a span of time. {_NO_SPANS}")
     return columns
 
 
-def _values(table: Table, name: str, column: int, decimal: str | None) -> Array:
-    unit, place = (
-        f"{table.header[column]} {table.units[column]}".lower(),
-        f"{table.body.place}, column {table.header[column]!r}",
-    )
+def _values(table: Table, bare: Table, name: str, column: int, decimal: str | None) -> Array:
+    """One column in MW or as shares. bare: the table without its percent signs."""
+    unit = f"{table.header[column]} {table.units[column]}".lower()
+    place = f"{table.body.place}, column {table.header[column]!r}"
     if "wh" in unit:
         wanted = "a share of the capacity" if name.endswith("_soc") else "the mean power in MW"
         raise InputError(f"{place}: is in MWh. Give {wanted}.")
-    values = _without_percent_signs(table).numbers(column, decimal)
-    _refuse(table, column, values < 0, "is negative. A limit or a generation is 0 or more.")
+    values = bare.numbers(column, decimal)
+    table.refuse(column, values < 0, "is negative. A limit or a generation is 0 or more.")
     has_sign = np.array(["%" in cell for cell in table.cells(column)])
     in_percent = has_sign | ("%" in unit)
     if not name.endswith("_soc"):
-        _refuse(table, column, in_percent & ~np.isnan(values), "is in percent. Give it in MW.")
+        table.refuse(column, in_percent & ~np.isnan(values), "is in percent. Give it in MW.")
         return values / 1000 if "kw" in unit else values
     # A workbook shows 25% and stores 0.25.
     if "%" in unit and 0 < np.fmax.reduce(values[~has_sign], initial=0) <= 1:
         raise InputError(f"{place}: its header says percent, but its values look like shares. Remove the % from it.")
     values = np.where(in_percent, values / 100, values)
-    _refuse(table, column, values > 1, "is no share of the capacity. Write 0.5 or 50% for half full.")
+    table.refuse(column, values > 1, "is no share of the capacity. Write 0.5 or 50% for half full.")
     return values
 
 
@@ -97,7 +89,7 @@ def _timed_rows(table: Table, times: pd.DatetimeIndex, market: MarketParams) -> 
         return seconds(as_times(clock).tz_localize(market.timezone, ambiguous=is_summer, nonexistent="shift_forward"))
 
     wall = seconds(times.tz_convert(market.timezone).tz_localize(None) if times.tz else times)
-    _refuse(table, time_column(table), wall % QUARTER_SECONDS != 0, "is not the start of an hour or quarter-hour.")
+    table.refuse(time_column(table), wall % QUARTER_SECONDS != 0, "is not the start of an hour or quarter-hour.")
     issued = np.zeros(len(wall)) if table.issued is None else table.issued
     if np.isnan(issued).any():
         line = table.body.lines[np.isnan(issued).argmax()]
@@ -146,7 +138,7 @@ def _by_quarter(table: Table, rows: pd.DataFrame, values: Array) -> pd.Series:
     quarters = _quarters(rows, values)
     given = quarters.dropna().drop_duplicates(["issued", "start", "value"])
     again = np.isin(np.arange(len(rows)), given.loc[given.duplicated(["issued", "start"]), "row"])
-    _refuse(table, time_column(table), again, "has an earlier row with another value. Remove one of the two.")
+    table.refuse(time_column(table), again, "has an earlier row with another value. Remove one of the two.")
     return quarters.groupby(["issued", "start"])["value"].first()
 
 
@@ -167,9 +159,10 @@ def _site_of(table: Table, market: MarketParams) -> Site | None:
     table, times = table.where(real.notna().tolist()), times[real.notna()]
     if times.empty:
         return None
-    values = {name: _values(table, name, column, market.decimal) for name, column in columns.items()}
+    bare = _without_percent_signs(table)
+    values = {name: _values(table, bare, name, column, market.decimal) for name, column in columns.items()}
     if {"min_soc", "max_soc"} <= values.keys():
-        _refuse(table, columns["min_soc"], values["min_soc"] > values["max_soc"], "is above that row's max_soc.")
+        table.refuse(columns["min_soc"], values["min_soc"] > values["max_soc"], "is above that row's max_soc.")
 
     timed = _timed_rows(table, times, market)
     rows = pd.DataFrame({name: _by_quarter(table, timed, column) for name, column in values.items()})
@@ -181,7 +174,7 @@ def _site_of(table: Table, market: MarketParams) -> Site | None:
 def site_in(sheets: list[Sheet], path: Path, market: MarketParams) -> Site | None:
     """From the first sheet that has dated rows. None for a header with no rows, as in a new project."""
     # The market's files may be on another clock than the site's.
-    market = market.model_copy(update={"file_timezone": None, "extra": []})
+    market = market.model_copy(update={"file_timezone": None, "time_marks": "start", "extra": []})
     refusal: InputError = NotData(f"{path}: empty. It needs a header, such as time,max_export_mw.")
     for sheet in sheets:
         rows = [row for row in sheet.rows if filled(row)]

@@ -72,6 +72,10 @@ def test_without_evidence_a_note_says_what_the_times_mark_and_how_to_choose(read
     assert chosen.index[0] == pd.Timestamp("2025-01-15") + pd.Timedelta(minutes=first[other]) and not read.notes
 
 
+def test_a_spreadsheets_day_number_takes_a_time_from_another_column(read):
+    assert values(read(rows("Delivery day,period,price", "45444,0{n}:00,{n}"))) == LOCAL
+
+
 def test_the_setting_leaves_a_file_that_starts_at_midnight_alone(read):
     assert values(read(rows("time,price", "{t},{n}"), time_marks="end")) == LOCAL
 

@@ -101,6 +101,13 @@ def is_date(cell: str) -> bool:
     )
 
 
+def as_day(cell: str) -> str:
+    """A date that a time of day can follow. A spreadsheet may have saved it with midnight, or as a day number."""
+    if re.fullmatch("[0-9]{5}", cell):
+        return str(np.datetime64(int(cell) - _SPREADSHEET_EPOCH, "D"))
+    return cell.removesuffix(" 00:00:00")
+
+
 def is_clock(cell: str) -> bool:
     return _CLOCK.match(cell) is not None
 

@@ -7,14 +7,14 @@ from thief.readers.cells import Row, Sheet, cell_of, filled
 from thief.readers.numbers import is_number
 from thief.readers.words import has
 
-TIME_WORDS = r"^(date ?time|timestamp|time|date|day|datum|zeit|fecha|data|mtu|ds|unix)"
+TIME_WORDS = r"^(delivery )?(d(ate)? ?time|timestamp|time|date|day|datum|zeit|fecha|data|mtu|ds|unix)"
 _HOUR_WORDS = "hours?|hr|he|h|stunde|hora|heure|ora|uur|godzina|hodina|timme|tunti|час"
 PERIOD_WORDS = rf"^(delivery )?({_HOUR_WORDS}|period[oea]?|quarter|interval|time|zeit)\b"
 # 7, H07, 2A, 07 - 08
 PERIOD_LABEL = re.compile(r"(?:[^\W\d]+ ?)?([0-9]{1,3})(?:[.,]0+)? ?([ab]?)(\s*[-–]\s*\d\d?)?", re.IGNORECASE)
 JOIN = " / "
 _MOST_ROWS, _LONGEST_NAME = 6, 300
-_UNIT = re.compile(r"[\[(].*|(in )?(\S{1,4} ?/ ?)?[kmg]wh?|%|°[cf]|k?m/[sh]|w/m.", re.IGNORECASE)
+_UNIT = re.compile(r"[\[(].*|(in )?(\S{1,4} ?/ ?)?[kmg]wh?|[%€£$]|°[cf]|k?m/[sh]|w/m.", re.IGNORECASE)
 
 
 def _values(row: Row, dated: int) -> list[str]:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from thief.readers.cells import Row, Sheet, cell_of, filled, read_sheets
 from thief.readers.content import NotData, contents
-from thief.readers.dates import Moments, is_date, parse_moments
+from thief.readers.dates import Moments, as_day, is_date, parse_moments
 from thief.readers.day_blocks import date_in, dates_in_text, with_days
 from thief.readers.heading import JOIN, PERIOD_WORDS, TIME_WORDS, first_heading_row, names_and_units
 from thief.readers.numbers import MISSING, BadCell, decimal_mark, is_number, parse_numbers
@@ -128,7 +128,7 @@ class Table:
         """`clock` is a further column that holds the time of day."""
         cells = self.cells(column)
         if clock is not None:
-            days = (cell.removesuffix(" 00:00:00") for cell in cells)
+            days = (as_day(cell) for cell in cells)
             cells = [f"{day} {time}" for day, time in zip(days, self.cells(clock), strict=True)]
         with self.placed(column):
             moments = parse_moments(cells, order, usual)
@@ -171,7 +171,7 @@ def tables_in(sheet: Sheet) -> Iterator[Sheet]:
         row, cell = sheet.rows[at], cell_of(sheet.rows[at], dated)
         if cell[:1].isdigit() or is_date(cell):
             last_of_data = at
-        elif cell and (cell == cell_of(heading[-1], dated) or has(TIME_WORDS, cell)) and filled(row) > 1:
+        elif cell and (plain(cell) == plain(cell_of(heading[-1], dated)) or has(TIME_WORDS, cell)) and filled(row) > 1:
             is_new = any(between not in heading for between in sheet.rows[last_of_data + 1 : at + 1])
             if is_new and not any(map(is_number, row[:2])) and is_date(cell_of(sheet.rows[at + 1], dated)):
                 tops.append(last_of_data + 1)

@@ -24,7 +24,10 @@ def main() -> None:
     for market in params.markets:
         check_raw_files(market, read_panel(paths.panel(market)).neighbour_names)
     if dropped := remove_stale_outputs(params.markets, params.models, params.hierarchies):
-        say(f"Removed the outputs of what is no longer listed: {', '.join(dropped)}. DVC's cache keeps them.")
+        say(
+            f"Removed the outputs of what is no longer listed in params.yaml: {', '.join(dropped)}. DVC's cache keeps "
+            "them."
+        )
     markets = (read_outcomes(market, params) for market in params.markets)
     if params.battery.site:
         site = Path(params.battery.site)

@@ -28,7 +28,9 @@ def _cholesky(W: Array) -> Array:
             return cholesky(regular.T, lower=True, overwrite_a=True, check_finite=False)
         except LinAlgError:
             continue
-    raise InputError("W is not positive semi-definite, so it is no covariance matrix. Use a shrinkage estimator.")
+    raise InputError(
+        "W is not positive semi-definite, so it is not a valid covariance matrix. Use a shrinkage estimator."
+    )
 
 
 def mint(S: Array, W: Array, forecasts: Array) -> Array:

@@ -121,7 +121,7 @@ def test_an_hours_mean_does_not_hide_a_placeholder(tmp_path):
 def test_a_neighbour_that_is_dead_for_weeks_is_still_overdue(data):
     data.neighbours["n"].table.loc["2024-04-27":] = np.nan
     known = known_day("m", MARKET, data, date(2024, 5, 16), 60)
-    assert known.stopped == ["n"] and "those of 2024-04-26" in known.lacking["n"]
+    assert known.stopped == ["n"] and "latest values are for 2024-04-26" in known.lacking["n"]
 
 
 def test_fuels_weather_and_neighbours_are_checked_too(data):

@@ -127,7 +127,11 @@ def test_a_revised_input_makes_saved_fits_stale(column):
 def test_a_backtests_notes_say_what_stood_in():
     data = overwritten({"early_price": 1}, erase=True)
     _, notes = known_panel(data, "m", market("11:30"), start=DAY, end=DAY + timedelta(1), window=WINDOW)
-    for words in ("out at 18:00, after as_of, so an estimate from weather", "reanalysis", "without it on 2024-05-17"):
+    for words in (
+        "out at 18:00, after as_of, the forecast's cut-off time, so an estimate from weather",
+        "reanalysis",
+        "without it on 2024-05-17",
+    ):
         assert words in " ".join(notes)
 
 

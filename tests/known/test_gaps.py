@@ -51,8 +51,8 @@ def test_prices_must_cover_the_test_period(data):
 
 
 def test_late_fuels_are_refused_and_stale_ones_and_constant_days_are_noted(data):
-    with pytest.raises(InputError, match="api2 has no close on or before 2024-01-31"):
+    with pytest.raises(InputError, match="api2 has no closing price on or before 2024-01-31"):
         build(replace(data, fuels=data.fuels["2024-02-01":]))
     data.table.loc["2024-03-04", "price"] = 50.0
     _, notes = build(replace(data, fuels=data.fuels[["ttf"]][:"2024-02-20"]))
-    assert "constant all day on 2024-03-04" in notes[0] and "ttf: the last close is over" in notes[1]
+    assert "constant all day on 2024-03-04" in notes[0] and "ttf: the last closing price is over" in notes[1]

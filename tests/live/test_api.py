@@ -91,7 +91,7 @@ def test_frames_as_people_hold_them(change):
         (TABLE.drop(columns="price"), {}, "no prices"),
         (TABLE.astype(str).replace(str(TABLE["price"].iloc[5]), "cheap"), {}, r"^data.frame 1.*cheap"),
         (TABLE, {"date": "tomorrow"}, "date: 'tomorrow' is not a date"),
-        (TABLE, {"start_soc": 50}, "start_soc: 50 is not from"),
+        (TABLE, {"start_soc": 50}, "start_soc: 50 is outside the range from"),
         (TABLE, {"battery": {"power": 1}}, "Did you mean 'power_mw'"),
         (TABLE, {"asof": "11:30"}, "Did you mean 'as_of'"),
     ],

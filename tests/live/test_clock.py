@@ -93,7 +93,9 @@ def test_through_the_day(at):
     assert set(plans["07:00"]["without"]) == {"load_forecast", "res_forecast", "early_price"}
     notes = {time: " ".join(plan["data_notes"]) for time, plan in plans.items()}
     assert "older run" in notes["07:00"] and "older run" not in notes["10:30"]
-    assert plans["11:30"]["causes"] == {"res_forecast": "it comes out at 18:00, after as_of; estimated from weather"}
+    assert plans["11:30"]["causes"] == {
+        "res_forecast": "it comes out at 18:00, after as_of, the forecast's cut-off time; it is estimated from weather"
+    }
     assert plans["11:30"]["as_of"] == "11:30" and "non-commercial" in notes["11:30"]
     assert "non-commercial" not in plans["11:30"]["stderr"], "a licence is said once"
     assert error(plans["11:30"]) < 4 and width(plans["11:30"]) < width(plans["10:30"]) < width(plans["07:00"])
@@ -158,7 +160,7 @@ def test_two_days_of_prices_are_missing(at, server):
     shutil.rmtree(".thief/downloads/smard/DE-LU/price")
     server.missing = {("price", "2025-06-10"), ("price", TODAY)}
     late = at("10:30")
-    assert late["date"] == TOMORROW and "the last are those of 2025-06-09" in late["causes"]["price"]
+    assert late["date"] == TOMORROW and "the latest values are for 2025-06-09" in late["causes"]["price"]
     with pytest.raises(InputError, match=r"latest price .* is required"):
         at("10:30", "--require", "price")
     server.missing = set()

@@ -180,8 +180,8 @@ def test_a_day_without_bands_or_trades(project, days):
         (["--format", "xml"], "Valid: table, csv, json"),
         (["--without", "price"], "--without: unknown choice"),
         (["--resolution", "30"], "--resolution.*Valid: 60, 15"),
-        (["--start-soc", "50"], "--start-soc: 50 is not from.*0.5 for half full"),
-        (["--start-soc", "nan"], "--start-soc: nan is not from"),
+        (["--start-soc", "50"], "--start-soc: 50 is outside the range from.*0.5 for half full"),
+        (["--start-soc", "nan"], "--start-soc: nan is outside the range from"),
     ],
 )
 def test_mistakes_get_one_message(project, options, message):
@@ -215,4 +215,4 @@ def test_the_real_charge_moves_the_start_but_not_the_end(project):
     stored = 1.8 + np.cumsum(0.95 * found["charge_mw"] - found["discharge_mw"] / 0.95)
     np.testing.assert_allclose(found["stored_mwh"], stored, atol=1e-5)
     assert 0.5 <= stored.iloc[-1] < 0.5 + 0.1 / 0.95
-    assert "No schedule in these steps would earn over" in forecast("--band-days", "0", "--resolution", "15")
+    assert "A better schedule in such steps could add at most" in forecast("--band-days", "0", "--resolution", "15")

@@ -166,7 +166,7 @@ def test_a_dead_feed_reads_differently_from_one_that_is_late_by_rule(at):
     assert good["stderr"] == "" and "comes out at 18:00" in good["causes"]["res_forecast"]
     for last in ("2025-10-10", "2025-09-24"):
         dead = at(f"{TODAY} 11:30", "forecast", *NO_BANDS, "--quiet", res_forecast=last)
-        assert f"Warning: res_forecast is overdue: the last are those of {last}" in dead["stderr"]
+        assert f"Warning: res_forecast is overdue: the latest values are for {last}" in dead["stderr"]
     assert at(f"{TODAY} 09:00", "forecast", *NO_BANDS)["warnings"] == [], "the load is not due before 10:00"
 
 

@@ -185,7 +185,7 @@ def test_a_part_that_the_zone_lacks_is_no_fault(server, monkeypatch):
     server.missing = days("B16", "2025-09-21", "2025-10-02")
     monkeypatch.setattr(now, "now", lambda: datetime(2025, 9, 30, 9, tzinfo=UTC))
     data = load("2025-09-28", "2025-09-30", source=KEYLESS_FIRST, wait=30, **FRANCE)
-    assert not data.faults and data.notes == ["res_forecast: without any solar."]
+    assert not data.faults and data.notes == ["res_forecast: the total is without any solar."]
 
 
 def test_a_component_is_zero_before_its_start_and_a_gap_after(server):

@@ -91,7 +91,9 @@ def test_an_older_run_stands_in_for_as_long_as_it_reaches(server, month):
     server.missing = {("weather", f"{month}-0{day}") for day in (4, 5, 6)}
     data = weather(f"{month}-04", f"{month}-08")
     assert runs_used(data) == [{3}, {3}, {3}, None, {7}]
-    assert f"weather: from an older run than usual on {month}-05 to {month}-06." in data.notes
+    assert (
+        f"weather: the weather forecast comes from an older run than usual on {month}-05 to {month}-06." in data.notes
+    )
     server.missing = set()
     assert runs_used(weather(f"{month}-04", f"{month}-08")) == [{day} for day in range(3, 8)]
 

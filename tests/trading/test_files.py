@@ -96,7 +96,7 @@ def test_a_file_without_orders(saved):
         ("1.3,", "much,", "line 5, column 'volume_mw': cannot read 'much' as a number"),
         ("1.3,", "1,3,", "line 5: 10 cells under 9 names"),
         ("3999.25", "3999.255", "line 4, column 'limit_price': '3999.255' is not in ticks of 0.01"),
-        (",140.50\n", "", "line 10, column 'limit_price': an empty cell is no number"),
+        (",140.50\n", "", "line 10, column 'limit_price': an empty cell is not a number"),
         ("3999.25", "4000.01", "line 4: order 'b' has the limit 4000.01, outside the auction's -500 to 4000"),
         ("0.5,4000.00", "0.5,70", "line 3, column 'limit_price': '70' differs from the order's first row"),
         ("a,night,,,buy", "a,night,,,sell", "line 3, column 'side': 'buy' differs"),
@@ -107,7 +107,7 @@ def test_a_file_without_orders(saved):
         (
             "26T08:00+02:00,2025-10-26",
             "27T08:00+02:00,2025-10-27",
-            "line 5, .* no period of the auction for 2025-10-26",
+            "line 5, .* not the start of a period of the auction for 2025-10-26",
         ),
         ("T03:00+03:00", "T03:00", "line 2, column 'start': .* Add its UTC offset"),
         ("2025-10-26T08:00+02:00", "soon", "line 5, column 'start': cannot read 'soon' as a date"),

@@ -226,7 +226,7 @@ def test_fees_follow_the_local_weekday():
     [
         ({"buy_fee": {"mon-fri": 3}}, "buy_fee: Saturday has no fee"),
         ({"buy_fee": {"mon-sat": 3, "sat-sun": 1}}, "Saturday is named twice"),
-        ({"sell_fee": {"mon-sun": 3, "07:00": 1}}, "'07:00' is no weekday"),
+        ({"sell_fee": {"mon-sun": 3, "07:00": 1}}, "'07:00' is not a weekday"),
         ({"end_soc": "fre"}, "end_soc: should be a share of the capacity from 0 to 1, or `free`, not 'fre'"),
     ],
 )

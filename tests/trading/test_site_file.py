@@ -106,7 +106,7 @@ def test_a_workbook_reads_alike_and_a_bare_header_is_no_site(read, tmp_path):
         ("time,max_soc\n18.06.2025 09:00-17:00,1", "line 2, column 'time': .* is a span"),
         ("time,max_soc\n2025-06-18 09:00 - 2025-06-18 17:00,1", "line 2, column 'time': .* is a span"),
         ("time,end,max_soc\n2025-06-18 10:00,2025-06-18 14:00,1", "unknown column 'end'"),
-        ("time,min_soc\n2025-06-18 10:00,50", "line 2, column 'min_soc': '50' is no share"),
+        ("time,min_soc\n2025-06-18 10:00,50", "line 2, column 'min_soc': '50' is not a share"),
         ("time,max_charge_mw\n2025-06-18 10:00,-1", "line 2, column 'max_charge_mw': '-1' is negative"),
         ("time,max_charge_mw\n2025-06-18 10:00,1\n2025-06-18 11:00,half", "line 3, column 'max_charge_mw'"),
         ("time,min_soc,max_soc\n2025-06-18 10:00,0.6,0.4", "line 2, column 'min_soc': '0.6' is above"),

@@ -41,6 +41,6 @@ def check_raw_files(market: str, neighbours: Sequence[str] = ()) -> None:
     """DVC skips the stages that would borrow them if dvc.lock is older than the market's first file."""
     if missing := [path for name in (market, *neighbours) for path in _left_behind(name)]:
         raise InputError(
-            f"{missing[0]}: this experiment has not read it, as dvc.lock does not know of it. "
-            f"Run `dvc repro fetch@{market}` in the workspace, and then the experiment again."
+            f"{missing[0]}: this experiment has not read the file, because dvc.lock does not list it yet. Run `dvc "
+            f"repro fetch@{market}` in the workspace, and then the experiment again."
         )

@@ -72,7 +72,7 @@ def _execute(tasks: Sequence[Task], run: RunParams, fingerprint: str) -> Generat
 def _estimate(first: Finished, tasks: Sequence[Task]) -> str:
     left = sum(len(task.series) for task in tasks) / len(first.task.series) - 1
     duration = timedelta(seconds=round(first.seconds * left / first.workers))
-    return f"the first took {first.seconds:.2f} s; estimated time left {duration} on {first.workers} workers"
+    return f"the first chunk took {first.seconds:.2f} s; estimated time left {duration} on {first.workers} workers"
 
 
 def _test_days(panel: Panel, window: int) -> pd.DatetimeIndex:
@@ -105,7 +105,10 @@ def backtest_groups(
         tasks = share_features([task for task, _ in due], panel)
     results_of = {id(task): own for task, (_, own) in zip(tasks, due, strict=True)}
     refits, all_refits = len({task.day for task in tasks}), len({task.day for task in planned[0]})
-    say(f"{label}: {len(tasks)} of {sum(map(len, planned))} chunks to fit, in {refits} of {all_refits} refits")
+    say(
+        f"{label}: {len(tasks)} of {sum(map(len, planned))} chunks to fit, in {refits} of {all_refits} refits (a "
+        "chunk is one saved piece of the backtest)"
+    )
     with closing(_execute(tasks, run, fingerprint)) as finishing:
         for number, finished in enumerate(progress(finishing, label, len(tasks), "chunk")):
             own = results_of[id(finished.task)]

@@ -67,9 +67,9 @@ def input_names(market: MarketParams, data: MarketData) -> list[str]:
 
 def why_lacking(market: MarketParams, data: MarketData, column: str, day: date | None = None) -> str:
     if column in timed_columns(data):
-        return "no issue for the day was out in time"
+        return "no issue for the day was out in time for this forecast"
     if not is_out(market, column):
-        return f"it comes out at {published_at(market, column)}, after as_of"
+        return f"it comes out at {published_at(market, column)}, after as_of, the forecast's cut-off time"
     return fault_of(data, column, day)
 
 
@@ -93,8 +93,8 @@ def _days_without_prices(name: str, data: MarketData, day: date, limit: int) -> 
 
 def _too_little_history(data: MarketData, column: str, least: int) -> str:
     if column in data.faults and was_cut_short(data):
-        return f"its first download is not complete, and the next run goes on with it. {fault_of(data, column)}"
-    return f"too little history, under {least} days. {data.faults.get(column, '')}".rstrip(". ")
+        return f"its first download is not complete, and the next run will continue it. {fault_of(data, column)}"
+    return f"it has too little history, under {least} days. {data.faults.get(column, '')}".rstrip(". ")
 
 
 def usable_neighbours(
@@ -177,7 +177,7 @@ def availability(
     for column in map(str, data.fuels):
         first_needed = pd.Timestamp(start - timedelta(window)) - issue.age_of_close(column)
         if not is_beyond_paper(column) and not any(data.fuels[column].dropna().index <= first_needed):
-            left_out.setdefault(column, "its closes start later than the window")
+            left_out.setdefault(column, "its closing prices start later than the training window does")
     for column in sorted({LOAD, RENEWABLES, *data.faults.keys() & {EARLY}} - {*data.table}):
         left_out.setdefault(column, fault_of(data, column))
 

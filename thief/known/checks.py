@@ -57,8 +57,8 @@ class _Checker:
             span = f"{first} to {last}" if first != last else str(first)
             note = (
                 f"{neighbours_key(self.name, column) if self.neighbour else column}: {values[run[0]]:.10g} at "
-                f"{when[0]:{shown}} is treated as missing, as {cause}.{more} Mend the source or, if the data is "
-                f'right, list "{span}" under market.{self.name}.vouched.{setting} in params.yaml.'
+                f"{when[0]:{shown}} is treated as missing, as {cause}.{more} Correct the data at its source. If it is "
+                f'right after all, list "{span}" under market.{self.name}.vouched.{setting} in params.yaml.'
             )
             self.rejections.append(Rejection(key, first, last, note))
 

@@ -21,11 +21,15 @@ def known_closes(
     # The paper's models cannot do without a value.
     if latest[LAGS] < 0 and not is_beyond_paper(column):
         raise InputError(
-            f"{market}: {column} has no close on or before {(days[LAGS] - age).date()}, which the first training "
-            f"day needs. Add earlier closes to data/raw/{market}/, or remove that file: fuels are optional."
+            f"{market}: {column} has no closing price on or before {(days[LAGS] - age).date()}, which the first "
+            f"training day needs. Add earlier prices to data/raw/{market}/, or remove that file: fuels are optional."
         )
     if closes.empty:
         return np.full(len(days), np.nan), []
     stale = days[(latest >= 0) & ((days - closes.index[latest]).days > STALE_DAYS)]
-    notes = [f"{column}: the last close is over {STALE_DAYS} days old on {describe_days(stale)}."] if len(stale) else []
+    notes = (
+        [f"{column}: the last closing price is over {STALE_DAYS} days old on {describe_days(stale)}."]
+        if len(stale)
+        else []
+    )
     return np.where(latest >= 0, closes.to_numpy(dtype=float)[latest], np.nan), notes

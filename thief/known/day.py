@@ -85,14 +85,16 @@ def known_day(
     further = [cut(lead)[0] for lead in range(2, days + 1)]
     notes += _older_issues(usable.data, day, usable.lacking)
     if usable.window < window:
-        notes.append(f"The window is {usable.window} days, not {window}: {_why_shorter(data)}.")
+        notes.append(f"The training window is {usable.window} days, not {window}: {_why_shorter(data)}.")
 
     lacking = _what_is_lacking(market, data, panel, usable.lacking)
     missed = [key for key in lacking if key not in without]
     stopped = {key: cause for key in missed if (cause := stopped_feed(data, market, key, day, moment))}
     lacking |= stopped
     for column in lacking.keys() & panel.earlier:
-        lacking[column] += "; estimated from weather" if column in panel.estimated else "; guessed from earlier days"
+        lacking[column] += (
+            "; it is estimated from weather" if column in panel.estimated else "; it is guessed from earlier days"
+        )
     overdue = [key for key in missed if is_overdue(data, market, key, day, moment)]
     used = [column for column in _inputs_in(panel) if column not in lacking]
 
@@ -111,15 +113,16 @@ def _older_issues(data: MarketData, day: date, lacking: Collection[str]) -> list
     older = [name for name in latest.columns.intersection(data.table.columns) if name in before and name not in lacking]
     older = [name for name in older if latest[name].notna().any() and latest[name].equals(before[name])]
     return [
-        f"{name}: its values for {day} are those of the morning before. If an issue is missing, an older one is used."
+        f"{name}: its values for {day} are the same as the morning before. The latest issue may be missing, in which "
+        "case an older one is used."
         for name in older
     ]
 
 
 def _why_shorter(data: MarketData) -> str:
     if was_cut_short(data):
-        return "the first download is not complete, and the next run goes on with it"
-    return "the data reaches back no further without a gap"
+        return "the first download is not complete, and the next run will continue it"
+    return "the data does not reach further back without a gap"
 
 
 def _flat_days(data: MarketData, day: date) -> list[str]:
@@ -140,7 +143,7 @@ def _flat_days(data: MarketData, day: date) -> list[str]:
 def _stale_closes(data: MarketData, day: date) -> list[str]:
     last_closes = {column: closes.dropna().index.max() for column, closes in data.fuels.items()}
     return [
-        f"{column}: the last close is that of {last:%Y-%m-%d}. Add newer ones to its file, or remove it."
+        f"{column}: the last closing price is from {last:%Y-%m-%d}. Add newer ones to its file, or remove the file."
         for column, last in last_closes.items()
         if (pd.Timestamp(day) - last) > pd.Timedelta(days=STALE_DAYS)
     ]
@@ -160,11 +163,15 @@ def _what_is_lacking(market: MarketParams, data: MarketData, panel: Panel, cause
     day, lacking = panel.last_day, dict(causes)
     if market.weather and RENEWABLES in panel.earlier and RENEWABLES in lacking and not panel.estimated:
         has_day = data.weather[str(day) : str(day)].notna().any(axis=None) and is_out(market, WEATHER)
-        lacking.setdefault(WEATHER, "too little of it to learn from" if has_day else why_lacking(market, data, WEATHER))
+        lacking.setdefault(
+            WEATHER, "there is too little of it to learn from" if has_day else why_lacking(market, data, WEATHER)
+        )
     if EARLY in data.table and panel.early is None:
         lacking.setdefault(EARLY, why_lacking(market, data, EARLY, day))
     if panel.horizon > 1:
-        lacking[PRICE] = f"the last are those of {day - timedelta(panel.horizon)}; {why_lacking(market, data, PRICE)}"
+        lacking[PRICE] = (
+            f"the latest values are for {day - timedelta(panel.horizon)}; {why_lacking(market, data, PRICE)}"
+        )
     return lacking
 
 

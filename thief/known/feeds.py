@@ -26,7 +26,7 @@ def days_behind(values: pd.Series, day: date) -> int | None:
 def fault_of(data: MarketData, key: str, day: date | None = None) -> str:
     """Why a column's latest values are missing: the checks rejected them, or its download failed, or neither."""
     if day and any(each.column == key and each.first <= day <= each.last for each in data.rejections or []):
-        return "its latest values are impossible, as the note on them says"
+        return "its latest values are impossible and were rejected (see the note on them)"
     return data.faults.get(key, NOT_OUT).rstrip(".")
 
 
@@ -77,5 +77,9 @@ def stopped_feed(data: MarketData, market: MarketParams, key: str, day: date, mo
     last = day - timedelta(behind)
     overdue = (last_due_day(settings, column, day, moment) - last).days
     fault = fault_of(data, neighbours_key(key, PRICE) if key in data.neighbours else key, last + timedelta(1))
-    cause = "its source has sent nothing since, so check that or add the days as a file" if fault == NOT_OUT else fault
-    return f"the last are those of {last}, so it is {overdue} day{'s' if overdue > 1 else ''} overdue; {cause}"
+    cause = (
+        "its source has sent nothing since, so check the source or add the missing days as a file"
+        if fault == NOT_OUT
+        else fault
+    )
+    return f"the latest values are for {last}, so it is {overdue} day{'s' if overdue > 1 else ''} overdue; {cause}"

@@ -79,14 +79,14 @@ def notes_on_gaps(column: str, given: pd.DataFrame, limit: int) -> list[str]:
     if missing.any(axis=None):
         unscored = " Those days are left out of every score." if column == PRICE else ""
         notes.append(
-            f"{column}: {missing.to_numpy().sum()} missing values took the same period of the day before, on "
-            f"{describe_days(given.index[missing.any(axis=1)])}.{unscored}"
+            f"{column}: {missing.to_numpy().sum()} missing values were filled from the same period of the day before, "
+            f"on {describe_days(given.index[missing.any(axis=1)])}.{unscored}"
         )
     in_a_hole = missing.all(axis=1).rolling(limit + 1).sum() > limit
     if in_a_hole.any():
         notes.append(
-            f"{column}: the hole is longer than max_gap_days, so the week before it stands in on "
-            f"{describe_days(given.index[in_a_hole])}. Add those days to the data if you can get them."
+            f"{column}: a gap in the data is longer than max_gap_days, so values from the week before the gap are "
+            f"used on {describe_days(given.index[in_a_hole])}. Add those days to the data if you can get them."
         )
     constant = given.index[given.eq(given[0], axis=0).all(axis=1)]
     if len(constant):

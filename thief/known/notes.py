@@ -47,7 +47,7 @@ def notes_on_further_days(further: Sequence[Panel], data: MarketData, market: Ma
                 source = "its latest issue"
             leads_by_source.setdefault((column, source), []).append(panel.lead)
     return [
-        f"{column}: at the leads of {', '.join(map(str, leads))} days, most forecasts had {source}."
+        f"{column}: at the leads of {', '.join(map(str, leads))} days ahead, most forecasts used {source}."
         for (column, source), leads in leads_by_source.items()
     ]
 
@@ -57,17 +57,23 @@ def _on_late_columns(panel: Panel, data: MarketData, market: MarketParams) -> li
     for column in map(str, data.table):
         if is_out(market, column) or column in timed_columns(data):
             continue
-        instead = "a guess from earlier days stands in" if column in panel.earlier else "it is not used"
+        instead = "a guess from earlier days is used instead" if column in panel.earlier else "it is not used"
         if column in panel.estimated:
-            instead = "an estimate from weather stands in"
-        notes.append(f"{column}: out at {published_at(market, column)}, after as_of, so {instead}.")
+            instead = "an estimate from weather is used instead"
+        notes.append(
+            f"{column}: it comes out at {published_at(market, column)}, after as_of, the forecast's cut-off time, so "
+            f"{instead}."
+        )
     if panel.estimated and market.weather == "files":
         notes.append(
             f"{WEATHER}: the files count as known at {published_at(market, WEATHER)}. "
             "If they hold a reanalysis or measurements, the results are optimistic."
         )
     elif not panel.estimated and not data.weather.empty:
-        notes.append(f"{WEATHER}: not used. It stands in only where it is out by as_of and {RENEWABLES} is not.")
+        notes.append(
+            f"{WEATHER}: not used. It only replaces {RENEWABLES} when that comes out after as_of, the forecast's "
+            "cut-off time, and the weather is out by then."
+        )
     return notes
 
 
@@ -95,7 +101,7 @@ def _on_test_days(panel: Panel, start: date) -> list[str]:
         if len(test_days):
             notes.append(f"{words} on {describe_days(test_days)}.")
     if panel.early is not None:
-        notes.append(f"{EARLY}: `blend` builds on it. The paper's models do not read it.")
+        notes.append(f"{EARLY}: the model `blend` uses it. The paper's models do not read it.")
     return notes
 
 
@@ -112,10 +118,15 @@ def notes_on_neighbours(data: MarketData, panel: Panel, market: MarketParams) ->
             filled = with_short_gaps_filled(neighbour.table[column], days[:-1], market.max_gap_days)
             copied = days[:-1][(np.isnan(given) & ~np.isnan(filled)).any(axis=1)]
             if len(copied):
-                notes.append(f"Neighbour {name}: {column} took the day before's values on {describe_days(copied)}.")
+                notes.append(
+                    f"Neighbour {name}: {column} took the day before's values on {describe_days(copied)}, to fill gaps."
+                )
         seen = as_seen_from(market, neighbour)
         late = [column for column in SIGNS if column in neighbour.table and not is_out(seen, column)]
         late = [column for column in late if column not in timed_columns(neighbour)]
         if late:
-            notes.append(f"Neighbour {name}: a guess from earlier days stands in for {' and '.join(late)}.")
+            notes.append(
+                f"Neighbour {name}: a guess from earlier days is used for {' and '.join(late)}, as the real values "
+                "come out after as_of, the forecast's cut-off time."
+            )
     return notes

@@ -19,9 +19,9 @@ Findings = dict[str, Array]
 PLACEHOLDER = "it is a placeholder for a missing value"
 TOO_HIGH = "it is far above all of the past year, so its unit may be wrong"
 TOO_LOW = "it is far below all of the past year, so it is a placeholder or its unit is wrong"
-STUCK = "its day stays at one value"
-COPY = "its day is a copy of the day before"
-REST_OF_DAY = "much of its day is impossible"
+STUCK = "the whole day stays at one value"
+COPY = "the whole day is a copy of the day before"
+REST_OF_DAY = "many other values of that day are impossible"
 
 _REFERENCE_DAYS, _LEAST_DAYS = 365, 7
 # A day with this share of impossible values has no sound ones.

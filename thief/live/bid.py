@@ -48,13 +48,13 @@ class Bid:
         sentences = [f"The orders {what}. Their expected profit is {outlook['expected_profit']:z,.2f} {currency}."]
         if "loss_chance" in outlook:
             sentences.append(
-                f"Its 90% band is {outlook['low_profit']:z,.0f} to {outlook['high_profit']:z,.0f}, "
-                f"and the chance of loss is {outlook['loss_chance']:.0%}."
+                f"The 90% band of that profit is {outlook['low_profit']:z,.0f} to {outlook['high_profit']:z,.0f}, and "
+                f"the chance of loss is {outlook['loss_chance']:.0%}."
             )
         if self.has_blocks:
             sentences.append(
-                f"One paradoxical rejection leaves the battery at most {outlook['short_mwh']:.2f} MWh short "
-                f"or {outlook['over_mwh']:.2f} MWh over."
+                "If the auction rejects one block although its price was met (a paradoxical rejection), the battery "
+                f"is left at most {outlook['short_mwh']:.2f} MWh short or {outlook['over_mwh']:.2f} MWh over."
             )
         return sentences
 

@@ -97,7 +97,13 @@ def refuse_closed_day(name: str, market: MarketParams, data: MarketData, day: da
 def on_resolution(market: MarketParams, panel: Panel) -> list[str]:
     """A note where the periods are not the auction's, or not those of the recent prices."""
     if market.resolution == 15 and not has_shape(panel.price[-1 - LAGS :]).any():
-        return ["The last week's prices are hourly, so the quarters are a guess and their bands too narrow."]
+        return [
+            "The last week's prices are hourly, so the quarter-hour forecasts are a guess and their bands are too "
+            "narrow."
+        ]
     if market.resolution == 60 and is_coupled(market) and panel.last_day >= QUARTER_HOUR_AUCTION:
-        return ["This schedule is hourly, but the auction clears in quarter-hours. For those, add --resolution 15."]
+        return [
+            "This schedule is hourly, but the auction clears in quarter-hours. To bid in quarter-hours, add "
+            "--resolution 15."
+        ]
     return []

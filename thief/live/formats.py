@@ -40,7 +40,10 @@ def as_table(plan: Plan) -> str:
     heading = "\n".join([plan.title, *plan.basis])
     parts = [heading, *map(aligned, tables), plan.outlook, *_orders_as_text(plan)]
     if plan.ahead is not None:
-        parts += ["The further days. `--format csv` has each of their periods.", aligned(daily_summary(plan.ahead))]
+        parts += [
+            "The further days, in brief. `--format csv` prints each of their periods.",
+            aligned(daily_summary(plan.ahead)),
+        ]
     return "\n\n".join(parts) + "\n"
 
 

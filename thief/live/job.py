@@ -76,8 +76,8 @@ def starting_at(battery: BatteryParams, share: float | None, setting: str) -> Ba
         raise InputError(f"{setting}: needs a real battery. Describe it under battery.real in params.yaml.")
     if not real.min_soc <= share <= real.max_soc:
         raise InputError(
-            f"{setting}: {share:g} is not from min_soc to max_soc, {real.min_soc:g} to {real.max_soc:g}. "
-            "Give a share of the capacity, such as 0.5 for half full, or the nearest limit."
+            f"{setting}: {share:g} is outside the range from min_soc to max_soc, {real.min_soc:g} to "
+            f"{real.max_soc:g}. Give a share of the capacity, such as 0.5 for half full, or the nearest limit."
         )
     charges = {"start_soc": share, "end_soc": real.end_soc if real.ends_free else float(real.end)}
     return battery.model_copy(update={"real": real.model_copy(update=charges)})

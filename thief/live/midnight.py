@@ -19,7 +19,10 @@ def with_planned_end(
     if following is None:
         reachable = with_reachable_end(day, prices)
         planned, end = day.battery.end, reachable.battery.end
-        warning = f"The site's limits keep the battery from its end_soc of {planned:g}, so the day ends at {end:.4g}."
+        warning = (
+            f"The site's limits keep the battery from reaching its end_soc of {planned:g}, so the day ends at a "
+            f"charge of {end:.4g}."
+        )
         return reachable, [] if reachable is day else [warning]
     try:
         return with_midnight_charge(day, prices, following), []
@@ -36,6 +39,7 @@ def site_notes(job: Job, day: TradingDay) -> list[str]:
 def site_warnings(job: Job, times: pd.DatetimeIndex) -> list[str]:
     if job.site and job.site.has_later_issues(times):
         return [
-            f"{job.site.source}: some rows for this day were issued after as_of, so the battery does not keep to them."
+            f"{job.site.source}: some rows for this day were issued after as_of, the forecast's cut-off time, so the "
+            "schedule ignores them."
         ]
     return []

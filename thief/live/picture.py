@@ -2,7 +2,7 @@
 
 from io import BytesIO
 from pathlib import Path
-from textwrap import shorten
+from textwrap import fill, shorten
 
 import numpy as np
 import pandas as pd
@@ -83,7 +83,8 @@ def save_picture(plan: Plan, path: Path) -> None:
     prices.use_sticky_edges = False
     without = [f"Without {', '.join(plan.without)}"] if plan.without else []
     cautions = [shorten(sentence, _LONGEST_LINE) for sentence in [*plan.warnings, *plan.notes]]
-    heading = "\n".join([plan.title, *cautions, *without, *(plan.on_orders or [plan.outlook])])
+    lines = [plan.title, *cautions, *without, *(plan.on_orders or [plan.outlook])]
+    heading = "\n".join(fill(line, _LONGEST_LINE) for line in lines)
     prices.set_title(heading, loc="left", parse_math=False, fontsize="medium")
     prices.set_ylabel(f"{plan.currency}/MWh")
     battery.stairs(periods["discharge_mw"], edges, fill=True, color=_COLOURS[SELL], label="Discharge")

@@ -93,7 +93,7 @@ class Plan:
     @property
     def title(self) -> str:
         market = market_label(self.market, self.currency, simulated=self.simulated)
-        known = f"as of {self.as_of}" if self.as_of else "the paper's convention"
+        known = f"as of {self.as_of}" if self.as_of else "the paper's convention (every input counts as known)"
         return f"{market}, {self.day:%A %Y-%m-%d}: {self.model}, {self.hierarchy} hierarchy, {known}"
 
     @property
@@ -108,10 +108,13 @@ class Plan:
         if self.start_soc is not None:
             lines.append(f"The battery starts at a charge of {self.start_soc:.4g}, {self.charge.in_words}.")
         if self.ends_free:
-            lines.append(f"It is to hold a charge of {self.end_soc:.4g} at midnight, for the day after.")
+            lines.append(f"It should hold a charge of {self.end_soc:.4g} at midnight, for the day after.")
         step_gap = round(self.profit.get("step_gap", 0), 2)
         if step_gap:
-            lines.append(f"No schedule in these steps would earn over {step_gap:,.2f} {self.currency} more.")
+            lines.append(
+                "Volumes are in whole steps (step_mw). A better schedule in such steps could add at most "
+                f"{step_gap:,.2f} {self.currency}."
+            )
         return lines
 
     @property
@@ -155,7 +158,10 @@ def _leftover_charge_note(periods: pd.DataFrame, battery: BatteryParams) -> list
     last = periods["stored_mwh"].iloc[-1] / real.capacity_mwh
     if abs(last - real.end) <= _REST_WORTH_A_NOTE:
         return []
-    return [f"Steps leave the charge at {last:.3f}, not {real.end:g}. The next day has to start from that."]
+    return [
+        f"Volumes are in whole steps (step_mw), so the day ends at a charge of {last:.3f}, not {real.end:g}. The next "
+        "day starts from that charge."
+    ]
 
 
 def _method(job: Job) -> tuple[Forecaster, Series]:
@@ -179,7 +185,10 @@ def _trading_day(job: Job, day: date, currency: str | None, lead: int = 1) -> Tr
 
 def _no_scenarios_note(bid: Bid | None, scenarios: Array | None, battery: BatteryParams) -> list[str]:
     if bid and battery.orders and scenarios is None:
-        return ["Groups are chosen on the scenarios behind the bands. Without bands, the fixed schedule is bid."]
+        return [
+            "Without bands, the fixed schedule is bid: choosing groups of orders needs the price scenarios that come "
+            "with the bands."
+        ]
     return []
 
 

@@ -30,8 +30,8 @@ def recent_record(
     past = panel.between(panel.first_day, panel.last_day - timedelta(panel.horizon))
     if (scored := past.scored[-days:]).sum() < MIN_DAYS:
         say(
-            f"No bands: they need errors of {MIN_DAYS} days, and the last {days} give {scored.sum()}. "
-            "Raise --band-days, which is held to half the window."
+            f"No bands: they need forecast errors from {MIN_DAYS} days, but the last {days} days give only "
+            f"{scored.sum()}. Raise --band-days, which can use at most half the training window."
         )
         return None
     curves = forecast_curves(model.fitted_once(days), past, series, window - days - panel.price_delay, params)

@@ -39,6 +39,6 @@ def far_outside_window(curve: Array, panel: Panel) -> list[str]:
     if beyond.max() <= _FAR * (high - low) + 1:
         return []
     return [
-        f"The forecast reaches {curve[beyond.argmax()]:,.0f}, far outside the {low:,.0f} to {high:,.0f} that its "
-        "window held until a week ago. Check the last days' prices and inputs before you bid."
+        f"The forecast reaches {curve[beyond.argmax()]:,.0f}, far outside the range of prices in its training window "
+        f"up to a week ago, {low:,.0f} to {high:,.0f}. Check the last days' prices and inputs before you bid."
     ]

@@ -35,8 +35,8 @@ def convention(market: MarketParams) -> str:
     """What a forecast is allowed to know, as a sentence."""
     if market.as_of is None:
         return (
-            "The paper's convention: all of a day's inputs count as known, "
-            "though its wind and solar forecasts usually come out after the auction."
+            "The paper's convention: every input for a day counts as known, even its wind and solar forecasts, which "
+            "usually come out after the auction."
         )
     late = f", which is after the auction closes at {GATE}" if market.as_of >= GATE else ""
     moved = ", ".join(f"{column} at {time}" for column, time in market.published.items())

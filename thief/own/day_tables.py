@@ -80,13 +80,18 @@ def _whole_local_days(curves: pd.DataFrame, path: Path, market: MarketParams) ->
     remedy = f" To score the auction's days, give --timezone {auction_clock(market)}." if on_auction_days else ""
     if not is_whole.any():
         raise InputError(f"{path}: holds no whole day in {market.timezone}.{remedy}")
-    say(f"{path}: {(~is_whole).sum()} days in {market.timezone} are covered in part, and left out.{remedy}")
+    say(
+        f"{path}: {(~is_whole).sum()} days in {market.timezone} are covered only in part, so they are left out.{remedy}"
+    )
     return curves[is_whole]
 
 
 def note_the_clock(path: Path, market: MarketParams) -> None:
     if _on_another_clock(path, market):
-        say(f"{path}: the pipeline's series span the auction's day. Match it with --timezone {auction_clock(market)}.")
+        say(
+            f"{path}: the pipeline's series follow the auction's day, which is in another time zone. To match it, "
+            f"give --timezone {auction_clock(market)}."
+        )
 
 
 def _read_local(paths: Sequence[Path], market: MarketParams) -> MarketData:

@@ -76,7 +76,7 @@ def _model_columns(table: Table) -> list[int]:
     if (named := table.column("forecast")) is not None:
         chosen = [named]
     if passed := [table.header[i] for i in others if i not in chosen]:
-        say(f"{table.body.place}: only `forecast` is read. To score {', '.join(passed[:8])} too, rename it.")
+        say(f"{table.body.place}: only the column `forecast` is read. To score {', '.join(passed[:8])} too, rename it.")
     return chosen
 
 

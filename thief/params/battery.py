@@ -34,7 +34,10 @@ def _fee_of_a_day(value: Any) -> Any:
     # Left to the union, a fault in a mapping would be reported as "should be a number".
     fees = list(value.values()) if isinstance(value, Mapping) else [value]
     if not fees or not all(isinstance(fee, Real) and abs(float(fee)) < _LARGEST_FEE for fee in fees):
-        raise ValueError(f'should be EUR/MWh, or those from each time on: {{"07:00": 30, "22:00": 10}}. Not {value!r}.')
+        raise ValueError(
+            "should be EUR/MWh as one number, or as the fee from each time of day on, such as "
+            f'{{"07:00": 30, "22:00": 10}}. Not {value!r}.'
+        )
     if not isinstance(value, Mapping):
         return value
     return dict(zip(distinct([time_of_day(time) for time in value]), fees, strict=True))
@@ -46,7 +49,7 @@ def _fee(value: Any) -> Any:
     example = '{mon-fri: {"07:00": 30, "22:00": 10}, sat-sun: 10}'
     for key in value:
         if not weekdays_in(key):
-            raise ValueError(f"{key!r} is no weekday or span of weekdays. Write them as in {example}.")
+            raise ValueError(f"{key!r} is not a weekday or a span of weekdays. Write them as in {example}.")
     named = [day for key in value for day in weekdays_in(key)]
     for number, name in enumerate(_WEEKDAYS):
         if named.count(number) != 1:

@@ -136,7 +136,7 @@ class Provider(ABC):
 
     def notes(self, column: str, first: date) -> list[str]:
         stitched = column == PRICE and self.zone in SPLIT_ZONES and first < ZONE_SPLIT
-        return [f"price: before {ZONE_SPLIT} it is that of the joint zone DE-AT-LU."] if stitched else []
+        return [f"price: before {ZONE_SPLIT} the prices are those of the joint zone DE-AT-LU."] if stitched else []
 
 
 class SeriesProvider(Provider):

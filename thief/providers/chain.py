@@ -98,7 +98,7 @@ class _Chain:
         if self.leader is None:
             self.leader, self.parts, self.found.currency = provider, parts, currency
         elif currency != self.found.currency:
-            notes.append(f"{self.column}: {provider.title} fills no gap, as its prices are in {currency}.")
+            notes.append(f"{self.column}: {provider.title} fills no gaps in the data, as its prices are in {currency}.")
         else:
             # A new part that came for a few days only would be a gap on all others.
             parts = parts.reindex(columns=self.parts.columns) if known.any() else parts
@@ -184,7 +184,9 @@ def gather(providers: Sequence[Provider], column: str, first: date, last: date, 
             break
         if not chain.same_area(provider):
             if len(chain.gaps()):
-                chain.found.notes.append(f"{column}: {provider.title} fills no gap, as it covers another area.")
+                chain.found.notes.append(
+                    f"{column}: {provider.title} fills no gaps in the data, as it covers another area."
+                )
             continue
         shelf = shelf_for(provider, column, first, last, wanted)
         if deadline:

@@ -42,6 +42,10 @@ def total(column: str, parts: pd.DataFrame, times: pd.DatetimeIndex) -> tuple[pd
     notes += [
         f"{column}: {n} periods lack {part}, and count as gaps." for part, n in parts[others].isna().sum().items() if n
     ]
-    notes += [f"{column}: without any {part}." for part in USUAL_PARTS if column == RENEWABLES and part not in parts]
+    notes += [
+        f"{column}: the total is without any {part}."
+        for part in USUAL_PARTS
+        if column == RENEWABLES and part not in parts
+    ]
     frame = parts.sum(axis=1, skipna=False).to_frame(column)
     return (frame.assign(**{SOLAR_PART: parts["solar"]}) if "solar" in parts else frame), notes

@@ -22,7 +22,7 @@ def _say_how_long(provider: Provider, column: str, left: int, seconds_each: floa
     if left >= _WORTH_A_WORD_CHUNKS or seconds >= _WORTH_A_WORD_SECONDS:
         length = f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.0f} minutes"
         cut = (deadline := DEADLINE.get()) and seconds > deadline.left()
-        rest = ". This run takes the newest, and the next goes on" if cut else ""
+        rest = ". This run fetches the newest data, and the next run continues with the rest" if cut else ""
         say(f"{provider.title}: {left} more downloads of {column} will take about {length}{rest}.")
 
 

@@ -169,7 +169,11 @@ class OpenMeteo(Provider):
 
     def assemble(self, column: str, folders: Sequence[Path], first: date, last: date) -> tuple[pd.DataFrame, list[str]]:
         saved, hours = self.read(folders), 24 * self._run_days
-        notes = [f"{column}: Open-Meteo's runs begin on {ARCHIVE_BEGINS}."] if first <= ARCHIVE_BEGINS else []
+        notes = (
+            [f"{column}: Open-Meteo's archived weather runs begin on {ARCHIVE_BEGINS}."]
+            if first <= ARCHIVE_BEGINS
+            else []
+        )
         if saved.empty:
             return pd.DataFrame(), notes
         values = saved[self._columns].to_numpy(dtype=float, copy=True).reshape(-1, hours, len(self._columns))
@@ -183,7 +187,10 @@ class OpenMeteo(Provider):
             return pd.DataFrame(), notes
         tomorrow = now.now().astimezone(ZoneInfo(self.timezone)).date() + timedelta(1)
         if older := [day for day, run in chosen.items() if (day - run).days > self._lead and day <= tomorrow]:
-            notes.append(f"{column}: from an older run than usual on {describe_days(pd.DatetimeIndex(older))}.")
+            notes.append(
+                f"{column}: the weather forecast comes from an older run than usual on "
+                f"{describe_days(pd.DatetimeIndex(older))}."
+            )
         if not self._key:
             notes.append(
                 f"{column}: Open-Meteo's data is CC BY 4.0, and its free API is for non-commercial use only. "

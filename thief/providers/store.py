@@ -120,7 +120,11 @@ class Shelf:
         """The record of what has just been written to `folder`, unless that is less than was there."""
         provider = self.provider
         if old and len(coverage.parts) < (len(old.parts) if self.column == RENEWABLES else bool(old.parts)):
-            raise LostValues(f"{provider.title} has lost its {self.column} from {chunk.first}.", "Run again later.")
+            raise LostValues(
+                f"{provider.title} has lost its {self.column} from {chunk.first}: it sent less than in an earlier "
+                "download.",
+                "Run again later.",
+            )
         digest = _digest(folder)
         downloaded = old.downloaded if old and old.digest == digest else str(today())
         settled = has_settled(chunk) or (coverage.whole and not provider.revises)

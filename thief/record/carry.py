@@ -121,15 +121,20 @@ def carried_over(
     warnings = []
     if chain.day < eve:
         missing = describe_days(pd.date_range(chain.day + timedelta(1), eve))
-        warnings.append(f"The record has no orders for {missing}, so the battery is taken to have rested. {_REMEDY}")
+        warnings.append(
+            f"The record has no orders for {missing}, so the battery is assumed to have been idle. {_REMEDY}"
+        )
     last = chain.orders[-1].entry if chain.orders else None
     if last and last.day == eve and last.gate - last.issued > timedelta(hours=12):
-        warnings.append(f"The orders for {eve} were not renewed that morning, but are taken to have run. {_REMEDY}")
+        warnings.append(f"The orders for {eve} were not renewed that morning, but are assumed to have run. {_REMEDY}")
     if not np.allclose(shares, [least, most]):
-        warnings.append(f"The {content.least:g} MWh of {chain.day} lie outside the battery's limits now. {_REMEDY}")
+        warnings.append(
+            f"The {content.least:g} MWh carried over from {chain.day} lie outside the battery's limits as they are "
+            f"now set. {_REMEDY}"
+        )
     if leeway:
         warnings.append(
             f"Some earlier orders cannot be settled without their prices, so the charge is between {least:.3f} and "
-            f"{most:.3f}. The schedule fits either. {_REMEDY}"
+            f"{most:.3f}. The schedule works for both. {_REMEDY}"
         )
     return starting_at(battery, least, "the record"), StartingCharge("record", str(chain.day), leeway, warnings)

@@ -109,5 +109,8 @@ def due_for_settlement(issued: Issued) -> Issued:
     entries = [entry for entry in counted(read_record(issued.name, next_day)) if entry.live]
     if issued.day <= next_day or not entries:
         return issued
-    say(f"Warning: the file's auction, for {issued.day}, is open. So the recorded orders for {next_day} are settled.")
+    say(
+        f"Warning: the file's orders are for {issued.day}, whose auction is still open. The recorded orders for "
+        f"{next_day} are settled instead."
+    )
     return as_recorded(issued.name, entries[0])

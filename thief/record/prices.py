@@ -53,8 +53,8 @@ def _check_same_kind(name: str, entry: Entry, data: MarketData) -> None:
     if (entry.simulated, entry.currency) != (data.simulated, data.currency or EUR):
         kind = "simulated" if entry.simulated else "real"
         raise InputError(
-            f"{entry.folder}: was made from {kind} data in {entry.currency}, unlike the prices "
-            f"of {name} now. Move such forecasts out of the record, or pass them by with --since."
+            f"{entry.folder}: was made from {kind} data in {entry.currency}, unlike the prices of {name} now. Move "
+            "such forecasts out of the record, or skip them with --since."
         )
 
 

@@ -77,4 +77,7 @@ def record_settlement(settled: SettledDay) -> None:
     try:
         store_settlement(settled.issued.name, settled.issued.day, settled.for_the_record)
     except OSError as error:
-        say(f"Warning: this settlement is not recorded, so the next forecast goes by the day's prices alone: {error}")
+        say(
+            "Warning: this settlement is not recorded, so the next forecast works out its starting charge from the "
+            f"day's prices alone: {error}"
+        )

@@ -126,10 +126,10 @@ def settle_day(
     if earlier and earlier.orders == digest_of(issued.orders):
         if accepted is None and earlier.result is not None:
             accepted = np.array([earlier.result[order.name] for order in issued.orders])
-            kept.append("The exchange's result is the one that was given for this day before.")
+            kept.append("The exchange's result is the one that was given to an earlier `thief settle` for this day.")
         if start_soc is None and earlier.start_soc is not None:
             start_soc = earlier.start_soc
-            kept.append("The starting charge is the one that was given for this day before.")
+            kept.append("The starting charge is the one that was given to an earlier `thief settle` for this day.")
     issued = issued.starting_at(start_soc)
     data = _market_data(issued, params, wait, prices_file)
     currency = data.currency or EUR

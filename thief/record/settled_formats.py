@@ -77,17 +77,25 @@ def warnings(settled: SettledDay) -> list[str]:
         sentences.append("These orders were made after their auction had closed, so they cannot have been bid there.")
     rejected = _rejected_within_limit(settled)
     if rejected:
-        sentences.append(f"The exchange rejected {', '.join(rejected)}, which the prices would have had accepted.")
+        sentences.append(
+            f"The exchange rejected {', '.join(rejected)}, which should have been accepted at these prices."
+        )
     if settled.from_exchange and settled.issued.orders and not settled.settlement.accepted.any():
-        sentences.append("The result accepts no order. Check that it is this portfolio's, and was not saved too early.")
+        sentences.append(
+            "The result accepts no order. Check that it is for this portfolio, and was not saved too early."
+        )
     to_buy, to_sell = _left_to_trade(settled)
     if (to_buy or to_sell) and not settled.from_exchange:
         sentences.append("These orders do not fit this battery. Check its starting charge, which --start-soc sets.")
     if to_buy:
-        sentences.append(f"Buy {to_buy:.2f} MWh, as in left_to_buy_mw: it was sold, but the battery cannot deliver it.")
+        sentences.append(
+            f"Buy {to_buy:.2f} MWh, in the periods that left_to_buy_mw shows. That energy was sold, but the battery "
+            "cannot deliver it."
+        )
     if to_sell:
         sentences.append(
-            f"Sell {to_sell:.2f} MWh, as in left_to_sell_mw: it was bought, but the battery cannot take it."
+            f"Sell {to_sell:.2f} MWh, in the periods that left_to_sell_mw shows. That energy was bought, but the "
+            "battery cannot take it."
         )
     surplus = _end_surplus(settled)
     if surplus:
@@ -105,7 +113,7 @@ def conclusion(settled: SettledDay) -> list[str]:
     if np.isnan(settlement.profit):
         profit = "The profit is not known, as the day's prices are not out."
     elif settlement.left_to_buy_mw.any():
-        profit += " What is left to trade counts at the auction's prices."
+        profit += " The energy left to trade is valued at the auction's prices."
     return [f"{profit} The day ends at a charge of {settlement.end_soc:.4f}.", *warnings(settled)]
 
 

@@ -54,5 +54,8 @@ def last_settlement(market: str, day: date, *, live_only: bool) -> RecordedSettl
             if settlement.live or not live_only:
                 return replace(settlement, end_mwh=Content(*map(float, settlement.end_mwh)))
         except (InputError, KeyError, TypeError, ValueError, AttributeError):
-            say(f"Warning: {path}: damaged, so it is left out. Run `thief settle --date {day}` again, and remove it.")
+            say(
+                f"Warning: {path}: damaged, so it is left out. Run `thief settle --date {day}` again, and remove this "
+                "file."
+            )
     return None

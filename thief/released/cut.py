@@ -54,5 +54,7 @@ def panel_for(
     known = known_day(name, market, data, day, window, without)
     check_required(name, market, data, known, [PRICE])
     if known.window < window:
-        raise InputError(f"{name}: too little history before {day} for a window of {window} days: {known.window} fit.")
+        raise InputError(
+            f"{name}: too little history before {day} for a window of {window} days: only {known.window} fit."
+        )
     return known.panel, known.notes + [f"without {column}: {cause}." for column, cause in known.lacking.items()]

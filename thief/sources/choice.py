@@ -109,4 +109,6 @@ def weather_to_ask(
         return {WEATHER: [market.weather]}, []
     # A wrong zone is better found now than at the first live forecast.
     provider_class(market.weather)(name, market)
-    return {}, [f"{WEATHER}: not downloaded, since this backtest knows each day's {RENEWABLES}."]
+    return {}, [
+        f"{WEATHER}: not downloaded, since this backtest knows each day's {RENEWABLES} and needs no estimate of it."
+    ]

@@ -57,7 +57,7 @@ def _texts(table: Table, name: str) -> list[str]:
 
 def _in_ticks(table: Table, name: str, tick: float, decimal: str | None) -> Array:
     values = table.numbers(table.header.index(name), decimal)
-    _refuse(table, name, np.isnan(values), "is no number. Fill it in.")
+    _refuse(table, name, np.isnan(values), "is not a number. Fill it in.")
     _refuse(table, name, np.abs(values) > 1e9, "is too large. Correct it.")
     _refuse(table, name, np.abs(values / tick - np.rint(values / tick)) > 1e-4, f"is not in ticks of {tick:g}.")
     return values.round(2)
@@ -84,7 +84,12 @@ def _periods(table: Table, market: MarketParams) -> tuple[date, int, Array]:
     day = pd.Series(starts.tz_convert(auction_clock(market)).date).mode()[0]
     times, _ = real_periods(day, market.model_copy(update={"resolution": resolution}))
     periods = times.get_indexer(starts)
-    _refuse(table, "start", periods < 0, f"starts no period of the auction for {day}. A file holds one day's orders.")
+    _refuse(
+        table,
+        "start",
+        periods < 0,
+        f"is not the start of a period of the auction for {day}. A file holds one day's orders.",
+    )
     return day, resolution, periods
 
 
@@ -116,7 +121,9 @@ def _check_links(file: OrderFile) -> None:
         if sum(map(bool, [order.group, order.loop, order.parent])) > 1:
             raise file.fault(order, "has more than one of group, loop and parent. Keep one of them.")
         if order.loop and (by_name[order.loop].loop != order.name or by_name[order.loop].side == order.side):
-            raise file.fault(order, "is in no loop pair. That is one purchase and one sale, which name each other.")
+            raise file.fault(
+                order, "is in no loop pair. A loop pair is one purchase and one sale that name each other."
+            )
         if order.parent and (by_name[order.parent].parent or by_name[order.parent].loop):
             raise file.fault(order, "has a parent that is itself a child or in a loop. Link it to another order.")
 

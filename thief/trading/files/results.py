@@ -87,7 +87,10 @@ def _from_trades(path: Path, orders: Sequence[Order], times: pd.DatetimeIndex) -
             period = (start - times[0]) // length
             when = start.tz_convert(times.tz).isoformat(timespec="minutes")
             if not 0 <= period < len(times):
-                raise InputError(f"{path}: the trade at {when} is for another day than the orders. Save that day's.")
+                raise InputError(
+                    f"{path}: the trade at {when} is for another day than the orders. Save the trades of the orders' "
+                    "day."
+                )
             order = plain.get((_SIDES.get(trade.side.lower(), BUY), period))
             if traded.name and traded.name in blocks:
                 shares[traded.name] = 1.0

@@ -75,7 +75,7 @@ def _values(table: Table, bare: Table, name: str, column: int, decimal: str | No
     if "%" in unit and 0 < np.fmax.reduce(values[~has_sign], initial=0) <= 1:
         raise InputError(f"{place}: its header says percent, but its values look like shares. Remove the % from it.")
     values = np.where(in_percent, values / 100, values)
-    table.refuse(column, values > 1, "is no share of the capacity. Write 0.5 or 50% for half full.")
+    table.refuse(column, values > 1, "is not a share of the capacity. Write 0.5 or 50% for half full.")
     return values
 
 

@@ -53,8 +53,8 @@ def _matrix(periods: int, switched: tuple[int, ...], most_in: float, most_out: f
 def _unreachable(battery: RealBattery, hours: float) -> InputError:
     steps = f", in steps of {battery.step_mw:g} MW" if battery.step_mw else ""
     return InputError(
-        f"params.yaml: battery.real: no schedule gets from start_soc {battery.start:g} to end_soc {battery.end:g} "
-        f"in {hours:g} hours{steps}. Bring them closer, mind --start-soc, or raise power_mw or cycles_per_day."
+        f"params.yaml: battery.real: no schedule gets from start_soc {battery.start:g} to end_soc {battery.end:g} in "
+        f"{hours:g} hours{steps}. Bring them closer together, check --start-soc, or raise power_mw or cycles_per_day."
     )
 
 

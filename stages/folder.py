@@ -31,7 +31,11 @@ def _prepare(market: str, neighbours: dict[str, str]) -> None:
     write_text(paths.DATA / "folders" / market, "".join(f"{line}\n" for line in lines))
 
 
-def main(market: Annotated[str | None, Argument(help="For a dvc.yaml with a stage for each.")] = None) -> None:
+def main(
+    market: Annotated[
+        str | None, Argument(help="Prepare only this market, for a dvc.yaml that has one stage for each market.")
+    ] = None,
+) -> None:
     if market:
         _prepare(market, {})
         return

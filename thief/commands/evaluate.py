@@ -36,8 +36,11 @@ def evaluate(
     ],
     prices: Annotated[list[Path], Option(help="A file or folder of actual prices. Repeatable.")],
     timezone: options.Timezone,
-    params: Annotated[Path | None, Option(help="A params.yaml to take `battery` from. Default: the paper's.")] = None,
-    output: Annotated[str, Option("--format", metavar="table|csv|json", help="How to print it.")] = "table",
+    params: Annotated[
+        Path | None,
+        Option(help="A params.yaml to take `battery` from. Default: the paper's battery, which makes one trade a day."),
+    ] = None,
+    output: Annotated[str, Option("--format", metavar="table|csv|json", help="The output format.")] = "table",
     zone: options.Zone = None,
     resolution: options.Resolution = 60,
     column: options.Columns = None,
@@ -75,7 +78,7 @@ def evaluate(
     if days.empty:
         raise InputError(f"{prices[0]}: no day has all its prices and a forecast in every file. Check the dates.")
     if len(unscored := reduce(pd.Index.union, forecast_days).difference(days)):
-        say(f"Left out, for lack of a price or of one file's forecast: {describe_days(unscored)}.")
+        say(f"Left out, because a price or one file's forecast is missing: {describe_days(unscored)}.")
     say(f"Scored {len(days)} days, {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}{f', in {money}' if money else ''}.")
     on_days = {name: curve.loc[days].to_numpy() for name, curve in curves.items()}
     sys.stdout.write(render(score_days(days.to_numpy(), actual.loc[days].to_numpy(), on_days, battery, actual)))

@@ -19,19 +19,31 @@ if TYPE_CHECKING:
 def forecast(
     market: Market = None,
     model: Annotated[str | None, Option(help="A model in params.yaml. Default: the first in `models`.")] = None,
-    hierarchy: Annotated[str | None, Option(help="Default: spread if it is listed, or else the last listed.")] = None,
+    hierarchy: Annotated[
+        str | None,
+        Option(help="The hierarchy to use. Default: spread if params.yaml lists it, or else the last one listed."),
+    ] = None,
     day: Annotated[
         str | None,
-        Option("--date", metavar="YYYY-MM-DD", help="Default: tomorrow, or once its prices are out the day after."),
+        Option(
+            "--date",
+            metavar="YYYY-MM-DD",
+            help="The delivery day. Default: tomorrow, or the day after if tomorrow's prices are already out.",
+        ),
     ] = None,
-    output: Annotated[str, Option("--format", metavar="table|csv|json", help="How to print it.")] = "table",
+    output: Annotated[str, Option("--format", metavar="table|csv|json", help="The output format.")] = "table",
     without: Annotated[
         list[str] | None, Option(metavar="COLUMN", help="Leave an input out, such as early_price. Repeatable.")
     ] = None,
     band_days: Annotated[
-        int, Option(min=0, help="Days of recent errors behind the 90% bands. 0 skips them, and a second fit.")
+        int,
+        Option(
+            min=0,
+            help="How many days of recent errors the 90% bands are built from. 0 skips the bands, which saves a second "
+            "fit.",
+        ),
     ] = 56,
-    picture: Annotated[Path | None, Option(help="Also draw it, to a .png, .svg or .pdf file.")] = None,
+    picture: Annotated[Path | None, Option(help="Also draw the forecast, to a .png, .svg or .pdf file.")] = None,
     require: Annotated[
         list[str] | None, Option(metavar="COLUMN", help="Stop if the day lacks this input. Repeatable.")
     ] = None,
@@ -41,23 +53,36 @@ def forecast(
     ] = None,
     start_soc: Annotated[
         float | None,
-        Option(metavar="SHARE", help="The measured charge when the day starts, from 0 to 1. Default: the record's."),
+        Option(
+            metavar="SHARE",
+            help="The measured charge when the day starts, from 0 to 1. Default: what the recorded orders leave.",
+        ),
     ] = None,
-    record: Annotated[bool, Option(help="Keep it for `thief track`. Turn that off for a mere trial.")] = True,
+    record: Annotated[
+        bool, Option(help="Record the forecast, so that `thief track` can score it. Turn this off for a trial.")
+    ] = True,
     orders: Annotated[Path | None, Option(metavar="FILE", help="Write the orders to this CSV file.")] = None,
     auction: Annotated[
         Path | None,
-        Option(metavar="FILE", help="Nord Pool's saved reply for the day's auction. Adds that API's request bodies."),
+        Option(
+            metavar="FILE",
+            help="Nord Pool's saved reply for the day's auction. With it, API requests are also written.",
+        ),
     ] = None,
-    portfolio: Annotated[str | None, Option(help="The portfolio at Nord Pool. Default: the reply's only one.")] = None,
-    area: Annotated[str | None, Option(help="Nord Pool's area code. Default: the zone's, or the only one.")] = None,
+    portfolio: Annotated[
+        str | None, Option(help="Your portfolio at Nord Pool. Default: the only one in the --auction file.")
+    ] = None,
+    area: Annotated[
+        str | None, Option(help="Nord Pool's area code. Default: the zone's, or the only one in the --auction file.")
+    ] = None,
     quiet: Quiet = False,
     days: Annotated[
         int | None,
         Option(metavar="1-7", help="Days to forecast. Only the first is bid. Default: the backtest's horizon."),
     ] = None,
     site: Annotated[
-        Path | None, Option(metavar="FILE", help="The site's limits and generation by time. Default: battery.site.")
+        Path | None,
+        Option(metavar="FILE", help="A file with the site's limits and generation by time. Default: battery.site."),
     ] = None,
 ) -> None:
     """Print a day's prices, battery schedule and orders."""

@@ -29,7 +29,10 @@ def _say_next_steps(folder: Path, name: str) -> None:
 
 
 def init(
-    folder: Annotated[Path, Argument(metavar="DIR", help="Made if missing. No file in it is changed.")],
+    folder: Annotated[
+        Path,
+        Argument(metavar="DIR", help="The project's folder. It is made if missing, and no existing file is changed."),
+    ],
     zone: Annotated[
         str | None, Option(help="A bidding zone, such as DE-LU, FR or DK-1. Default: a simulated market.")
     ] = None,
@@ -39,11 +42,16 @@ def init(
 
     kept = create_project(folder, zone)
     for path in kept:
-        say(f"{path}: kept, though it differs from a new project's. To take the new one, move it and run again.")
+        say(
+            f"{path}: kept, though it differs from a new project's. To get the new version, move this file away and "
+            "run again."
+        )
     if zone is None:
         what = "it" if folder / "params.yaml" in kept else "the simulated market"
         say(f"The project is ready. Run {what} with: cd {shlex.quote(str(folder))} && dvc repro")
     elif folder / "params.yaml" in kept:
-        say("--zone was not applied: the project runs the markets of the params.yaml that was there.")
+        say(
+            "--zone was not applied: the folder has its own params.yaml, and the project runs the markets in that file."
+        )
     else:
         _say_next_steps(folder, zone)

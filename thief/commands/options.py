@@ -11,23 +11,37 @@ from thief.support.errors import InputError
 if TYPE_CHECKING:
     from thief.params import MarketParams
 
-Timezone = Annotated[str, Option(help="The market's clock, such as Europe/Berlin.")]
-OptionalTimezone = Annotated[str | None, Option(help="The market's clock, such as Europe/Berlin. Prices need it.")]
-Zone = Annotated[str | None, Option(help="Its bidding zone, such as DE-LU.")]
+Timezone = Annotated[str, Option(help="The market's time zone, such as Europe/Berlin.")]
+OptionalTimezone = Annotated[
+    str | None, Option(help="The market's time zone, such as Europe/Berlin. Needed to read prices.")
+]
+Zone = Annotated[str | None, Option(help="The market's bidding zone, such as DE-LU.")]
 Resolution = Annotated[int, Option(help="Minutes in a period: 60 or 15.")]
 Columns = Annotated[
     list[str] | None,
     Option(metavar="NAME=[FILE:]HEADER", help="Say what a column holds, such as res_forecast=value. Repeatable."),
 ]
-DateOrder = Annotated[str | None, Option(help="dmy or mdy, for dates such as 01/02/2024.")]
-Decimal = Annotated[str | None, Option(help="point or comma, for numbers such as 1,234.")]
-FileTimezone = Annotated[str | None, Option(help="The clock of times that state none, such as UTC.")]
-TimeMarks = Annotated[str | None, Option(help="start or end: what a time marks in a file that does not show it.")]
+DateOrder = Annotated[
+    str | None, Option(help="How to read dates such as 01/02/2024: dmy (day first) or mdy (month first).")
+]
+Decimal = Annotated[str | None, Option(help="The decimal mark in numbers such as 1,234: point or comma.")]
+FileTimezone = Annotated[
+    str | None, Option(help="The time zone of times that the file gives without one, such as UTC.")
+]
+TimeMarks = Annotated[
+    str | None, Option(help="Whether a time marks the start or end of its period, if the file does not show it.")
+]
 Hierarchy = Annotated[str, Option(help="A hierarchy, such as block or spread.")]
 Market = Annotated[str | None, Option(help="A market in params.yaml. Default: the only one in `markets`.")]
-Quiet = Annotated[bool, Option("--quiet", help="Put only warnings and errors on standard error, as for cron.")]
+Quiet = Annotated[bool, Option("--quiet", help="Print only warnings and errors on standard error. Useful with cron.")]
 Wait = Annotated[
-    int, Option(min=1, max=86_400, metavar="SECONDS", help="Time for downloads. Then it uses what it has.")
+    int,
+    Option(
+        min=1,
+        max=86_400,
+        metavar="SECONDS",
+        help="The time limit for downloads. After it, the command uses the data that it has.",
+    ),
 ]
 
 
@@ -36,12 +50,12 @@ def market_from(timezone: str | None, column: Sequence[str] | None, **settings: 
     from thief.support.settings import validate
 
     if timezone is None:
-        raise InputError("--timezone: needed to read market data. Give the market's clock, such as Europe/Berlin.")
+        raise InputError("--timezone: needed to read market data. Give the market's time zone, such as Europe/Berlin.")
     columns: dict[str, str] = {}
     for choice in column or []:
         name, _, header = (part.strip() for part in choice.partition("="))
         if not header or name in columns:
-            raise InputError(f"--column {choice}: write NAME=HEADER, such as price=Spot, and each NAME once.")
+            raise InputError(f"--column {choice}: write NAME=HEADER, such as price=Spot, and use each NAME only once.")
         columns[name] = header
     return validate(MarketParams, {"timezone": timezone, "columns": columns, **settings}, source="options")
 

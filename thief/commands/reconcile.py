@@ -12,14 +12,19 @@ from thief.support.errors import InputError, choose
 
 
 def reconcile(
-    forecasts: Annotated[Path, Argument(help="One row a day: a date, then a column for each series.")],
+    forecasts: Annotated[
+        Path, Argument(help="Your forecasts, with one row a day: a date, then a column for each series.")
+    ],
     errors: Annotated[Path | None, Option(help="Past errors, actual minus forecast, in the same layout.")] = None,
     prices: Annotated[
-        list[Path] | None, Option(help="Instead of --errors: prices that give earlier rows' errors. Repeatable.")
+        list[Path] | None,
+        Option(help="Actual prices from which to work out past errors, instead of --errors. Repeatable."),
     ] = None,
     hierarchy: options.Hierarchy = "spread",
-    estimator: Annotated[str, Option(help="Or ledoit_wolf, variance, identity.")] = "schafer_strimmer",
-    window: Annotated[int, Option(help="The most days of errors behind each day's weights.")] = 1085,
+    estimator: Annotated[
+        str, Option(help="How to estimate the errors' covariance: schafer_strimmer, ledoit_wolf, variance or identity.")
+    ] = "schafer_strimmer",
+    window: Annotated[int, Option(help="The most days of past errors to use in reconciling each day.")] = 1085,
     timezone: options.OptionalTimezone = None,
     zone: options.Zone = None,
     resolution: options.Resolution = 60,
@@ -27,8 +32,11 @@ def reconcile(
     date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
     file_timezone: options.FileTimezone = None,
-    more: Annotated[list[Path] | None, Argument(metavar="[MORE...]", help="Files with the other series.")] = None,
-    model: Annotated[str | None, Option(help="One of the file's models. Default: each, in its own column.")] = None,
+    more: Annotated[
+        list[Path] | None,
+        Argument(metavar="[MORE...]", help="More forecast files, if the series are split over several."),
+    ] = None,
+    model: Annotated[str | None, Option(help="One of the file's models. Default: all, each in its own column.")] = None,
     time_marks: options.TimeMarks = None,
 ) -> None:
     """Reconcile your own forecasts into one curve."""
@@ -59,7 +67,7 @@ def reconcile(
             past = next(iter(given.values())) if len(given) == len(models) == 1 else choose(given, name, str(errors))
         if actual is not None:
             base, past = errors_from_prices(base, actual, series.weights, str(forecasts))
-            say(f"The days before {base.index[0]:%Y-%m-%d} only supply errors.")
+            say(f"The days before {base.index[0]:%Y-%m-%d} only supply errors, and are not reconciled.")
         curves = reconcile_days(series.weights, base, past, estimator, window, str(errors))
         times = pd.DatetimeIndex(clock_times(base.index.to_numpy(), market.periods), name="time")
         columns[name if len(models) > 1 else "forecast"] = pd.Series(curves.ravel(), times)

@@ -12,9 +12,13 @@ from thief.support.errors import InputError, choose
 
 
 def series(
-    files: Annotated[list[Path] | None, Argument(metavar="[FILE...]", help="Market data, or folders of it.")] = None,
+    files: Annotated[
+        list[Path] | None, Argument(metavar="[FILE...]", help="Market data files, or folders of them.")
+    ] = None,
     hierarchy: options.Hierarchy = "spread",
-    of: Annotated[str, Option(help="price, load_forecast or res_forecast.")] = "price",
+    of: Annotated[
+        str, Option(help="The column to build the series from: price, load_forecast or res_forecast.")
+    ] = "price",
     timezone: options.OptionalTimezone = None,
     zone: options.Zone = None,
     resolution: options.Resolution = 60,

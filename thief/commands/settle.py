@@ -18,7 +18,11 @@ def settle(
     market: Market = None,
     day: Annotated[
         str | None,
-        Option("--date", metavar="YYYY-MM-DD", help="Default: the file's, or the last day whose auction has closed."),
+        Option(
+            "--date",
+            metavar="YYYY-MM-DD",
+            help="The delivery day. Default: the order file's, or the last day whose auction has closed.",
+        ),
     ] = None,
     prices: Annotated[
         Path | None, Option(metavar="FILE", help="The day's prices. Default: the market's files and providers.")
@@ -29,12 +33,14 @@ def settle(
     start_soc: Annotated[
         float | None, Option(metavar="SHARE", help="The real charge when the day starts. Default: the forecast's.")
     ] = None,
-    output: Annotated[str, Option("--format", metavar="table|csv|json", help="How to print it.")] = "table",
+    output: Annotated[str, Option("--format", metavar="table|csv|json", help="The output format.")] = "table",
     wait: Wait = 240,
     schedules: Annotated[
         Path | None, Option(metavar="DIR", help="Also write the schedule as CSV to DIR/<day>.csv.")
     ] = None,
-    record: Annotated[bool, Option(help="Keep the day's last charge, from which the next forecast starts.")] = True,
+    record: Annotated[
+        bool, Option(help="Record the charge at the end of the day, so that the next forecast starts from it.")
+    ] = True,
     quiet: Quiet = False,
 ) -> None:
     """Print a day's accepted orders and the schedule to run."""

@@ -13,10 +13,12 @@ from thief.support.errors import InputError, choose, parse_day
 
 def track(
     market: Market = None,
-    output: Annotated[str, Option("--format", metavar="table|json|csv", help="How to print it.")] = "table",
-    page: Annotated[Path | None, Option(help="Where the page goes. Default: reports/track/<market>.html.")] = None,
+    output: Annotated[str, Option("--format", metavar="table|json|csv", help="The output format.")] = "table",
+    page: Annotated[
+        Path | None, Option(help="Where to write the HTML page. Default: reports/track/<market>.html.")
+    ] = None,
     since: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="The first delivery day to score.")] = None,
-    model: Annotated[str | None, Option(help="Only this model's forecasts.")] = None,
+    model: Annotated[str | None, Option(help="Score only this model's forecasts.")] = None,
     wait: Wait = 240,
     quiet: Quiet = False,
 ) -> None:

@@ -38,15 +38,15 @@ market:
     timezone: {zone.timezone}
     zone: {zone.code}
     resolution: 15  # {on_resolution}
-    as_of: "11:30"  # on the day before delivery, Central European time; bids are due at 12:00
+    as_of: "11:30"  # the cut-off for inputs, in Central European time on the day before delivery; bids are due at 12:00
 {source_terms}
     source: {source}
     # {terms[0]}
     # {terms[1]}
     weather: open_meteo
-    # Neighbours make the forecast better: docs/bidding.md. This zone's are {neighbours}.
+    # Neighbouring zones improve the forecast: docs/bidding.md. This zone's are {neighbours}.
 {germany}
-# Keep the quotes: DVC cannot store an unquoted date.
+# `window` is the number of days to train on. Keep the quotes: DVC cannot store an unquoted date.
 backtest:
   {name}: {{window: 1085, start: "{start}", end: "{end}"}}
 """
@@ -55,7 +55,9 @@ _GERMANY = """\
     neighbours: [de]
   de: {{timezone: Europe/Berlin, zone: DE-LU, source: [smard, energy_charts]}}
 """
-_GERMANY_NEEDS = "Germany is on as a neighbour. Its data needs no key, but EXAA's earlier auction needs ENTSOE_API_KEY."
+_GERMANY_NEEDS = (
+    "Germany is set as a neighbour. Its data needs no key, but EXAA's earlier auction needs ENTSOE_API_KEY."
+)
 
 
 def builds_on_germany(zone: Zone) -> bool:
@@ -75,7 +77,9 @@ def choose_zone(name: str) -> Zone:
     parts = [code for code, zone in ZONES.items() if key in (zone.country, *code.split("-"))]
     nearest = parts or [codes[near] for near in get_close_matches(key, codes, cutoff=0.5)]
     hint = f"Did you mean {' or '.join(nearest)}? " if nearest else ""
-    raise InputError(f"--zone: '{name}' is no zone of the coupled auction. {hint}Valid: {', '.join(ZONES)}.")
+    raise InputError(
+        f"--zone: '{name}' is not a zone of Europe's coupled day-ahead auction. {hint}Valid: {', '.join(ZONES)}."
+    )
 
 
 def market_name(zone: Zone) -> str:
@@ -103,7 +107,7 @@ def source_terms(zone: Zone) -> list[str]:
         return [
             f"{zone.code} clears in half-hours, which are not supported. For whole hours, set `resolution: 60`.",
             "Energy-Charts has no prices for it, so they need files or ENTSOE_API_KEY.",
-            "That is free, from https://transparency.entsoe.eu.",
+            "The key is free, from https://transparency.entsoe.eu.",
         ]
     elif zone.code in _OPEN_PRICES:
         terms = ["Energy-Charts needs no key, and its data for this zone is CC BY 4.0."]
@@ -113,10 +117,10 @@ def source_terms(zone: Zone) -> list[str]:
             "To trade on them, set `source: entsoe` and ENTSOE_API_KEY.",
         ]
     if not is_whole_country(zone.code):
-        terms.append("Its load, wind and solar are the whole country's.")
+        terms.append("Its load, wind and solar forecasts cover the whole country, not just this zone.")
     adds = []
     if not is_whole_country(zone.code):
-        adds += ["brings the zone's own", "fills gaps in prices"]
+        adds += ["brings the zone's own forecasts", "fills gaps in prices"]
     elif zone.code != "DE-LU":
         adds.append("fills gaps")
     if zone.code in ("DE-LU", "AT"):
@@ -137,7 +141,9 @@ def zone_params(zone: Zone) -> bytes:
     head = _HEAD.format(
         name=market_name(zone),
         zone=zone,
-        on_resolution="see below" if zone.code in HALF_HOURLY else "as the auction clears; 60 for hours",
+        on_resolution="see below"
+        if zone.code in HALF_HOURLY
+        else "minutes in a period, as in the auction; 60 for whole hours",
         source=_sources(zone),
         source_terms="\n".join(f"    # {line}" for line in source_terms(zone)),
         neighbours=", ".join(zone.neighbours) or "not coupled",

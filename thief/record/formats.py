@@ -54,7 +54,10 @@ def remarks(track: Track) -> list[str]:
     if track.hourly_prices:
         lines.append(f"Quarter-hours were scored against hourly prices on {_spans(track.hourly_prices)}.")
     if late := (track.days["kind"] == LATE).sum():
-        lines.append(f"Forecasts for {_days(late)} were made after the gate. They prove nothing, and are kept apart.")
+        lines.append(
+            f"Forecasts for {_days(late)} were made after the gate, when bidding had closed. They could not have been "
+            "bid, so they are scored separately."
+        )
     return lines
 
 
@@ -67,9 +70,9 @@ def _table(title: str, caption: str, labels: pd.DataFrame, scores: pd.DataFrame)
 def summary_table(track: Track) -> Table:
     kinds = [kind for kind in KINDS if kind == LIVE or len(track.scored(kind))]
     caption = (
-        f"Errors are in {track.currency}/MWh and profits in {track.currency}. "
-        "The band is meant to hold 90% of prices. Naive repeats an earlier day, and the Oracle knows the prices; "
-        "both have the same battery. ROC is the Oracle's profit that is missed."
+        f"Errors are in {track.currency}/MWh and profits in {track.currency}. The band is meant to hold 90% of "
+        "prices. Naive repeats an earlier day's prices, and the Oracle knows the real prices in advance. Both run "
+        "the same battery. ROC is the share of the Oracle's profit that is missed."
     )
     labels = pd.DataFrame({"Forecasts": [KINDS[kind] for kind in kinds]})
     return _table("In all", caption, labels, pd.DataFrame(map(track.summary, kinds)))
@@ -80,7 +83,9 @@ def lead_table(track: Track) -> Table | None:
     if track.ahead is None or track.ahead.empty:
         return None
     labels = pd.DataFrame({"Forecasts": track.ahead["kind"].map(KINDS), "Days ahead": track.ahead["lead"].astype(str)})
-    return _table("By days ahead", "A further day is scored once its own prices are out.", labels, track.ahead)
+    return _table(
+        "By days ahead", "A forecast for a later day is scored once that day's prices are out.", labels, track.ahead
+    )
 
 
 def _as_text(table: Table) -> str:
@@ -95,7 +100,13 @@ def daily_table(track: Track, last: int | None = None) -> Table:
         "Issued (UTC)": days["issued"].map("{:%Y-%m-%d %H:%M}".format),
         "Model": days["model"],
     }
-    return _table("By day", "The last forecast before each gate, or else after it.", pd.DataFrame(labels), days)
+    return _table(
+        "By day",
+        "Each day shows the last forecast made before the gate, when bidding closes. If there was none, it shows the "
+        "last one made after.",
+        pd.DataFrame(labels),
+        days,
+    )
 
 
 def as_table(track: Track) -> str:

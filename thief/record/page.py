@@ -58,7 +58,7 @@ def _last_week(track: Track, days: pd.DataFrame, label: str) -> Picture:
     date_ticks(battery)
     handles = dict(zip(*prices.get_legend_handles_labels()[::-1], strict=True))
     figure.legend(handles.values(), handles.keys(), loc="outside upper right", ncols=3)
-    return picture(figure, "The last scored week", "As it was issued, beside the prices that came.")
+    return picture(figure, "The last scored week", "The forecasts as they were issued, beside the actual prices.")
 
 
 def render_track(track: Track) -> str:

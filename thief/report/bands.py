@@ -34,5 +34,8 @@ def bands(study: Study) -> Picture:
         axes.margins(x=0)
         date_ticks(axes)
     figure.legend(*cells[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=3)
-    caption = f"The test's last week. Bands come from earlier days' errors, and start after {MIN_DAYS} scored days."
+    caption = (
+        f"The last week of the test period. Bands come from earlier days' errors, and start after {MIN_DAYS} scored "
+        "days."
+    )
     return picture(figure, "Forecasts and their bands", caption)

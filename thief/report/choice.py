@@ -92,10 +92,10 @@ def choice(study: Study) -> Choice:
     rows["Forecast"] = list(map(forecast_label, rows["model"], rows["method"]))
     everything = _table(
         "Ranking",
-        f"By MAE, in {study.currency}/MWh like CRPS; rMAE is the MAE over Naive's. Profit is that of one trade "
-        f"a day at η = {max(study.params.battery.efficiencies):g}, against perfect foresight. "
-        "A small p says that the best forecast's lead is no chance: a two-sided Diebold-Mariano test, "
-        "with Holm's correction within each market.",
+        f"Ranked by mean absolute error (MAE). MAE and CRPS are in {study.currency}/MWh, and rMAE is the MAE divided "
+        f"by Naive's. Profit is that of one trade a day at η = {max(study.params.battery.efficiencies):g}, against "
+        "perfect foresight. A small p means that the best forecast is unlikely to be ahead by chance. It comes from "
+        "a two-sided Diebold-Mariano test, with Holm's correction within each market.",
         rows[["Market", "Forecast", *names.values()]],
     )
     if len(study.markets) == 1:
@@ -111,11 +111,12 @@ def choice(study: Study) -> Choice:
     tables = {
         "ranking_overall": _table(
             "Over all markets",
-            f"Means and counts of the markets. Tied is behind the best, but not significantly at {_LEVEL:.0%}.",
+            "Means and counts over the markets. A forecast counts as tied if it is behind the best, but not "
+            f"significantly at {_LEVEL:.0%}.",
             overall,
         ),
         "best_by_market": _table(
-            "The best in each market", "p is that of the second against the best.", _winners(rows)
+            "The best in each market", "The p-value compares the second-best forecast with the best.", _winners(rows)
         ),
     }
     headline = f"{first['Forecast']} is the most accurate forecast overall{study.on_what}"

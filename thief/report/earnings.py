@@ -61,15 +61,18 @@ def earnings(study: Study) -> Picture:
         else None
     )
     caption = (
-        f"What {who or 'one trade of 1 MWh a day'} has earned by each day, and its share of the Oracle's profit. "
-        "The Oracle knows the prices, and Naive schedules on those of an earlier day. "
+        f"What {who or 'one trade of 1 MWh a day'} has earned by each day, and its share of the Oracle's profit. The "
+        "Oracle knows the prices in advance, and Naive plans with the prices of an earlier day. "
     )
     if battery.site:
         caption += f"The profit is what it adds to the site in {battery.site}. "
     if battery.real and battery.real.ends_free:
-        caption += "Each carries its charge over midnight, and looks two days ahead. "
+        caption += "Each strategy carries its charge over midnight, and looks two days ahead. "
     if battery.orders:
-        caption += "The orders let the auction choose the timing. No paradoxical rejection is simulated."
+        caption += (
+            "The orders let the auction choose the timing. No paradoxical rejection is simulated: the results assume "
+            "that the auction never rejects a block whose price is met."
+        )
     else:
         caption += "To add orders that let the auction choose the timing, set battery.orders in params.yaml."
     return picture(figure, "Profit over time", caption)

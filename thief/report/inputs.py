@@ -42,5 +42,8 @@ def market_data(study: Study) -> Picture:
             axes.axvspan(days[0], np.datetime64(study.params.backtest[key].start), color="0.5", alpha=0.15, lw=0)
             axes.fill_between(days, values.min(axis=1), values.max(axis=1), color=colour, alpha=0.35, lw=0)
             axes.plot(days, values.mean(axis=1), color=colour, lw=0.6)
-    caption = "Daily means and ranges; load and renewables are day-ahead forecasts. The grey span trains the first fit."
+    caption = (
+        "Daily means and ranges; load and renewables are day-ahead forecasts. The grey span is the data that the "
+        "first fit is trained on."
+    )
     return picture(figure, "Market data", caption)

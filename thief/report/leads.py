@@ -25,7 +25,10 @@ def error_by_lead(study: Study) -> Picture:
         axes.set(title=market.label, xlabel="Days ahead", ylabel=f"MAE, {market.currency}/MWh", ylim=(0, None))
         axes.set_xticks(rows["lead"].unique())
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
-    caption = "Every lead is scored on the same delivery days. Naive repeats the latest similar day that had prices."
+    caption = (
+        "Every lead (the number of days ahead) is scored on the same delivery days. Naive repeats the latest similar "
+        "day that had prices."
+    )
     return picture(figure, "Error by days ahead", caption)
 
 

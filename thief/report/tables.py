@@ -38,9 +38,9 @@ def _accuracy(study: Study) -> Table:
     skills = {skill: f"SS {heading} (%)" for skill, heading in zip(SKILLS, errors.values(), strict=True)}
     return Table(
         "Forecast accuracy",
-        f"Errors in {study.currency}/MWh; dRMSE and dMAE are those of the daily mean price. A skill score (SS) "
-        "is the share of the unreconciled Base forecast's error that is removed, so a negative one is a loss. "
-        "rMAE is the MAE over Naive's.",
+        f"Errors in {study.currency}/MWh; dRMSE and dMAE are those of the daily mean price. A skill score (SS) is the "
+        "share of the unreconciled Base forecast's error that is removed, so a negative one is a loss. rMAE is the "
+        "MAE divided by Naive's.",
         _labelled(study, overall(study.evaluation.accuracy), errors | skills | {RMAE: "rMAE"}),
         dict.fromkeys(errors.values(), ".2f") | dict.fromkeys(skills.values(), ".1f") | {"rMAE": ".3f"},
     )
@@ -54,8 +54,9 @@ def _profit(study: Study) -> Table:
     return Table(
         "Battery profit",
         f"Total {study.currency} from at most one 1 MWh cycle a day, at a cost of {battery.cost:g} a cycle and an "
-        "efficiency of η each way. The relative opportunity cost (ROC) is the share of the Oracle's perfect-foresight "
-        "profit that is missed. Spread forecasts alone can only steer a lossless battery.",
+        "efficiency of η each way. The relative opportunity cost (ROC) is the share of the Oracle's "
+        "perfect-foresight profit that is missed. Forecasts of spreads alone can only schedule a battery that has no "
+        "losses.",
         _labelled(study, rows, profits | rocs),
         dict.fromkeys(profits.values(), ",.0f") | dict.fromkeys(rocs.values(), ".1f"),
     )
@@ -70,7 +71,10 @@ def _real_battery(study: Study) -> dict[str, Table]:
     fees, steps = "; grid fees" if battery.buy_fee or battery.sell_fee else "", ""
     if STEP_GAP in rows:
         columns[STEP_GAP] = "Gap"
-        steps = f" Volumes are in steps of {battery.step_mw} MW. Gap bounds what better schedules would have expected."
+        steps = (
+            f" Volumes are in steps of {battery.step_mw} MW. Gap is the most expected profit that better schedules in "
+            "such steps could add."
+        )
     table = Table(
         "Real battery",
         f"Total {study.currency} from each day's best schedule for {battery.most_discharge_mw:g} MW and "
@@ -94,8 +98,9 @@ def _orders(study: Study) -> dict[str, Table]:
     table = Table(
         "Orders",
         f"Total {study.currency} of the real battery, when the auction chooses among at most {rules.groups} exclusive "
-        f"groups of {rules.blocks} blocks. Each day's are chosen on the errors of earlier days. The exchanges' limits "
-        "on groups are not confirmed, and no paradoxical rejection is simulated.",
+        f"groups of {rules.blocks} blocks. Each day's orders are chosen using the forecast errors of earlier days. "
+        "The exchanges' limits on groups are not confirmed, and no paradoxical rejection (of a block whose price is "
+        "met) is simulated.",
         _labelled(study, rows, amounts | shares),
         dict.fromkeys(amounts.values(), ",.0f") | dict.fromkeys(shares.values(), ".1f"),
     )
@@ -139,9 +144,9 @@ def _uncertainty(study: Study) -> dict[str, Table]:
     table = Table(
         "Uncertainty",
         f"Pinball loss over 99 percentiles, CRPS (twice that) and the 90% band's width, in {study.currency}/MWh. "
-        "Coverage is the share inside that band. "
-        f"The mean stated chance that a trade at η = {trades['efficiency'].max():g} loses money should be near "
-        f"the share that did. The first {MIN_DAYS} scored days only supply errors.",
+        "Coverage is the share inside that band. On average, the forecast chance that a trade at η = "
+        f"{trades['efficiency'].max():g} loses money should be near the share of trades that did. The first "
+        f"{MIN_DAYS} scored days have no bands, and only supply errors for later ones.",
         _labelled(study, overall(rows).merge(losses, on=KEYS), amounts | shares),
         dict.fromkeys(amounts.values(), ".2f") | dict.fromkeys(shares.values(), ".1f"),
     )
@@ -164,7 +169,7 @@ def gains(study: Study) -> Table:
     headings = [f"{model_label(model)} (%)" for model in frame]
     frame = frame.set_axis(headings, axis=1).reset_index(drop=True)
     frame.insert(0, "Market", [market.label for market in study.markets.values()])
-    caption = "The share of Base's MAE that it removes. A negative one is a loss."
+    caption = "The share of Base's MAE that reconciliation removes. A negative share means a larger error."
     return Table("Gain in MAE", caption, frame, dict.fromkeys(headings, ".1f"))
 
 

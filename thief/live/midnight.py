@@ -20,8 +20,8 @@ def with_planned_end(
         reachable = with_reachable_end(day, prices)
         planned, end = day.battery.end, reachable.battery.end
         warning = (
-            f"The site's limits keep the battery from reaching its end_soc of {planned:g}, so the day ends at a "
-            f"charge of {end:.4g}."
+            f"The site's limits keep the battery from reaching its end_soc of {planned:g}, so the day ends at "
+            f"{end:.4g} of its capacity."
         )
         return reachable, [] if reachable is day else [warning]
     try:

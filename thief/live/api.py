@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from thief.live.bid import Bid, make_bid
-from thief.live.job import Job, narrowed, starting_at
+from thief.live.job import Job, check_horizon, narrowed, starting_at
 from thief.live.plan import Plan, plan_from
 from thief.market.columns import PRICE, WEATHER
 from thief.market.data import MarketData
@@ -71,9 +71,6 @@ def _in_words_of_python(message: str) -> str:
     """A message of the command's, without its files and flags."""
     message = message.replace(f"data/raw/{_NAME}/", "the frame").replace("params.yaml: ", "")
     message = message.replace("as in params.yaml", "as in `battery`").replace(" in params.yaml", "")
-    message = message.replace(f"Set backtest.{_NAME}.horizon, or pass --days 2", "Pass days=2").replace(
-        "--days", "days"
-    )
     return message.replace("--date", "date").replace("--resolution 15", "resolution=15")
 
 
@@ -194,6 +191,7 @@ def forecast(
         if resolution is None and not _in_quarters(market_data):
             job = replace(job, params=narrowed(params, _NAME, model=None, hierarchy=None, resolution=60))
             market_data = in_hourly_means(market_data)
+        check_horizon(job, "days", remedy="Pass days=2.")
         plan = plan_from(market_data, job, tell=notes.append)
     except InputError as error:
         raise InputError(_in_words_of_python(str(error))) from None

@@ -88,15 +88,19 @@ def site_of(params: Params, name: str) -> Site | None:
     return read_site(Path(params.battery.site), params.market[name]) if params.battery.site else None
 
 
-def check_horizon(job: Job) -> None:
-    """Refuse a number of days that cannot be forecast, or that is too few for the battery."""
+def check_horizon(job: Job, setting: str = "--days", remedy: str | None = None) -> None:
+    """Refuse a number of days that cannot be forecast, or that is too few for the battery.
+
+    setting: the caller's name for `job.days`. remedy: how the caller asks for two days. The defaults are the command's.
+    """
     if job.days is not None and not (isinstance(job.days, Integral) and 1 <= job.days <= LONGEST_HORIZON):
-        raise InputError(f"--days: should be a whole number from 1 to {LONGEST_HORIZON}, not {job.days!r}.")
+        raise InputError(f"{setting}: should be a whole number from 1 to {LONGEST_HORIZON}, not {job.days!r}.")
     real = job.params.battery.real
     if real and real.ends_free and job.horizon < 2:
+        remedy = remedy or f"Set backtest.{job.name}.horizon, or pass --days 2."
         raise InputError(
             "params.yaml: battery.real.end_soc: `free` chooses the charge at midnight from the next day's forecast, so "
-            f"it needs a horizon of 2 or more. Set backtest.{job.name}.horizon, or pass --days 2."
+            f"it needs a horizon of 2 or more. {remedy}"
         )
 
 

@@ -15,8 +15,8 @@ FORECASTS = SERIES + np.random.default_rng(1).normal(0, 10, SERIES.shape)
 ERRORS = SERIES - FORECASTS
 
 
-def test_the_readme_example_runs_and_gains():
-    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL)
+def test_the_manual_example_runs_and_gains():
+    _, code = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(encoding="utf-8"), re.DOTALL)
     exec(code, names := {})
     assert names["scores"].loc["reconciled", "mae"] < names["scores"].loc["base", "mae"]
 

@@ -70,7 +70,7 @@ def test_the_closing_message(tmp_path, capsys, zone, said, unsaid):
 
 @pytest.mark.parametrize(
     ("zone", "hint"),
-    [("Denmark", "DK-1 or DK-2"), ("nord", "mean IT-NORD"), ("FRA", "mean FR"), ("CH", "Valid: AT"), ("", "Valid: AT")],
+    [("Denmark", "DK-1 or DK-2"), ("nord", "mean IT-NORD"), ("FRR", "mean FR"), ("CH", "Valid: AT"), ("", "Valid: AT")],
 )
 def test_an_unknown_zone_writes_nothing(tmp_path, zone, hint):
     with pytest.raises(InputError, match=hint):

@@ -6,6 +6,7 @@ from datetime import date
 import pytest
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="needs a POSIX shell and signals")
 def test_the_routine_keeps_its_promises_through_a_killed_run_a_bad_price_and_a_full_disk(tmp_path):
     from benchmarks.soak import faults

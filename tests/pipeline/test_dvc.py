@@ -82,6 +82,7 @@ def test_editing_reconciliation_reruns_it_and_what_follows(project):
     assert set(json.loads(project.run("dvc", "status", "--json").stdout)) == RECONCILE
 
 
+@pytest.mark.slow
 def test_orders_rerun_no_model_and_are_scored_from_the_first_day(project):
     project.set({"battery.orders": {"groups": 2, "blocks": 5}, "battery.real.step_mw": 0.1})
     assert project.repro() == LAST
@@ -93,6 +94,7 @@ def test_orders_rerun_no_model_and_are_scored_from_the_first_day(project):
     assert len(pd.read_csv(project.folder / "reports/tables/orders.csv")) == 4
 
 
+@pytest.mark.slow
 def test_a_new_estimator_refits_no_model_and_the_diffs_are_readable(project):
     project.set({"covariance.estimator": "ledoit_wolf"})
     assert project.repro() == {"covariances@demo-arx-spread"} | RECONCILE | LAST
@@ -129,6 +131,7 @@ def test_adding_a_market_and_a_model_leaves_the_others_cached_and_dropping_them_
     assert locked(project)["evaluate"]["deps"] == before
 
 
+@pytest.mark.slow
 def test_a_clone_with_crlf_line_ends_pulls_executes_nothing_and_fits_only_new_days(project, tmp_path):
     project.run("dvc", "remote", "add", "-d", "shared", str(tmp_path / "remote"))
     project.commit()

@@ -224,7 +224,7 @@ def test_part_days_at_the_ends_of_forecasts_are_left_out_and_a_gap_inside_is_ref
     forecasts = pd.DataFrame({"net": np.arange(96.0) + 2, "net_uncertainty": 5.0}, times)
     forecasts.to_csv(tmp_path / "net.csv")
     result = evaluate(tmp_path / "net.csv", tmp_path / "prices.csv")
-    assert "2 days in Europe/Berlin are covered in part" in result.stderr and "Scored 3 days" in result.stderr
+    assert "2 days in Europe/Berlin are covered only in part" in result.stderr and "Scored 3 days" in result.stderr
     assert pd.read_csv(io.StringIO(result.stdout))["mae"].dropna().tolist() == [2]
     forecasts.drop(times[40]).to_csv(tmp_path / "net.csv")
     assert "missing in h18 on 2024-06-02" in str(evaluate(tmp_path / "net.csv", tmp_path / "prices.csv").exception)

@@ -1,1 +1,1 @@
-"""The files that stages hand to each other. docs/pipeline.md gives their formats."""
+"""The files that stages hand to each other. docs/formats.md gives their formats."""

@@ -26,7 +26,7 @@ _SECONDS_A_DAY, _SECONDS_A_DAY_OF_ORDERS = 0.002, 0.02
 
 @dataclass(frozen=True)
 class Evaluation:
-    """Tidy tables, described in docs/evaluation.md."""
+    """Tidy tables, described in docs/formats.md."""
 
     errors: pd.DataFrame
     trades: pd.DataFrame

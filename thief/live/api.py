@@ -33,7 +33,7 @@ _BATTERY = {"cycles_per_day": 2}
 
 @dataclass(frozen=True)
 class Forecast:
-    """`prices`, `bands` and `schedule` are indexed by local delivery time. docs/forecast.md has the columns.
+    """`prices`, `bands` and `schedule` are indexed by local delivery time. docs/formats.md has the columns.
 
     `orders` has the rows of the order file. It is None only if none were asked for and the battery cannot bid.
     """
@@ -145,7 +145,7 @@ def forecast(
         **market: Further keys of `market.<m>`, such as `extra` or `published`.
 
     Returns:
-        A `Forecast`, whose tables docs/forecast.md describes.
+        A `Forecast`, whose tables docs/python.md describes.
 
     Example:
         >>> import numpy as np

@@ -22,7 +22,7 @@ class Bid:
     """The orders for one day.
 
     times: the start of each period. chances: the share of the scenarios in which each order is accepted.
-    outlook: the figures that docs/orders.md lists, by name.
+    outlook: the figures that docs/formats.md lists, by name.
     """
 
     orders: Sequence[Order]

@@ -48,7 +48,7 @@ _REST_WORTH_A_NOTE = 0.005
 
 @dataclass(frozen=True)
 class Plan:
-    """`periods` is indexed by real time. docs/forecast.md describes the tables.
+    """`periods` is indexed by real time. docs/formats.md describes the tables.
 
     `periods`, `profit` and `trades` are those of the fixed schedule. `bid` holds the orders, if they were asked for.
     `warnings` need a person's attention, `notes` are on the schedule, and `data_notes` on what was done to the data.

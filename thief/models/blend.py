@@ -17,7 +17,7 @@ from thief.models.mean import PeriodsOnly, WeightedMean
 from thief.models.neighbours_early import BesideNeighbour
 from thief.support.arrays import Array
 
-# Chosen on data up to 2022 alone: docs/blend.md has what each adds.
+# Chosen on data up to 2022 alone: docs/results.md has what each adds.
 DEFAULT_MEMBERS: dict[str, dict[str, Any]] = {
     "linear": {"weight": 0.3},
     "lightgbm": {"weight": 0.28},

@@ -32,7 +32,7 @@ class Track:
     """days: one row for each day with a forecast, whose scores are NaN until its prices are out.
 
     hourly_prices: the days whose quarter-hours were scored against hourly prices.
-    periods: the scored days' forecasts, bands and prices, by local time. docs/record.md describes the columns.
+    periods: the scored days' forecasts, bands and prices, by local time. docs/formats.md describes the columns.
     ahead: the errors by kind and lead, if any forecast went beyond one day.
     """
 

@@ -1,4 +1,4 @@
-"""Each forecast in a folder of its own, which appears whole and is never written again: see docs/record.md."""
+"""Each forecast in a folder of its own, which appears whole and is never written again: see docs/formats.md."""
 
 import json
 import secrets

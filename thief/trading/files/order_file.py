@@ -1,4 +1,4 @@
-"""The order file: CSV with one row for each period of each order. docs/orders.md describes its columns."""
+"""The order file: CSV with one row for each period of each order. docs/formats.md describes its columns."""
 
 from collections.abc import Hashable, Sequence
 from operator import itemgetter

@@ -26,7 +26,7 @@ def section(page, heading):
 def rows(text):
     """Each name in a table's first column, with the cells beside it."""
     lines = [line.strip("| ").split(" | ") for line in text.splitlines() if line.startswith("| `")]
-    return [(name, cells) for first, *cells in lines for name in re.findall(r"`([^`]+)`", first)]
+    return [(name, cells) for first, *cells in lines for name in re.findall(r"`\**([^`]+)`", first)]
 
 
 def assert_describes(listed, defaults):

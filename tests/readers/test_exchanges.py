@@ -49,6 +49,9 @@ def plainly(day, minutes=60):
         ("stamp_utc,slot_utc,price", "{ue},{us:%H:%M} - {ue:%H:%M},{n}"),
         ("to,from,slot,price", "{e},{s},{s:%H:%M} - {e:%H:%M},{n}"),
         ("periodEnd,price", "{e},{n}"),
+        ("MTU end,price", "{e},{n}"),
+        ("Time (converted to CET),price", "{s},{n}"),
+        ("end_utc,slot,price", "{ue},{s:%H:%M}-{e:%H:%M},{n}"),
         ("date,end time,price", "{s:%Y-%m-%d},{e:%H:%M},{n}"),
     ],
 )
@@ -182,7 +185,7 @@ def test_of_several_tables_the_prices_are_read(read, order):
     text = "\n\n".join([prices, volumes][::order])
     for content in (text, as_xlsx([line.split(",") for line in text.splitlines()])):
         assert read(content, name="prices and volumes.csv")["price"].tolist() == list(range(24))
-        assert "holds nothing known, and was left out" in read.notes
+        assert "holds nothing of use to this market, and was left out" in read.notes
     with pytest.raises(InputError, match="traded volumes"):
         read(volumes)
 
@@ -242,3 +245,80 @@ def test_every_expected_reading_of_the_real_files():
             assert table.loc[row["time"], row["column"]] == pytest.approx(float(row["value"])), row
     scores = evaluate(SAMPLES / "evaluate_utc_part_days.csv", SHARED / "data/de/market.csv").stdout
     assert pd.read_csv(io.StringIO(scores))["mae"].dropna().tolist() == pytest.approx([13.151], abs=1e-3)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("header", "template", "midnight"),
+    [
+        ("end_utc,price", "{ue},{n}", "00:00"),
+        *[("day,end,price", "{s:%Y-%m-%d},{e:%H:%M},{n}", m) for m in ("00:00", "24:00")],
+    ],
+)
+def test_ends_across_the_change_to_quarter_hours(read, header, template, midnight, order):
+    days = {"2025-09-30": 60, "2025-10-01": 15}
+    lines = [line for day in days for line in periods("", template, day, days[day]).splitlines()[1:]]
+    text = "\n".join([header, *lines[::order]]).replace(",00:00,", f",{midnight},")
+    pd.testing.assert_frame_equal(read(text), read(*map(plainly, days, days.values())))
+
+
+@pytest.mark.parametrize("header", ["Time (EET),Hours (CET),price", "time,hours,price"])
+def test_spans_on_the_auctions_clock_do_not_turn_eastern_starts_into_ends(read, header):
+    text = periods(header, "{e},{s:%H} - {e:%H},{n}", "2025-01-15")
+    pd.testing.assert_frame_equal(read(text, **SOFIA), read(plainly("2025-01-15"), **SOFIA))
+
+
+def test_files_of_which_only_one_shows_central_european_time_are_refused(read):
+    texts = [periods("time,price", "{s},{n}", day) for day in ("2025-03-30", "2025-02-15")]
+    with pytest.raises(InputError, match="does not show its clock"):
+        read(*texts, **SOFIA)
+
+
+@pytest.mark.parametrize(
+    ("title", "cause"),
+    [
+        ("Czech Republic 13.06.2025\nStand: 12.06.2025 13:05", None),
+        ("Trading day,12.06.2025,Delivery day,13.06.2025", None),
+        ("Prices 13.06.2025\nAuction: 12.06.2025", None),
+        ("Trading day: 12.06.2025", "not said to be the day of delivery"),
+        ("Delivery from: 13.06.2025\nTo: 15.06.2025", "names the days"),
+        ("Mean prices 1-30 June 2025", "names the days"),
+        ("Intraday results 13.06.2025", "not of the day-ahead auction"),
+    ],
+)
+def test_a_titles_words_say_which_date_is_that_of_delivery(read, title, cause):
+    text = f"{title}\nHour,Price\n1,0\n2,1\n3,2\nBase,1\nPeak 9-20,2"
+    if cause:
+        with pytest.raises(InputError, match=cause):
+            read(text)
+    else:
+        assert read(text)["price"].to_dict() == {pd.Timestamp(2025, 6, 13, hour): hour for hour in range(3)}
+
+
+@pytest.mark.parametrize(
+    "second",
+    [
+        rows("time,actual load", "{t},9"),
+        rows("Bidding zone: FR\ntime,price", "{t},9"),
+        "Daily means\nday,price\n2024-06-01,9\n2024-06-02,9",
+    ],
+)
+def test_a_table_that_the_market_cannot_use_costs_no_other(read, second):
+    assert values(read(rows("time,price", "{t},{n}") + "\n" + second, zone="DE-LU")) == LOCAL
+
+
+def test_a_next_page_keeps_the_clock_of_its_title(read):
+    pages = [rows("Time zone: UTC\ntime,price", "{t},1"), rows("Page 2\ntime,price", "{t},2", start="2024-06-02")]
+    assert list(read("\n".join(pages)).index.hour) == [2, 3, 4] * 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        rows("time,country,elområde,price", "{t},Sweden,SE4,9", "{t},Sweden,SE3,{n}"),
+        rows("time,Price Stockholm Sweden", "{t},{n}"),
+        rows("time,price_1", "{t},{n}"),
+    ],
+)
+def test_a_zones_own_prices_may_mention_its_country(read, text):
+    assert values(read(text, zone="SE3")) == LOCAL

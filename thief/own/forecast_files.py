@@ -114,7 +114,7 @@ def _in_table(table: Table, market: MarketParams, names: Sequence[str]) -> Forec
 
 def read_forecasts(path: Path, market: MarketParams, names: Sequence[str]) -> Forecasts:
     """Of the series `names`, as far as the file has them. Times without an offset are the market's."""
-    market = market.model_copy(update={"columns": {}, "file_timezone": None, "time_marks": "start"})
+    market = market.model_copy(update={"columns": {}, "file_timezone": None})
     try:
         table = read_table(path, market.date_order)
     except InputError:  # XML or one of OMIE's files. If it is neither, this gives the cause.
@@ -124,6 +124,9 @@ def read_forecasts(path: Path, market: MarketParams, names: Sequence[str]) -> Fo
         if not (own := _in_table(rows, market, names)):
             own = {"": prices_in(rows, None, market) if model else read_quantity([path], market)}
         found |= {" ".join(filter(None, [model, column])): frame for column, frame in own.items()}
+    # The other notes offer settings that apply to the prices alone.
+    for note in dict.fromkeys(note for note in table.notes if "time_marks" in note):
+        say(f"{path}: {note}")
     return found
 
 

@@ -1,7 +1,7 @@
 """Which clock a table's times are on: what the file says of it, and what its clock changes show."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
 from zoneinfo import available_timezones
 
@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from thief.market.auction import auction_clock
-from thief.market.clock import doubled, is_skipped, seconds
+from thief.market.clock import seconds
 from thief.params import MarketParams
+from thief.readers.dates import DAY
 from thief.readers.table import Table
 from thief.readers.words import has
 from thief.support.arrays import Array
@@ -33,6 +34,14 @@ _STATES_CLOCK = re.compile(
 _FEW = 0.1
 # The hours that a day needs for a missing or a repeated one to mean something.
 _NEARLY_A_DAY = 20
+TAKEN_AS_CENTRAL = (
+    "The times state no time zone, but change as Central European time does, so they were not taken as {local}. "
+    "To choose the clock yourself, set `file_timezone` (--file-timezone)."
+)
+TAKEN_AS_LOCAL = (
+    "The times state no time zone, and were taken as {local}. Exchanges often publish in Central European time, so set "
+    "`file_timezone` (--file-timezone) to {auction} if these are, or else to {local}."
+)
 
 
 def as_times(clock: Array) -> pd.DatetimeIndex:
@@ -104,41 +113,29 @@ def mended_offsets(table: Table, clock: Array, offset: Array, timezones: Iterabl
     return offset
 
 
-def _changes_like(clock: Array, timezone: str, other: str) -> bool:
-    """Whether on some day the times skip or repeat the hour that `timezone` does, and not the one that `other` does."""
-    hours, counts = np.unique(clock // 3600, return_counts=True)
-    days, hours_given = np.unique(hours // 24, return_counts=True)
-    grid = (24 * days[hours_given >= _NEARLY_A_DAY, None] + np.arange(24)).ravel()
-    rows = pd.Series(counts, hours).reindex(grid, fill_value=0)
-
-    def rows_in(changed: Array) -> pd.Series:
-        return rows[changed].groupby(grid[changed] // 24).sum()
-
-    lacking, usual = (rows_in(is_skipped(3600 * grid, zone)) for zone in (timezone, other))
-    twice, once = (rows_in(doubled(3600 * grid, zone)) for zone in (timezone, other))
-    return bool(((lacking == 0) & (usual > 0)).any() or ((twice - 2 * once == 0) & (once > 0)).any())
+def _misfits(clock: Array, timezone: str) -> int:
+    """How many times of nearly whole days would not exist, repeat or follow a gap if they were on this clock."""
+    days, hours_given = np.unique(np.unique(clock // 3600) // 24, return_counts=True)
+    wall = as_times(clock[np.isin(clock // DAY, days[hours_given >= _NEARLY_A_DAY])])
+    real = wall.tz_localize(timezone, ambiguous=~wall.duplicated(), nonexistent="NaT")
+    distinct = np.unique(seconds(real.dropna()))
+    return len(wall) - len(distinct) + int(np.sum(np.diff(distinct) > 3600))
 
 
-def unstated_clock(table: Table, market: MarketParams, wall: Array | None = None) -> str:
-    """The clock of times that state none. wall: their seconds as written, unless they only count periods.
+def unstated_clock(table: Table, market: MarketParams, starts_in: Callable[[str], Array] | None = None) -> str:
+    """The clock of times that state none. It is the market's, unless they change as the auction's clock does.
 
-    It is the market's, but exchanges outside Central Europe often publish on the auction's clock.
+    starts_in: gives the seconds of the rows' starts if they are on some clock. Periods that are only counted have none.
     """
     local, auction = market.timezone, auction_clock(market)
-    if local != auction:
-        is_local = wall is not None and _changes_like(wall, local, auction)
-        is_central = wall is not None and _changes_like(wall, auction, local)
-        if is_central and not is_local:
-            table.notes.append(
-                f"The times state no time zone, but change as Central European time does, so they were not taken as "
-                f"{local}. To choose the clock yourself, set `file_timezone` (--file-timezone)."
-            )
-            return auction
-        if is_central or not is_local:
-            table.notes.append(
-                f"The times state no time zone, and were taken as {local}. Exchanges often publish in Central European "
-                f"time, so set `file_timezone` (--file-timezone) to {auction} if these are, or else to {local}."
-            )
-            return local
-    table.remarks.append(f"times state no zone and were taken as {local}")
+    as_local = as_central = 0
+    if local != auction and starts_in:
+        as_local, as_central = (_misfits(starts_in(zone), zone) for zone in (local, auction))
+    if as_central < as_local:
+        table.notes.append(TAKEN_AS_CENTRAL.format(local=local))
+        return auction
+    if local != auction and as_central == as_local:
+        table.notes.append(TAKEN_AS_LOCAL.format(local=local, auction=auction))
+    else:
+        table.remarks.append(f"times state no zone and were taken as {local}")
     return local

@@ -179,15 +179,20 @@ def _distinct(texts: Sequence[str]) -> tuple[list[str], Array, Array]:
 
 def moments_as_written(cells: Sequence[str], order: str | None = None) -> Moments:
     """Read dates and times that are single moments, and no series of periods whose pattern could tell more."""
-    return _parse(cells, order, None, as_periods=False)
+    return _parse(cells, order, None, as_periods=False, as_starts=False)
 
 
-def parse_moments(cells: Sequence[str], order: str | None = None, usual: str | None = None) -> Moments:
-    """Read dates, with or without a time. `order` and `usual` are 'dmy' or 'mdy'."""
-    return _parse(cells, order, usual, as_periods=True)
+def parse_moments(
+    cells: Sequence[str], order: str | None = None, usual: str | None = None, *, as_starts: bool = True
+) -> Moments:
+    """Read dates, with or without a time. `order` and `usual` are 'dmy' or 'mdy'.
+
+    as_starts: whether to move the times of days that close with 24:00 back by a period.
+    """
+    return _parse(cells, order, usual, as_periods=True, as_starts=as_starts)
 
 
-def _parse(cells: Sequence[str], order: str | None, usual: str | None, *, as_periods: bool) -> Moments:
+def _parse(cells: Sequence[str], order: str | None, usual: str | None, *, as_periods: bool, as_starts: bool) -> Moments:
     if all(_COUNT.fullmatch(cell) for cell in cells):
         return _counted(cells)
     written_days, written_clocks = zip(*map(_split, cells), strict=True)
@@ -201,6 +206,6 @@ def _parse(cells: Sequence[str], order: str | None, usual: str | None, *, as_per
     has_midnight = any(text and not at for text, at in zip(texts, since, strict=True))
     if as_periods and np.isin((-offset - since) % DAY, (900, 1800, 3600)).all():
         offset[:] = np.nan  # 04:00-05:00 was an interval all along.
-    elif as_periods and "24:00" in {text[:5] for text in texts} and not has_midnight:
+    elif as_starts and "24:00" in {text[:5] for text in texts} and not has_midnight:
         since -= np.diff(np.unique(since), prepend=0).clip(900, 3600).min()  # Periods are named by their ends.
     return Moments(np.array(days)[day] * DAY + since.astype(np.int64)[clock], offset[clock], inferred)

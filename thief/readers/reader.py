@@ -16,6 +16,7 @@ from thief.market.leads import LEADS, at_lead, side_by_side
 from thief.params import MarketParams
 from thief.readers import account, early, renewables
 from thief.readers.cells import Sheet
+from thief.readers.clocks import TAKEN_AS_CENTRAL, TAKEN_AS_LOCAL
 from thief.readers.content import NotData, contents, meant_as_data
 from thief.readers.currency import CROWNS, Span, crowns_of, only_currency
 from thief.readers.issues import IssuedReadings
@@ -47,6 +48,22 @@ def _recognise_all(paths: Sequence[Path], request: Request) -> tuple[list[tuple[
     if replaced := [path.name for path, _ in results if path not in latest]:
         notes.append(f"Replaced by a later version: {account.list_names(replaced)}.")
     return [(path.name, found) for path, found in results if path in latest], notes
+
+
+def _check_one_clock(files: Sequence[tuple[str, Found]], market: MarketParams) -> None:
+    """Of one source's monthly files, only those with a clock change show their clock. The rest must not differ."""
+    clocks = {"local": market.timezone, "auction": auction_clock(market)}
+
+    def files_with(note: str) -> dict[str, str]:
+        noted = [(name, found) for name, found in files if note.format(**clocks) in found.notes]
+        return {reading.quantity: name for name, found in noted for reading in found.readings}
+
+    central, local = files_with(TAKEN_AS_CENTRAL), files_with(TAKEN_AS_LOCAL)
+    if quantity := min(central.keys() & local.keys(), default=None):
+        raise InputError(
+            f"{central[quantity]}: its times change as Central European time does, but {local[quantity]} does not show "
+            f"its clock. If both are on that clock, set `file_timezone` (--file-timezone) to {clocks['auction']}."
+        )
 
 
 def _check_names(request: Request, readings: Sequence[Reading]) -> None:
@@ -124,6 +141,7 @@ def _combine(
 ) -> tuple[MarketData, dict[str, Quarters]]:
     readings, currency = _in_one_currency([reading for _, result in files for reading in result.readings], request)
     _check_names(request, readings)
+    _check_one_clock(files, request.market)
     issued = IssuedReadings(readings, request.market)
     readings = issued.as_the_past()
     curves, sums = _curves([reading for reading in readings if reading.quantity not in request.closes], request)

@@ -35,7 +35,7 @@ _NOTHING_KNOWN = "no column is known as a price, a day-ahead forecast or a fuel"
 
 
 class UnknownContent(InputError):
-    """A dated table with nothing in it that we read. It is passed over if its file has another table."""
+    """A dated table with nothing in it that the market can use. It is passed over if its file has another table."""
 
 
 class Issues(NamedTuple):
@@ -191,7 +191,7 @@ def priced(reading: Reading, table: Table, column: int) -> list[Reading]:
 
 
 def measured(place: str, export: str) -> InputError:
-    return InputError(
+    return UnknownContent(
         f"{place}: holds actual (measured) or intraday values, which are not known before the auction and would "
         f"leak the future. Download {export} instead."
     )

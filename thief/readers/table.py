@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import compress, pairwise
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +21,7 @@ from thief.readers.words import has, plain, without_unit
 from thief.support.arrays import Array
 from thief.support.errors import InputError
 
-__all__ = ["TIME_WORDS", "Table", "read_table", "tables_in", "to_table"]
+__all__ = ["TIME_WORDS", "Table", "read_table", "to_table"]
 
 _HEADER_WITHIN = 60
 
@@ -123,22 +123,28 @@ class Table:
             return parse_numbers(cells, mark)
 
     def moments(
-        self, column: int, order: str | None = None, usual: str | None = None, clock: int | None = None
+        self,
+        column: int,
+        order: str | None = None,
+        usual: str | None = None,
+        clock: int | None = None,
+        *,
+        as_starts: bool = True,
     ) -> Moments:
-        """`clock` is a further column that holds the time of day."""
+        """`clock` is a further column that holds the time of day. `as_starts` is as for `parse_moments`."""
         cells = self.cells(column)
         if clock is not None:
             days = (as_day(cell) for cell in cells)
             cells = [f"{day} {time}" for day, time in zip(days, self.cells(clock), strict=True)]
         with self.placed(column):
-            moments = parse_moments(cells, order, usual)
+            moments = parse_moments(cells, order, usual, as_starts=as_starts)
         if moments.inferred:
             first = "day" if moments.inferred == "dmy" else "month"
             self.remarks.append(f"dates were read {first} first; `date_order` changes that")
         return moments
 
 
-def _locate(rows: list[Row]) -> tuple[int, list[int]] | None:
+def locate_data(rows: list[Row]) -> tuple[int, list[int]] | None:
     """The first row of data and its dated columns. A title may hold a date too, but no run of them under names."""
     dated = [[column for column, cell in enumerate(row[:40]) if is_date(cell.strip())] for row in rows[:3]]
     for at in range(1, min(len(rows), _HEADER_WITHIN)):
@@ -157,26 +163,6 @@ def _locate(rows: list[Row]) -> tuple[int, list[int]] | None:
         if named and filled(row) > 1 and cell_of(rows[at + 1], named[0])[:1].isdigit():
             return at + 1, named[:1]
     return None
-
-
-def tables_in(sheet: Sheet) -> Iterator[Sheet]:
-    """The sheet, cut above each further table. That starts with a title or with another header, which names a time."""
-    located = _locate(sheet.rows)
-    if located is None or located[1][0] >= len(sheet.rows[located[0] - 1]):
-        yield from [sheet] if sheet.rows else []
-        return
-    first, (dated, *_) = located
-    heading, tops, last_of_data = sheet.rows[:first], [0], first
-    for at in range(first, len(sheet.rows) - 1):
-        row, cell = sheet.rows[at], cell_of(sheet.rows[at], dated)
-        if cell[:1].isdigit() or is_date(cell):
-            last_of_data = at
-        elif cell and (plain(cell) == plain(cell_of(heading[-1], dated)) or has(TIME_WORDS, cell)) and filled(row) > 1:
-            is_new = any(between not in heading for between in sheet.rows[last_of_data + 1 : at + 1])
-            if is_new and not any(map(is_number, row[:2])) and is_date(cell_of(sheet.rows[at + 1], dated)):
-                tops.append(last_of_data + 1)
-    for top, end in pairwise([*tops, len(sheet.rows)]):
-        yield replace(sheet, rows=sheet.rows[top:end], lines=sheet.lines[top:end])
 
 
 def _why_not(sheet: Sheet) -> NotData:
@@ -202,7 +188,7 @@ def _why_not(sheet: Sheet) -> NotData:
 def to_table(sheet: Sheet, order: str | None = None) -> Table:
     """`order` is the user's `date_order`."""
     sheet = with_days(sheet, order)
-    found = _locate(sheet.rows)
+    found = locate_data(sheet.rows)
     if not found:
         raise _why_not(sheet)
     first, dated = found

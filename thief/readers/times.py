@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from thief.market.auction import auction_clock
 from thief.market.clock import doubled, seconds
 from thief.params import MarketParams
 from thief.readers import open_meteo
@@ -15,9 +16,9 @@ from thief.readers.clocks import CENTRAL_EUROPE, as_times, clock_elsewhere, mend
 from thief.readers.dates import DAY, is_clock
 from thief.readers.heading import PERIOD_LABEL, PERIOD_WORDS
 from thief.readers.numbers import BadCell
-from thief.readers.period_ends import END_WORDS, period_starts
+from thief.readers.period_ends import AS_WRITTEN, marks_ends, names_an_end, starts_of, with_late_midnights
 from thief.readers.table import Table
-from thief.readers.words import has, spaced
+from thief.readers.words import has
 from thief.support.arrays import Array
 
 _ISSUED = r"creat|issue|publi|updat|export"
@@ -93,7 +94,7 @@ def time_column(table: Table) -> int:
     def rank(column: int) -> tuple[bool, bool, bool]:
         name, stamps = table.header[column], " ".join(cell_of(row, column) for row in table.body.rows[:5])
         issued = has(_ISSUED, name) or bool(re.search(r"[ T]\d\d:(?!00|15|30|45)\d\d", stamps))
-        return issued, has(END_WORDS, spaced(name)), stated_clock(name) != "UTC"
+        return issued, names_an_end(name), stated_clock(name) != "UTC"
 
     return min(table.dated, key=rank)
 
@@ -130,7 +131,7 @@ def _clock_column(table: Table, named: int | None) -> int | None:
     """The column that holds only the time of day. A start goes before an end."""
     first_row = table.body.rows[0][: len(table.header)]
     columns = [at for at, cell in enumerate(first_row) if is_clock(cell.strip()) and named in (None, at)]
-    return min(columns, key=lambda at: has(END_WORDS, spaced(table.header[at])), default=None)
+    return min(columns, key=lambda at: names_an_end(table.header[at]), default=None)
 
 
 def _check_offsets(table: Table, column: int, clock: Array, offset: Array, timezone: str) -> None:
@@ -141,6 +142,21 @@ def _check_offsets(table: Table, column: int, clock: Array, offset: Array, timez
                 int(np.isnan(offset).argmax()),
                 "this time has no UTC offset, though others do. Add one, or set `file_timezone` (--file-timezone).",
             )
+
+
+def _on_clocks(clock: Array, offset: Array, timezone: str, market: MarketParams) -> dict[str, Array]:
+    """Times that are written in `timezone` or with offsets, as the seconds on each clock that a file may mean."""
+    summer = np.ones(len(clock), dtype=bool)
+    local = seconds(as_times(clock).tz_localize(timezone, ambiguous=summer, nonexistent="shift_forward"))
+    real = as_times(np.where(np.isnan(offset), local, clock - offset).astype(np.int64)).tz_localize("UTC")
+    zones = {market.timezone, auction_clock(market)}
+    return {AS_WRITTEN: clock} | {zone: seconds(real.tz_convert(zone).tz_localize(None)) for zone in zones}
+
+
+def _period_column(table: Table) -> int | None:
+    """The column that numbers the periods. Of an hour and its quarter-hours, it is the finer one."""
+    columns = [at for at in table.find(PERIOD_WORDS) if at not in table.dated]
+    return max(columns, key=lambda at: len(set(table.cells(at))), default=None)
 
 
 def row_times(
@@ -160,27 +176,35 @@ def row_times(
         table.remarks.append(f"times without an offset were taken as {stated}, by the file's title or columns")
     timezone = stated or market.timezone
 
-    clock, offset, _ = table.moments(column, order)
-    time_of_day, is_counted = column, False
-    numbered = [i for i in table.find(PERIOD_WORDS) if i not in table.dated] if hour is None else [hour]
+    clock, offset, _ = table.moments(column, order, as_starts=False)
+    time_of_day, is_counted, are_ends = column, False, False
     has_only_dates = not (clock % DAY).any()
+    numbered = _period_column(table) if has_only_dates and hour is None else hour
     if has_only_dates and clock_column is not None:
-        clock, offset, _ = table.moments(column, order, clock=clock_column)
+        clock, offset, _ = table.moments(column, order, clock=clock_column, as_starts=False)
         time_of_day = clock_column
-    if has_only_dates and clock_column is None and numbered:
-        clock, is_counted = _numbered(table, numbered[0], clock, timezone)
-        offset = offset * np.nan
-    elif (clock % DAY).any():
-        is_wall_clock = fixed is None and np.isnan(offset).all()
-        clock = period_starts(table, time_of_day, clock, market, timezone if is_wall_clock else None)
-
-    # Several issues are no single run of rows.
-    if table.issues is None:
-        offset = mended_offsets(table, clock, offset, [timezone, market.timezone, CENTRAL_EUROPE])
     if fixed is not None:
         offset = np.where(np.isnan(offset), fixed, offset)
+    if has_only_dates and clock_column is None and numbered is not None:
+        clock, is_counted = _numbered(table, numbered, clock, timezone)
+        offset = offset * np.nan if fixed is None else offset
+    elif (clock % DAY).any():
+        clock = with_late_midnights(clock)
+        are_ends = marks_ends(table, time_of_day, _on_clocks(clock, offset, timezone, market), market)
+
+    is_wall_clock = np.isnan(offset).all()
+
+    def starts_in(zone: str) -> Array:
+        return starts_of(clock, zone if is_wall_clock else None) if are_ends else clock
+
+    if are_ends:
+        table.remarks.append(f"{table.header[time_of_day]!r} marks the end of each period")
+    if not stated and is_wall_clock and (clock % DAY).any():
+        timezone = unstated_clock(table, market, None if is_counted else starts_in)
+    starts = starts_in(timezone)
+    # Several issues are no single run of rows.
+    if table.issues is None and fixed is None:
+        offset = mended_offsets(table, clock, offset, [timezone, market.timezone, CENTRAL_EUROPE])
     if not stated:
-        _check_offsets(table, column, clock, offset, timezone)
-    if not stated and np.isnan(offset).all() and (clock % DAY).any():
-        timezone = unstated_clock(table, market, None if is_counted else clock)
-    return locate(clock, timezone, market, offset, table.issued)
+        _check_offsets(table, column, starts, offset, timezone)
+    return locate(starts, timezone, market, offset, table.issued)

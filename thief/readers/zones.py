@@ -7,6 +7,7 @@ from dataclasses import replace
 from thief.market.columns import CLOSES, PRICE
 from thief.market.zones import ZONES, find_zone, zone_key
 from thief.readers.headers import quantity_of, volume_kind
+from thief.readers.reading import UnknownContent
 from thief.readers.table import Table
 from thief.readers.words import has, spaced
 from thief.support.errors import InputError
@@ -30,14 +31,14 @@ _ZONE_HEADERS = [
     r"^(region|market|location|geo)$",
 ]
 _TITLE = re.compile(r"(?i)(?:(?:bidding|price) ?)?(?:zone|area|bzn|country)\W+(.{2,30})")
-_PRICE_WORDS = r"(?i)\b(prices?|day|ahead|spot|eur|mwh|in)\b"
+_PRICE_WORDS = r"(?i)\b(prices?|day|ahead|spot|eur|mwh|in|electricity|power|wholesale)\b"
 _PLACES = {*map(zone_key, ZONES), *(zone.country for zone in ZONES.values()), "CH", "GB", "DEATLU"}
 
 
 def place_key(name: str, zone: str | None) -> str:
     """As `zone_key`. A name that is no place by itself may be one in the country of `zone`, as South is in Italy."""
     key, known = zone_key(name), find_zone(zone)
-    within = zone_key(f"{known.country} {name}") if known and key and key not in _PLACES else key
+    within = zone_key(f"{known.country} {name}") if known and not key.isdigit() and key and key not in _PLACES else key
     return within if within in _PLACES else key
 
 
@@ -60,7 +61,9 @@ def pick_zones(place: str, offered: Iterable[str], zone: str | None) -> list[str
     accepted = {wanted, "DEATLU"} if wanted in ("DELU", "AT", "LU") else {wanted}
     if picked := [name for name, key in keys.items() if key in accepted]:
         return picked
-    raise InputError(f"{place}: holds {listed}, not the zone {zone}. Download that zone, or change `zone` (--zone).")
+    raise UnknownContent(
+        f"{place}: holds {listed}, not the zone {zone}. Download that zone, or change `zone` (--zone)."
+    )
 
 
 def is_place(name: str) -> bool:
@@ -94,6 +97,12 @@ def _in_title(table: Table, zone: str | None) -> list[str]:
 
 def _zone_column(table: Table, zone: str | None) -> int | None:
     """By its header, or else as the one whose cells are several zones with the market's among them."""
+    if country := _country_of(zone):
+        # A column of that country's zones is more exact than one of countries, whatever it is called.
+        for column in (i for i in range(len(table.header)) if i not in table.dated and table.is_text(i)):
+            names = set(table.cells(column))
+            if len(names) < len(_PLACES) and country in (_country_of(place_key(name, zone)) for name in names):
+                return column
     for pattern in _ZONE_HEADERS:
         for column in (i for i, header in enumerate(table.header) if has(pattern, spaced(header))):
             names = set(table.cells(column)) - {""}
@@ -143,11 +152,12 @@ def check_country(table: Table, zone: str | None, quantities: Collection[str]) -
         return
     column = _zone_column(replace(table, remarks=[]), zone)
     names = _in_title(table, zone) if column is None else list(set(table.cells(column)))
-    of_prices = [header for header in table.header if quantity_of(header) == PRICE]
-    of_volumes = [header for header in table.header if volume_kind(header)]
+    of_prices = [place_of_prices(header, zone) or "" for header in table.header if quantity_of(header) == PRICE]
+    by_zone = [place for header in table.header for place in places_in(header, zone) if _country_of(place)]
+    of_volumes = [place for header in table.header if volume_kind(header) for place in places_in(header, zone)]
 
-    def country_in(headers: list[str]) -> list[str]:
-        return _country_among([*names, *(place for header in headers for place in places_in(header, zone))], zone)
+    def country_in(places: list[str]) -> list[str]:
+        return _country_among([*names, *places, *by_zone], zone)
 
     if PRICE in quantities and (country := country_in(of_prices)):
         raise InputError(

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from thief.market.columns import PRICE
 from thief.params import MarketParams
 from thief.readers.cells import Sheet, read_sheets
 from thief.readers.content import NotData
@@ -21,7 +22,9 @@ from thief.readers.layouts import (
     wide,
 )
 from thief.readers.reading import Found, Request, UnknownContent
-from thief.readers.table import Table, tables_in, to_table
+from thief.readers.stacked import tables_in
+from thief.readers.table import Table, to_table
+from thief.readers.words import has
 from thief.readers.zones import check_country
 from thief.support.errors import InputError
 
@@ -47,11 +50,29 @@ def read_sheet(sheet: Sheet, request: Request) -> Found:
     return read_layout(to_table(sheet, request.market.date_order), request)
 
 
+def _refuse_a_later_market(table: Table) -> None:
+    title = f"{table.title} {table.body.tab}"
+    if has("intraday|imbalance|balancing", title) and not has("day ?ahead", " ".join([title, *table.header])):
+        raise UnknownContent(
+            f"{table.body.place}: by its title, these prices are not of the day-ahead auction. "
+            "Download those, or name the price with --column price=HEADER."
+        )
+
+
+def _is_daily_summary(found: Found, request: Request) -> bool:
+    """Whether it has one value a day of what comes by period."""
+    by_period = [reading.times.dropna() for reading in found.readings if reading.quantity not in request.closes]
+    return bool(by_period) and all(times.tz is None and (times == times.normalize()).all() for times in by_period)
+
+
 def read_layout(table: Table, request: Request) -> Found:
     table = with_issue_times(table, request.market)
     answers = (layout(table, request) for layout in _TABLES)
     found = next(filter(None, answers), None) or long.read(table, request)
-    check_country(table, request.market.zone, {reading.quantity for reading in found.readings})
+    quantities = {reading.quantity for reading in found.readings}
+    check_country(table, request.market.zone, quantities)
+    if PRICE in quantities and PRICE not in request.matched:
+        _refuse_a_later_market(table)
     return replace(found, notes=list(dict.fromkeys(table.notes)))
 
 
@@ -76,6 +97,10 @@ def recognise(path: Path, data: bytes, request: Request) -> list[Found]:
             refusal = error
     if not results:
         raise next(iter(unknown.values()), refusal)
+    results = [found for found in results if not _is_daily_summary(found, request)] or results
     if unknown:
-        results[0].notes.append(f"The table from line {next(iter(unknown))} on holds nothing known, and was left out.")
+        place = next(iter(unknown))
+        results[0].notes.append(
+            f"The table from line {place} on holds nothing of use to this market, and was left out."
+        )
     return results

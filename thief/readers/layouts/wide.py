@@ -18,7 +18,7 @@ from thief.support.arrays import Array
 from thief.support.errors import InputError
 
 _LAYOUT = "table with one row a day"
-_TRADED = r"\b(volum\w*|quantit\w+|mengen?|turnover)\b"
+_TRADED = r"\b(volum\w*|quantit\w+|mengen?|turnover|traded)\b"
 # 7, H07, Hour 3B, 07-08, price_h7
 _NUMBERED = re.compile(r"(?:[^\W\d]+ ?){0,2}(\d{1,3}) ?([ab])?(?: \d\d?)?(?: ?(?:h|uhr))?")
 

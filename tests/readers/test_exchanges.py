@@ -322,3 +322,8 @@ def test_a_next_page_keeps_the_clock_of_its_title(read):
 )
 def test_a_zones_own_prices_may_mention_its_country(read, text):
     assert values(read(text, zone="SE3")) == LOCAL
+
+
+def test_of_an_hour_and_its_quarters_the_quarters_count(read):
+    lines = [f"20251001,{n // 4 + 1},{n + 1},{n}" for n in range(96)]
+    pd.testing.assert_frame_equal(read("\n".join(["Data,Ora,Periodo,Price", *lines])), read(plainly("2025-10-01", 15)))

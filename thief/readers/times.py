@@ -156,7 +156,12 @@ def _on_clocks(clock: Array, offset: Array, timezone: str, market: MarketParams)
 def _period_column(table: Table) -> int | None:
     """The column that numbers the periods. Of an hour and its quarter-hours, it is the finer one."""
     columns = [at for at in table.find(PERIOD_WORDS) if at not in table.dated]
-    return max(columns, key=lambda at: len(set(table.cells(at))), default=None)
+    for column in columns[1:]:
+        labels = set(table.cells(column))
+        counts_quarters = labels >= {str(number) for number in range(1, 93)} and all(map(str.isdecimal, labels))
+        if counts_quarters and len(labels) <= 100:
+            return column
+    return columns[0] if columns else None
 
 
 def row_times(

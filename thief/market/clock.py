@@ -33,7 +33,7 @@ def day_grid(first: pd.Timestamp, last: pd.Timestamp, resolution: int) -> pd.Dat
 
 def skipped(grid: pd.DatetimeIndex, timezone: str) -> pd.DatetimeIndex:
     """The local times that the spring change leaves out."""
-    return grid[grid.tz_localize(timezone, ambiguous=np.ones(len(grid), dtype=bool), nonexistent="NaT").isna()]
+    return grid[is_skipped(seconds(grid), timezone)]
 
 
 def doubled(local: Array, timezone: str) -> Array:

@@ -158,10 +158,12 @@ def marks_ends(table: Table, column: int, walls: Mapping[str, Array], market: Ma
     is_a_span = len(re.findall(r"(?<![\d:+])\d\d?:\d\d", re.sub(r"-\d\d:\d\d$", "", first_cell))) > 1
     if is_a_span:
         return False
-    local = walls[market.timezone]
-    if names_an_end(header) and local.min() % DAY == 0 and local.max() % DAY >= DAY - _HOUR:
-        table.notes.append(f"By its name, {header!r} was taken as the end of each period. If not, call it `time`.")
-    if names_an_end(header) or _closes_days_with_24(table.cells(column)):
+    if names_an_end(header):
+        local = walls[market.timezone]
+        if local.min() % DAY == 0 and local.max() % DAY >= DAY - _HOUR:
+            table.notes.append(f"By its name, {header!r} was taken as the end of each period. If not, call it `time`.")
+        return True
+    if _closes_days_with_24(table.cells(column)):
         return True
     if has(_START_WORDS, spaced(header)):
         return False

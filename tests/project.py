@@ -66,6 +66,11 @@ class Project:
     def copy(self, folder):
         return Project(shutil.copytree(self.folder, folder, symlinks=True))
 
+    def clone(self, *options):
+        """A colleague's, beside this one."""
+        self.run("git", "clone", "-q", *options, ".", str(folder := self.folder.with_name("clone")))
+        return Project(folder)
+
     def set(self, settings):
         """Change params.yaml, by dotted keys."""
         yaml = YAML(typ="safe", pure=True)

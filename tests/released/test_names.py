@@ -11,7 +11,7 @@ from typer.main import get_command
 from tests.helpers import ROOT
 from thief.commands.cli import app
 
-RELEASE, SECOND_RELEASE = "3d2a36e", "fffa499"
+RELEASES = RELEASE, SECOND_RELEASE, THIRD_RELEASE = "3d2a36e", "fffa499", "3e3fb43"
 
 
 def unpack_release(folder, release=RELEASE):

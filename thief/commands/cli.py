@@ -12,11 +12,13 @@ from thief.commands.reconcile import reconcile
 from thief.commands.series import series
 from thief.commands.settle import settle
 from thief.commands.track import track
+from thief.commands.upgrade import upgrade
+from thief.project.risks import warn_of_unseen_raw_files
 from thief.support.console import plain_failures
 from thief.support.cores import collect_garbage_rarely
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (init, ingest, forecast, settle, track, series, reconcile, evaluate):
+for command in (init, upgrade, ingest, forecast, settle, track, series, reconcile, evaluate):
     app.command()(command)
 
 
@@ -30,11 +32,14 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def thief(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the release and exit.")
     ] = False,
 ) -> None:
     """Day-ahead electricity price forecasts for battery trading."""
+    if context.invoked_subcommand != "upgrade":
+        warn_of_unseen_raw_files()
 
 
 def main() -> None:

@@ -4,6 +4,7 @@ import sys
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 
+from thief.project.risks import warn_of_old_files
 from thief.project.source import STAMP, TEMPLATE, stamp
 from thief.support.console import plain_failures, run_stage
 from thief.support.cores import collect_garbage_rarely
@@ -24,6 +25,7 @@ def main() -> None:
     scripts = {path.stem: path for path in (TEMPLATE / "stages").glob("[!_]*.py")}
     with plain_failures():
         if name == "package":
+            warn_of_old_files()
             return write_stamp()
         spec = spec_from_file_location(name, choose(scripts, name, "stage"))
     assert spec and spec.loader

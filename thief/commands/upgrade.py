@@ -1,0 +1,29 @@
+"""`thief upgrade`: today's pipeline for a project that an earlier release made."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from thief.support.console import say
+
+
+def upgrade(
+    dry_run: Annotated[bool, Option("--dry-run", help="Show the changes, and write nothing.")] = False,
+) -> None:
+    """Bring a project's files up to this release, and keep your edits."""
+    from thief.artifacts.files import atomic
+    from thief.project.upgrade import plan_upgrade
+
+    changes = plan_upgrade(Path())
+    for change in changes:
+        print(change.diff())
+        if not dry_run:
+            with atomic(change.path.resolve()) as partial:
+                partial.write_bytes(change.after.encode(errors="surrogateescape"))
+    if not changes:
+        say("The project is up to date.")
+    elif not dry_run:
+        say(f"Changed {', '.join(str(change.path) for change in changes)}. Next, run `dvc repro` and commit.")
+        if any(Path("data/raw").glob("*.dvc")):
+            say("Run `dvc push` too, as it may have missed your raw files. `dvc checkout` restores deleted ones.")

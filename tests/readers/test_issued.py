@@ -145,3 +145,10 @@ def test_a_fault_is_named_with_its_place(read, row, words):
 def test_a_time_of_export_is_no_time_of_issue(read):
     with pytest.raises(InputError, match="every value of res_forecast was issued after the day that it is for"):
         read(issues(ahead=1).assign(issued="2026-01-01 10:00"))
+
+
+def test_a_file_on_the_fixed_clock_keeps_its_skipped_spring_hour_beside_issues(read):
+    times = pd.date_range("2025-03-29", "2025-03-31 23:00", freq="h")
+    fixed = pd.DataFrame({"time": times, "price": 50, "res_forecast": 1000 + 10 * np.arange(len(times))})
+    spring_day = read(fixed, issues("2025-04-01", days=2)).table.loc["2025-03-30", "res_forecast"]
+    assert spring_day.tolist() == fixed["res_forecast"][24:48].tolist()

@@ -86,9 +86,10 @@ class _Series:
             )
 
     def _refuse_conflicts(self, rows: pd.DataFrame) -> None:
-        """On a clock without offsets, the doubled autumn hour may have two values."""
+        """On a clock without offsets, the doubled autumn hour may have two values, and the skipped spring hour one."""
         passes_twice = _wall(rows["moment"].to_numpy() + _HOUR, self._market.timezone) == rows["local"]
-        rows = rows[rows["has_zone"] | ~passes_twice]
+        is_skipped = _wall(rows["moment"].to_numpy(), self._market.timezone) != rows["local"]
+        rows = rows[rows["has_zone"] | ~(passes_twice | is_skipped)]
         alike = rows.groupby(["moment", "issued", "periods"])
         differs = (rows["value"] - alike["value"].transform("first")).abs() > rounding(self.quantity)
         if not differs.any():

@@ -1,7 +1,7 @@
 # What to run. docs/params.md explains every key.
 markets: [demo]  # de and es are defined below too
 models: [blend, arx, narx]
-hierarchies: [block, spread]  # or combined, adjusted_spread, block_spread
+hierarchies: [block, spread]  # or combined, adjusted_spread, block_spread, or your own from `hierarchy`
 
 # Files in data/raw/<market>/ are read when there are any; otherwise the data comes from `source`.
 # Add `as_of: "11:30"` to forecast from what is known before the auction: docs/bidding.md.
@@ -29,10 +29,13 @@ model:
 
 hierarchy:
   efficiency: 0.9  # the battery efficiency (η) that the hierarchy adjusted_spread assumes
+  # steps: {weights: custom.ideas.steps}  # series of your own: docs/extending.md
+  # diagonal: {like: spread, estimator: variance}  # a variant, which fits no model
 
 covariance:
   estimator: schafer_strimmer  # or ledoit_wolf, variance, identity
   half_life: null  # set a number of days to give recent errors more weight
+  shrinkage: null  # set an intensity from 0 to 1, in place of the estimated one
 
 reconcile:
   method: mint  # or bottom_up
@@ -56,6 +59,12 @@ battery:
     sell_fee: 0
   orders: null  # your exchange's limits on exclusive groups, such as {groups: 3, blocks: 15}; null for a fixed schedule
   site: null  # set to site.csv for limits that vary by time, and for your own solar or wind: docs/battery.md
+
+evaluate:
+  metrics: {}  # your own, such as {absolute: custom.ideas.absolute}: docs/extending.md
+
+report:
+  trading_day: {}  # the day to draw for each market, such as {de: "2023-07-02"}
 
 # How to compute. Changing these does not make any stage run again.
 run:

@@ -14,12 +14,13 @@ from thief.artifacts import paths
 from thief.artifacts.chunks import Chunk
 from thief.artifacts.tables import read_panel
 from thief.chain.in_memory import reconcile_refit
+from thief.covariance import estimator_for
 from thief.hierarchy import build_hierarchy
 from thief.known.history import LAGS
 from thief.known.panel import Panel
 from thief.models.blend import DEFAULT_MEMBERS, Blend
 from thief.models.mean import rescale_errors
-from thief.params import CovarianceParams, load_params
+from thief.params import load_params
 from thief.reconcile import mint
 from thief.support.arrays import Array
 from thief.support.console import run_stage
@@ -48,7 +49,7 @@ class Refit:
         fitted = rescale_errors(fitted, self.panel, [series])
         errors = series.weights @ self.panel.price[LAGS : LAGS + self.window].T - fitted
         refit = Chunk.pack(series.names, mean(members)[:, self.window :].T, errors)
-        return reconcile_refit([refit], series, CovarianceParams(), mint)
+        return reconcile_refit([refit], series, estimator_for("schafer_strimmer"), mint)
 
 
 def fit_members(panel: Panel, window: int) -> list[Refit]:

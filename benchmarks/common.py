@@ -13,13 +13,14 @@ from thief.artifacts.chunks import Chunk
 from thief.backtest.tasks import plan_tasks, share_features
 from thief.backtest.workers import run_locally
 from thief.chain.in_memory import reconcile_refit
+from thief.covariance import estimator_for
 from thief.evaluation.benchmarks import BASE
-from thief.hierarchy import build_hierarchy, hours
+from thief.hierarchy import build_hierarchy
 from thief.known.cut import known_panel
 from thief.known.history import LAGS
 from thief.known.panel import Panel
 from thief.models.base import Forecaster
-from thief.params import CovarianceParams, MarketParams
+from thief.params import MarketParams
 from thief.reconcile import mint
 from thief.sources.load import first_day_needed, load_market
 from thief.support.arrays import Array
@@ -51,7 +52,7 @@ def backtest_in_memory(
     model: Forecaster, panel: Panel, window: int = WINDOW, hierarchy: str = "combined", *, every: int = 1
 ) -> dict[str, Array]:
     """The base and the reconciled curves, (days, periods), from every core. NaN where `every` skips a refit."""
-    series = hours(panel.periods) if hierarchy == BASE else build_hierarchy(hierarchy, panel.periods)
+    series = build_hierarchy(hierarchy, panel.periods)
     curves = {method: np.full((len(panel) - LAGS - window, panel.periods), np.nan) for method in (BASE, hierarchy)}
     whole = plan_tasks(model, panel, series, window)
     tasks = [task for task in whole if (task.day - whole[0].day).days // model.refit_every % every == 0]
@@ -65,7 +66,7 @@ def backtest_in_memory(
             base, first = np.hstack([chunk.forecasts for chunk in chunks]), (day - whole[0].day).days
             days = slice(first, first + len(base))
             curves[BASE][days] = base[:, -panel.periods :]
-            curves[hierarchy][days] = reconcile_refit(chunks, series, CovarianceParams(), mint)
+            curves[hierarchy][days] = reconcile_refit(chunks, series, estimator_for("schafer_strimmer"), mint)
     return curves
 
 

@@ -1,1 +1,1 @@
-"""Your own models. docs/models.md shows how to write one and name it in params.yaml."""
+"""Your own models and functions. docs/extending.md shows how to write them and name them in params.yaml."""

@@ -8,7 +8,7 @@ from thief.artifacts import paths
 from thief.artifacts.files import remove
 from thief.artifacts.tables import read_panel, read_series, write_forecasts
 from thief.backtest.rolling import Group, backtest, backtest_groups
-from thief.hierarchy import GROUPS
+from thief.hierarchy import GROUPS, OWN_GROUP
 from thief.market.leads import LEADS, with_lead
 from thief.models import load_model
 from thief.params import Params, load_params
@@ -21,6 +21,12 @@ def _remove_outputs(market: str, model: str, group: str, lead: int) -> None:
     remove(paths.forecasts(market, model, group, lead))
 
 
+def _groups(market: str, series: str | None) -> list[str]:
+    """Ours, and the user's that the features stage has stored."""
+    own = sorted(path.stem for path in paths.series_folder(market).glob(f"*{OWN_GROUP}.parquet"))
+    return [series] if series else [*GROUPS, *own]
+
+
 def _run_lead(params: Params, market: str, model: str, series: str | None, lead: int) -> None:
     forecaster = load_model(model, choose(params.model, model, "model")).at_lead(lead)
     panel, window = read_panel(paths.panel(market), lead), params.backtest[market].window_at(lead)
@@ -31,7 +37,7 @@ def _run_lead(params: Params, market: str, model: str, series: str | None, lead:
             paths.errors(market, model, name, lead),
             paths.checkpoints(market, model, name, lead),
         )
-        for name in ([series] if series else GROUPS)
+        for name in _groups(market, series)
     }
     if series:
         forecasts = [backtest(forecaster, panel, window=window, **vars(groups[series]), run=params.run, label=label)]
@@ -50,7 +56,7 @@ def main(market: str, model: str, series: Annotated[str | None, Argument()] = No
         if lead in params.backtest[market].leads:
             _run_lead(params, market, model, series, lead)
         else:
-            for group in [series] if series else GROUPS:
+            for group in _groups(market, series):
                 _remove_outputs(market, model, group, lead)
 
 

@@ -7,6 +7,7 @@ from thief.artifacts.files import read_json
 from thief.artifacts.raw import check_raw_files
 from thief.artifacts.stale import remove_stale_outputs
 from thief.artifacts.tables import read_panel
+from thief.evaluation.accuracy import own_metrics
 from thief.evaluation.files import read_outcomes, write_evaluation
 from thief.evaluation.metrics import caveats
 from thief.evaluation.scoring import evaluate
@@ -35,7 +36,8 @@ def main() -> None:
         markets = (with_site(outcomes, site, params.market[outcomes.market]) for outcomes in markets)
     if params.battery.orders:
         markets = (with_training_errors(outcomes, params) for outcomes in markets)
-    evaluation = evaluate(markets, params.battery, workers=worker_count(params.run.workers))
+    metrics = own_metrics(params.evaluate.metrics, "params.yaml: evaluate.metrics")
+    evaluation = evaluate(markets, params.battery, workers=worker_count(params.run.workers), metrics=metrics)
     about = {market: read_json(paths.notes(market)) for market in params.markets}
     foreign = {market: notes["currency"] for market, notes in about.items() if notes.get("currency", EUR) != EUR}
     write_evaluation(evaluation, [market for market, notes in about.items() if notes["simulated"]], foreign)

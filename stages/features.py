@@ -2,17 +2,16 @@
 
 from functools import partial
 
-from threadpoolctl import threadpool_limits
-
 from thief.artifacts import paths
-from thief.artifacts.files import write_json
+from thief.artifacts.files import remove, write_json
 from thief.artifacts.market import read_market
 from thief.artifacts.tables import write_panel, write_series
-from thief.hierarchy import plan_groups
+from thief.hierarchy import series_by_group
 from thief.known.cut import known_panel
 from thief.known.notes import notes_on_further_days
 from thief.params import load_params
 from thief.support.console import run_stage, say
+from thief.support.cores import one_thread
 from thief.support.errors import choose
 
 
@@ -23,14 +22,15 @@ def main(market: str) -> None:
     data = read_market(paths.market_data(market))
     cut = partial(known_panel, data, market, params.market[market], start=test.start, end=test.end)
     # Estimates from weather must not differ with the number of cores, or another machine would refit everything.
-    with threadpool_limits(1):
+    with one_thread():
         panel, notes = cut(window=test.window)
         further = [cut(window=test.window_at(lead), horizon=lead)[0] for lead in test.leads[1:]]
     notes += notes_on_further_days(further, data, params.market[market], test.start)
-    groups = plan_groups(params.hierarchies, panel.periods, params.hierarchy.efficiency)
+    groups = series_by_group([variant.hierarchy for variant in params.listed_variants().values()], panel.periods)
     for note in notes:
         say(f"{market}: {note}")
     write_panel(paths.panel(market), panel, further)
+    remove(paths.series_folder(market))
     for group, series in groups.items():
         write_series(paths.series(market, group), series)
     about = {"simulated": data.simulated, "source": data.source, "notes": data.notes + notes}

@@ -1,24 +1,47 @@
 """Read, download or simulate a market's data and its neighbours', and put it on the fixed local clock."""
 
 from thief.artifacts import paths
-from thief.artifacts.market import write_market
+from thief.artifacts.market import read_market, write_market
 from thief.artifacts.raw import borrow_raw_files
-from thief.params import load_params
+from thief.market.data import MarketData
+from thief.params import Params, load_params
 from thief.sources.load import first_day_needed, load_market
 from thief.sources.neighbours import with_neighbours
+from thief.sources.origin import origin_here, stored_origin, write_origin
 from thief.support.console import run_stage, say
-from thief.support.errors import choose
+from thief.support.errors import InputError, choose
+
+
+def _load(market: str, params: Params) -> MarketData:
+    settings, test = params.market[market], params.backtest[market]
+    first = first_day_needed(settings, test.start, test.window)
+    data = load_market(market, settings, paths.raw(market), first, test.end, start=test.start, horizon=test.horizon)
+    return with_neighbours(data, market, params.market, paths.RAW, first, test.end)
+
+
+def _keep_stored(market: str, reason: str) -> None:
+    folder = paths.market_data(market)
+    say(f"warning: {folder}: kept as it is, since {reason}. To fetch anew, delete it and run `dvc repro`.")
+    say(f"{market}: {read_market(folder).source}")
 
 
 def main(market: str) -> None:
     params = load_params()
-    settings, test = choose(params.market, market, "market"), choose(params.backtest, market, "market")
-    for name in (market, *settings.neighbours):
+    choose(params.backtest, market, "market")
+    for name in (market, *choose(params.market, market, "market").neighbours):
         borrow_raw_files(name)
-    first = first_day_needed(settings, test.start, test.window)
-    data = load_market(market, settings, paths.raw(market), first, test.end, start=test.start, horizon=test.horizon)
-    data = with_neighbours(data, market, params.market, paths.RAW, first, test.end)
+    origin, stored = origin_here(market, params), stored_origin(market)
+    if stored and (lacking := origin.lacks(stored)):
+        return _keep_stored(market, f"it was made with {lacking}, which this machine lacks")
+    try:
+        data = _load(market, params)
+    except InputError as error:
+        # Only our code or a library has changed, and the data is as good as it was.
+        if origin != stored:
+            raise
+        return _keep_stored(market, f"it cannot be made again here: {str(error).splitlines()[0].rstrip('.')}")
     write_market(paths.market_data(market), data)
+    write_origin(market, origin)
     say(f"{market}: {data.source}")
 
 

@@ -6,19 +6,18 @@ from thief.artifacts import paths
 from thief.artifacts.covariances import read_index
 from thief.artifacts.tables import read_forecasts, read_series, split_at, write_curve
 from thief.chain.curves import curves_by_refit
-from thief.hierarchy import groups_of, stack
+from thief.hierarchy import stack
 from thief.market.leads import LEADS, with_lead
 from thief.params import load_params
-from thief.reconcile import METHODS
+from thief.reconcile import method_for
 from thief.support.console import progress, run_stage
 from thief.support.cores import worker_count
-from thief.support.errors import choose
 
 
 def main(market: str, model: str, hierarchy: str) -> None:
     params = load_params()
-    method = choose(METHODS, params.reconcile.method, "params.yaml: reconcile.method")
-    groups = groups_of(hierarchy)
+    variant = params.variant(hierarchy)
+    method, groups = method_for(variant.method, f"params.yaml: {variant.origins['method']}"), variant.hierarchy.groups
     S = stack([read_series(paths.series(market, group)) for group in groups]).weights
     covariances = paths.covariances(market, model, hierarchy)
 

@@ -12,15 +12,16 @@ PACKAGE = ROOT / "thief"
 # Each may import only those in earlier rows.
 LAYERS = [
     {"support"},
-    {"hierarchy", "covariance", "reconcile", "params", "uncertainty"},
+    {"hierarchy", "covariance", "reconcile"},
+    {"params", "uncertainty"},
     {"market"},
     {"known"},
-    {"readers", "artifacts", "inputs", "project"},
+    {"readers", "artifacts", "inputs"},
     {"providers", "models", "trading"},
     {"sources", "backtest", "evaluation"},
-    {"chain", "report", "own"},
+    {"chain", "report", "comparison", "own"},
     {"live"},
-    {"record"},
+    {"record", "project"},
     {"commands", "released"},
 ]
 # These tables import nothing of ours, so anything may read them.

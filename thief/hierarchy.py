@@ -1,15 +1,25 @@
-"""Series as rows of weights over the day's periods, and hierarchies as stacks of them."""
+"""Series as rows of weights over the day's periods, and hierarchies as stacks of them.
 
-from collections.abc import Callable, Sequence
+A hierarchy is a function from the number of periods to its series, as `blocks` and `spreads` are. A user's may return
+a data frame with a row for each series. The periods themselves are always added.
+"""
+
+from collections.abc import Callable, Sequence, Sized
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from thief.support.arrays import Array
 from thief.support.errors import choose
+from thief.support.functions import Named, OwnFunction
 
 HOURS = 24
 BOTTOM = "hours"
+# The periods alone, as a hierarchy.
+UNRECONCILED = "base"
+# It ends the name of a user's group of series, which so cannot be that of one of ours.
+OWN_GROUP = ".own"
 
 
 @dataclass(frozen=True)
@@ -109,7 +119,7 @@ def block_spreads(periods: int) -> Series:
     return stack([hours(periods)[:0], *(_differences(_means(periods, length)) for length in lengths)])
 
 
-# Each takes the periods in a day, and the efficiency of adjusted spreads. dvc.yaml lists their names too.
+# Each takes the periods in a day, and the efficiency of adjusted spreads.
 GROUPS: dict[str, Callable[[int, float], Series]] = {
     BOTTOM: lambda periods, _: hours(periods),
     "blocks": lambda periods, _: blocks(periods),
@@ -137,12 +147,73 @@ def featured_hierarchy(listed: Sequence[str]) -> str:
     return "spread" if "spread" in listed else listed[-1]
 
 
+def _in_period_order(matrix: Any, names: Sequence[str]) -> Any:
+    """A frame whose columns are the periods' names may have them in any order."""
+    return matrix[list(names)] if set(getattr(matrix, "columns", [])) == set(names) else matrix
+
+
+def given_series(matrix: Any, periods: int, source: OwnFunction) -> Series:
+    """The rows of a user's frame or array, checked. Rows without a name are numbered."""
+    labels = list(matrix.names if isinstance(matrix, Series) else matrix.index if hasattr(matrix, "columns") else [])
+    matrix = matrix.weights if isinstance(matrix, Series) else _in_period_order(matrix, hours(periods).names)
+    count = len(matrix) if isinstance(matrix, Sized) and getattr(matrix, "ndim", 2) == 2 else 1
+    weights = source.numbers(matrix, (max(count, 1), periods), "a row for each series and a column for each period")
+    names = [f"series_{label}" if isinstance(label, int) else str(label) for label in labels or range(count)]
+    units = dict(zip(hours(periods).names, np.eye(periods), strict=True))
+    for name, row in zip(names, weights, strict=True):
+        if not row.any():
+            raise source.fault(f"gives the series {name} no weight at all. Leave it out.")
+        is_taken = name in ("date", "period") or (name in units and (row != units[name]).any())
+        if is_taken or names.count(name) > 1:
+            raise source.fault(f"calls a series '{name}', a name that is taken. Give each its own.")
+    return Series(tuple(names), np.ascontiguousarray(weights))
+
+
+def period_of(weights: Array) -> Array:
+    """For each row, the period that it is by itself, or -1."""
+    is_period = (np.count_nonzero(weights, axis=1) == 1) & (weights.sum(axis=1) == 1)
+    return np.where(is_period, weights.argmax(axis=1), -1)
+
+
+@dataclass(frozen=True)
+class Hierarchy:
+    """One of ours by its name, or a user's with its function of `weights`. efficiency: that of adjusted spreads."""
+
+    name: str
+    weights: Named | None = None
+    efficiency: float = 0.9
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        """The names under which its series and their forecasts are stored. Hierarchies share them where they can."""
+        if self.weights is not None:
+            return self.name + OWN_GROUP, BOTTOM
+        return (BOTTOM,) if self.name == UNRECONCILED else groups_of(self.name)
+
+    def by_group(self, periods: int) -> dict[str, Series]:
+        if self.weights is None:
+            return {group: GROUPS[group](periods, self.efficiency) for group in self.groups}
+        function = OwnFunction(self.weights, f"hierarchy {self.name}".strip())
+        given = given_series(function(periods), periods, function)
+        rows = np.flatnonzero(period_of(given.weights) < 0)
+        if not len(rows):
+            raise function.fault("returned only the periods themselves, which leaves nothing to reconcile.")
+        own = Series(tuple(given.names[row] for row in rows), given.weights[rows])
+        return dict(zip(self.groups, [own, hours(periods)], strict=True))
+
+    def series(self, periods: int) -> Series:
+        """Their `weights` are its summing matrix S, (series, periods)."""
+        return stack(list(self.by_group(periods).values()))
+
+
 def build_hierarchy(hierarchy: str, periods: int = HOURS, efficiency: float = 0.9) -> Series:
-    """The series of a hierarchy. Their `weights` are its summing matrix S, (series, periods)."""
-    return stack([GROUPS[group](periods, efficiency) for group in groups_of(hierarchy)])
+    """The series of one of our hierarchies, by its name."""
+    return Hierarchy(hierarchy, efficiency=efficiency).series(periods)
 
 
-def plan_groups(hierarchies: Sequence[str], periods: int, efficiency: float = 0.9) -> dict[str, Series]:
-    """Every group's series, with none in a group that the hierarchies do not use."""
-    used = {group for hierarchy in hierarchies for group in groups_of(hierarchy)}
-    return {name: make(periods, efficiency) if name in used else hours(periods)[:0] for name, make in GROUPS.items()}
+def series_by_group(hierarchies: Sequence[Hierarchy], periods: int) -> dict[str, Series]:
+    """Every group's series, with none in a group of ours that the hierarchies do not use."""
+    groups = dict.fromkeys(GROUPS, hours(periods)[:0])
+    for hierarchy in hierarchies:
+        groups |= hierarchy.by_group(periods)
+    return groups

@@ -5,12 +5,16 @@ periods' forecasts G ŷ, (days, periods). The coherent forecasts of all series a
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy.linalg import LinAlgError, cholesky, solve_triangular
 
 from thief.support.arrays import Array
 from thief.support.errors import InputError
+from thief.support.functions import Named, OwnFunction, own_function
+
+Method = Callable[[Array, Array, Array], Array]
 
 # Tried in turn, as shares of each variance, while W is singular.
 _RIDGES = (0.0, 1e-6, 1e-4, 1e-2)
@@ -47,4 +51,15 @@ def bottom_up(S: Array, W: Array, forecasts: Array) -> Array:
     return forecasts[:, -S.shape[1] :]
 
 
-METHODS: dict[str, Callable[[Array, Array, Array], Array]] = {"mint": mint, "bottom_up": bottom_up}
+METHODS: dict[str, Method] = {"mint": mint, "bottom_up": bottom_up}
+
+
+def _checked(function: OwnFunction, S: Array, W: Array, forecasts: Array) -> Array:
+    wanted = "a row for each day and a column for each period"
+    return function.numbers(function(S, W, forecasts), (len(forecasts), S.shape[1]), wanted)
+
+
+def method_for(name: Named, setting: str = "params.yaml: reconcile.method") -> Method:
+    """One of `METHODS`, or a user's function whose results are checked."""
+    own = own_function(name, METHODS, setting)
+    return partial(_checked, own) if own else METHODS[str(name)]

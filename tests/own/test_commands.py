@@ -8,6 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 import thief
+from tests.helpers import ROOT
 from thief.commands.cli import app
 from thief.sources.simulated import simulate
 
@@ -153,3 +154,30 @@ def test_bands_outcomes_and_inputs_are_no_models(forecasts, columns, models):
     pd.DataFrame({name: by_time(forecasts) + 9 * (name not in right) for name in columns}).to_csv("other.csv")
     scores = json.loads(run("evaluate", "other.csv", "base.csv", *PRICES, "--format", "json"))
     assert list(scores)[:-2] == models and scores[models[0]]["mae"] == scores["base.csv"]["mae"]
+
+
+@pytest.mark.parametrize(
+    ("columns", "name"),
+    [
+        ({"forecast": 0, "low": -0.01, "high": 0.01}, "own.csv"),
+        ({"forecast": 0, "q05": -0.01, "q25": 0, "q75": 0, "q95": 0.01}, "own.csv"),
+        ({"LEAR": 0, "LEAR-lo-90": -0.01, "LEAR-hi-90": 0.01, "LEAR-lo-50": 0, "LEAR-hi-50": 0, "DNN": 1}, "LEAR"),
+    ],
+)
+def test_a_files_own_band_is_scored(forecasts, columns, name):
+    prices = pd.read_csv("prices.csv", index_col="time")["price"]
+    forecast = prices + np.where(np.arange(len(prices)) % 4, 5, 0)
+    pd.DataFrame({header: forecast + shift for header, shift in columns.items()}).to_csv("own.csv")
+    scores = json.loads(run("evaluate", "own.csv", *PRICES, "--format", "json"))
+    assert (scores[name]["coverage"], scores[name]["width"]) == (25, 0.02) and "pinball" not in scores[name]
+    assert all("pinball" in scores[other] for other in scores.keys() - {name, "oracle"})
+
+
+def test_evaluate_takes_a_projects_orders_and_metrics(forecasts):
+    text = (ROOT / "params.yaml").read_text(encoding="utf-8").replace("orders: null", "orders: {groups: 1, blocks: 3}")
+    Path("params.yaml").write_text(text.replace("metrics: {}", "metrics: {own: thief.evaluation.accuracy.mae}"))
+    command = ["evaluate", "base.csv", *PRICES, "--params", "params.yaml", "--format", "json", "--zone"]
+    scores = json.loads(run(*command, "DE-LU"))["base.csv"]
+    assert scores["orders.profit_low"] < scores["orders.profit"] and scores["own"] == scores["mae"]
+    with pytest.raises(thief.InputError, match=r"battery\.orders: .* Give --zone"):
+        run(*command[:-1], "--timezone", "America/New_York")

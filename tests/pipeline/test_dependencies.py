@@ -1,19 +1,26 @@
-"""A stage's dependencies in dvc.yaml are the code that it imports, lazily too, and the schemas of its settings."""
+"""A stage's stamp holds the code that it imports, lazily too, and dvc.yaml lists the settings that it reads."""
 
 import ast
 import re
+from pathlib import Path
 
 import pytest
 from ruamel.yaml import YAML
 
 from tests.helpers import ROOT
-from thief.params import Params
+from thief.models import MODELS
+from thief.params import Params, load_params
+from thief.project.stamps import stamp_makers
 
 STAGES = YAML(typ="safe").load(ROOT / "dvc.yaml")["stages"]
-# Messages, types, the clock and the use of cores. No edit of these can change a result.
+STAMPED = sorted(STAGES.keys() - {"package"})
+# No edit of these can change a result.
+SUPPORT = ["arrays", "console", "cores", "errors", "fingerprint", "functions", "now", "pool", "settings"]
 WITHOUT_EFFECT = {
-    ROOT / f"thief/support/{name}.py" for name in ["arrays", "console", "cores", "errors", "now", "pool", "settings"]
+    ROOT / f"thief/{name}.py" for name in ["artifacts/files", "released/paths", *(f"support/{n}" for n in SUPPORT)]
 }
+# What a stage reads of these sections is written into its stamp.
+IN_THE_STAMP = {"evaluate": {"evaluate"}, "report": {"evaluate", "report"}}
 
 
 def source_of(module):
@@ -32,48 +39,44 @@ def modules_named_in(path):
             yield node.value.split(":")[0]
 
 
-def code_used_by(script):
-    found, waiting = set(), [script]
+def code_used_by(name):
+    """With ARX as the only model."""
+    found, waiting = set(), [ROOT / "stages" / f"{name}.py"]
     while waiting:
         path = waiting.pop()
         if path in found or path.is_relative_to(ROOT / "thief/params") or path in WITHOUT_EFFECT:
             continue
         found.add(path)
-        for module in modules_named_in(path):
-            parts = module.split(".")
-            # The top-level package only names the public interface, and imports it on first use.
-            waiting += filter(None, (source_of(".".join(parts[:n])) for n in range(2, len(parts) + 1)))
-    return {path for path in found if len(ast.parse(path.read_text(encoding="utf-8")).body) > 1}
+        modules = [module for module in modules_named_in(path) if module.startswith("thief.")]
+        if path == ROOT / "thief/models/__init__.py":
+            table = [name.partition(":")[0] for kind, name in MODELS.items() if kind != "arx"]
+            modules = [module for module in modules if module not in table]
+        imported = [module.rpartition(".")[0] for module in modules if f'"{module}:' not in path.read_text("utf-8")]
+        waiting += filter(None, map(source_of, modules + imported))
+    return found
 
 
-def sections(name):
-    return {key.partition(".")[0] for key in STAGES[name].get("params", [])}
+def stamp_of(name):
+    """Its path in dvc.yaml, for the demo's ARX."""
+    (path,) = (path for path in STAGES[name]["deps"] if path.startswith("data/stamps/"))
+    for key, value in {"market": "demo", "model": "arx", "hierarchy": "spread"}.items():
+        path = path.replace(f"${{item.{key}}}", value)
+    return Path(path)
 
 
-def mismatches(name, dependencies):
-    used = code_used_by(ROOT / "stages" / f"{name}.py")
-    used |= set(filter(None, (source_of(f"thief.params.{section}") for section in sections(name))))
-    listed = [ROOT / path for path in dependencies if path.startswith(("thief/", "stages/"))]
-    missing = [path for path in used if not any(path.is_relative_to(entry) for entry in listed)]
-    needless = [entry for entry in listed if not any(path.is_relative_to(entry) for path in used)]
-    return [sorted(path.relative_to(ROOT).as_posix() for path in paths) for paths in (missing, needless)]
+@pytest.mark.parametrize("name", STAMPED)
+def test_a_stamp_holds_exactly_the_imported_code(name, monkeypatch):
+    make, read, read_bytes = stamp_makers(load_params(ROOT / "params.yaml"))[stamp_of(name)], set(), Path.read_bytes
+    make()
+    monkeypatch.setattr(Path, "read_bytes", lambda path: read.add(path) or read_bytes(path))
+    make()
+    sources = {path for path in read if path.suffix == ".py" and not path.is_relative_to(ROOT / "thief/params")}
+    assert sources == code_used_by(name)
 
 
-# The folder stage only ever writes its own name.
-@pytest.mark.parametrize("name", sorted(STAGES.keys() - {"folder"}))
-def test_dependencies_are_the_imported_code_and_the_stages_own_schemas(name):
-    assert mismatches(name, STAGES[name]["deps"]) == [[], []]
-
-
-@pytest.mark.parametrize("name", STAGES)
+@pytest.mark.parametrize("name", STAMPED)
 def test_a_stage_lists_the_sections_that_it_reads(name):
-    code = "".join(path.read_text(encoding="utf-8") for path in code_used_by(ROOT / "stages" / f"{name}.py"))
+    code = "".join(path.read_text(encoding="utf-8") for path in code_used_by(name))
     read = set(re.findall(rf"\bparams\.({'|'.join(Params.model_fields)})\b", code))
-    assert read - {"run"} <= sections(name)
-
-
-def test_the_check_notices_a_missing_and_a_needless_file():
-    swapped = [path.replace("reconcile.py", "covariance.py") for path in STAGES["reconcile"]["deps"]]
-    missing, needless = mismatches("reconcile", swapped)
-    assert missing == ["stages/reconcile.py", "thief/params/reconcile.py", "thief/reconcile.py"]
-    assert needless == ["stages/covariance.py", "thief/covariance.py", "thief/params/covariance.py"]
+    listed = {key.partition(".")[0] for key in STAGES[name]["params"]}
+    assert read - {"run"} <= listed | IN_THE_STAMP.get(name, set())

@@ -8,7 +8,8 @@ from ruamel.yaml import YAML
 from tests.project import Project, executed_by
 from thief.sources.simulated import simulate
 
-LAST = {"evaluate", "report"}
+# The first stage always runs.
+LAST = {"package", "evaluate", "report"}
 RECONCILE = {"reconcile@demo-arx-spread"}
 
 
@@ -57,7 +58,7 @@ def test_the_first_run_prints_no_warning(finished):
 def test_every_output_is_stored_once_also_after_a_refit_to_the_same_bytes(project):
     shutil.rmtree(project.folder / ".thief")
     with (project.folder / "thief/models/arx.py").open("a") as code:
-        code.write("# An edit\n")
+        code.write("UNUSED = 1\n")
     assert "in 12 of 12 refits" in project.run("dvc", "repro", "base_forecasts").stderr
     assert stored_once(project, "data/errors", ".thief")
 
@@ -66,11 +67,13 @@ def test_a_first_run_stores_every_output_once(finished):
     assert stored_once(finished, "data", ".thief")
 
 
-def test_a_schema_makes_only_its_own_stages_stale(project):
-    for name in ("__init__", "covariance"):
-        with (project.folder / f"thief/params/{name}.py").open("a") as code:
+def test_a_comment_reruns_nothing(project):
+    for name in ("models/arx", "support/errors", "readers/cells", "params/battery"):
+        with (project.folder / f"thief/{name}.py").open("a") as code:
             code.write("# An edit\n")
-    assert set(json.loads(project.run("dvc", "status", "--json").stdout)) == {"covariances@demo-arx-spread"}
+    (project.folder / "custom/.#mine.py").symlink_to("someone@host.1234")
+    assert project.repro() == {"package"}
+    assert project.run("git", "status", "--porcelain", "dvc.lock", "reports", "versions.txt").stdout == ""
 
 
 @pytest.mark.slow
@@ -79,7 +82,7 @@ def test_editing_reconciliation_reruns_it_and_what_follows(project):
         code.write('\nMETHODS["mint"] = lambda *arguments: mint(*arguments) + 1\n')
     assert project.repro() == RECONCILE | LAST
     project.set({"reconcile.method": "bottom_up"})
-    assert set(json.loads(project.run("dvc", "status", "--json").stdout)) == RECONCILE
+    assert set(json.loads(project.run("dvc", "status", "--json").stdout)) == RECONCILE | {"package"}
 
 
 @pytest.mark.slow
@@ -120,7 +123,7 @@ def test_adding_a_market_and_a_model_leaves_the_others_cached_and_dropping_them_
     )
     added = {"features@other", "base_forecasts@demo-weekly"}
     executed = project.repro(*added, *RECONCILE)
-    assert executed == added | {"folder", "fetch@other"}
+    assert executed == added | {"package", "fetch@other"}
 
     project.set({"markets": ["demo"], "models": ["arx"]})
     (own := project.folder / "data/market/other/mine.parquet").write_bytes(pd.DataFrame({"a": [1]}).to_parquet())
@@ -133,13 +136,15 @@ def test_adding_a_market_and_a_model_leaves_the_others_cached_and_dropping_them_
 
 @pytest.mark.slow
 def test_a_clone_with_crlf_line_ends_pulls_executes_nothing_and_fits_only_new_days(project, tmp_path):
+    (project.folder / "site.csv").write_bytes(b"time,max_charge_mw\r\n2025-03-02 12:00,0\r\n2025-03-02 13:00,0\r\n")
+    project.set({"battery.site": "site.csv"})
+    assert project.repro() == LAST
     project.run("dvc", "remote", "add", "-d", "shared", str(tmp_path / "remote"))
     project.commit()
     project.run("dvc", "push")
-    project.run("git", "clone", "-q", "-c", "core.autocrlf=true", ".", str(tmp_path / "clone"))
-    clone = Project(tmp_path / "clone")
+    clone = project.clone("-c", "core.autocrlf=true")
     clone.run("dvc", "pull")
-    assert clone.repro() == set()
+    assert clone.repro() == {"package"}
     assert (clone.folder / "reports/index.html").read_bytes() == (project.folder / "reports/index.html").read_bytes()
 
     clone.set({"backtest.demo.end": "2025-03-19"})
@@ -163,9 +168,7 @@ def test_an_experiment_reruns_the_least_and_shows_its_setting_and_its_metrics(pr
 @pytest.mark.slow
 def test_experiments_use_the_workspaces_raw_files_and_fits_and_keep_the_files_out_of_git(project):
     simulate(5, 60).table["2024-12-01":"2025-03-31"].to_csv(project.folder / "data/raw/demo/secret.csv")
-    refused = project.run("dvc", "exp", "run", "--temp", "-S", "battery.cost=1", "-s", "evaluate", check=False)
-    assert refused.returncode and "Run `dvc repro fetch@demo` in the workspace" in refused.stderr
-
+    assert "Files: secret.csv" in project.run("dvc", "exp", "run", "--temp", "fetch").stderr
     project.run("dvc", "exp", "run", "base_forecasts")
     longer = project.run("dvc", "exp", "run", "--temp", "-S", "backtest.demo.end='2025-03-14'", "base_forecasts")
     assert "Files: secret.csv" in longer.stderr and "in 2 of 14 refits" in longer.stderr
@@ -199,5 +202,5 @@ def test_a_neighbours_new_data_reruns_only_the_markets_that_use_it(project):
     (file := project.folder / "data/raw/near/market.csv").parent.mkdir()
     for last in ("2024-12-20", "2025-01-02"):
         simulate(2, 60).table["2024-12-01":last].to_csv(file)
-        assert project.repro("features@demo", "features@other") == {"folder", "fetch@other", "features@other"}
+        assert project.repro("features@demo", "features@other") == {"package", "fetch@other", "features@other"}
     assert pd.read_parquet(project.folder / "data/features/other/panel.parquet").iloc[-1].notna().all()

@@ -1,5 +1,6 @@
 """The wheel, in an environment of its own that borrows only the third-party libraries from this one."""
 
+import errno
 import json
 import os
 import re
@@ -43,9 +44,11 @@ def test_the_wheel_makes_a_project_that_runs_and_notices_an_upgrade(tmp_path):
     assert "Expected profit" in project.run("thief", "forecast", "--market", "demo").stdout
 
     with (site / "thief/reconcile.py").open("a") as code:
-        code.write("# A later release\n")
-    assert project.repro("package") == {"package"}
-    assert set(json.loads(project.run("dvc", "status", "--json").stdout)) == first
+        code.write("LATER_RELEASE = True\n")
+    assert project.repro() == {"package", "reconcile@demo-arx-spread"}
+    pins = set((ROOT / "constraints.txt").read_text().lower().replace("_", "-").replace(".yaml", "-yaml").split())
+    recorded = project.run("git", "show", "HEAD:versions.txt").stdout.splitlines()[1:]
+    assert {"dvc", "numpy", "numba"} < {pin.partition("==")[0] for pin in recorded} and set(recorded) <= pins
 
 
 def test_init_keeps_the_users_files(tmp_path):
@@ -61,6 +64,29 @@ def test_init_writes_nothing_where_a_file_is_in_the_way(tmp_path):
     with pytest.raises(InputError, match="data: a file stands where"):
         create_project(tmp_path)
     assert os.listdir(tmp_path) == ["data"]
+
+
+def test_init_inside_a_repository_uses_it_unless_it_ignores_the_folder(tmp_path):
+    (outer := Project(tmp_path / "company")).folder.mkdir()
+    outer.run("git", "init", "-q")
+    (outer.folder / ".gitignore").write_text("/scratch/\n")
+    for name in ("teams/battery", "scratch/battery"):
+        create_project(outer.folder / name)
+    assert [path.parent.parent.name for path in outer.folder.glob("*/*/.git")] == ["scratch"]
+    outer.commit()
+    assert Project(outer.clone().folder / "teams/battery").repro("fetch") == {"package", "fetch@demo"}
+
+
+def test_init_on_a_full_disk_leaves_whole_files_or_none(tmp_path, monkeypatch):
+    def full(path, content):
+        path.write_text("")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch, pytest.raises(OSError, match=r"No space.*params\.yaml"):
+        patch.setattr(Path, "write_bytes", full)
+        create_project(tmp_path)
+    assert os.listdir(tmp_path) == []
+    assert create_project(tmp_path) == []
 
 
 def test_help_loads_no_numerical_library():

@@ -132,6 +132,6 @@ def test_a_cluster_survives_a_lost_worker_and_is_sent_custom_code(prepared, expe
             assert (forecasts["h05"] == level).all()
 
         with (project.folder / "thief/models/scaling.py").open("a") as code:
-            code.write("# Edited here, and not on the workers.\n")
+            code.write("EDITED = 'here, and not on the workers'\n")
         refused = project.stage(*STAGE, check=False)
         assert refused.returncode == 1 and re.search("error: a Dask worker has other model code", refused.stderr)

@@ -48,7 +48,7 @@ def test_a_clone_pulls_the_same_bytes_from_s3(endpoint, tmp_path):
     with (project.folder / ".dvc/config").open("a") as config:
         config.write(f"['remote \"team\"']\n    url = s3://{BUCKET}/thief\n    endpointurl = {endpoint}\n")
     # Between them, a file and a folder.
-    stages = ["folder", "fetch@demo"]
+    stages = ["package", "fetch@demo"]
     assert project.repro(*stages) == set(stages)
     project.commit()
     project.run("dvc", "push", "--remote", "team", *stages)

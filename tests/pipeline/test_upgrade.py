@@ -14,7 +14,7 @@ import pytest
 from tests.helpers import ROOT
 from tests.project import Project
 from tests.providers.server import Providers
-from tests.released.test_names import RELEASE, SECOND_RELEASE, unpack_release
+from tests.released.test_names import RELEASE, SECOND_RELEASE, THIRD_RELEASE, unpack_release
 from thief.evaluation.uncertainty import BAND_MEASURES
 
 SETTINGS = {
@@ -33,6 +33,7 @@ STAGES = {
     RELEASE: ["package", "folder de", "fetch de", "features de", *FITS_BY_GROUP, *LAST_STAGES],
     SECOND_RELEASE: ["package", "folder", "fetch de", "features de", "base_forecasts de mine", *LAST_STAGES],
 }
+STAGES[THIRD_RELEASE] = STAGES[SECOND_RELEASE]
 FORECAST = ["forecast", "--market", "de", "--date", "2025-04-04", "--band-days", "0", "--format", "json"]
 
 MODEL = """
@@ -186,6 +187,15 @@ def test_the_old_pipeline_reruns_from_the_saved_downloads_to_the_same_metrics(re
     assert_kept(before, after, tolerance=1e-6)
     changed = project.run("git", "status", "--porcelain").stdout.splitlines()
     assert {line[3:] for line in changed} <= {"dvc.lock", "reports/metrics.json"}
+
+
+@pytest.mark.slow
+def test_after_thief_upgrade_it_is_todays_pipeline_with_the_same_metrics(released, project, providers):
+    project.run("thief", "upgrade")
+    assert (project.folder / "dvc.yaml").read_bytes() == (ROOT / "dvc.yaml").read_bytes()
+    assert "warning" not in project.run("dvc", "repro").stderr and providers.requests == []
+    assert_kept(with_bands_blank(released.metrics), with_bands_blank(read_metrics(project)), tolerance=1e-6)
+    assert "The same in both: mine base, mine combined." in project.run("thief", "compare", "HEAD").stdout
 
 
 def test_a_forecast_from_the_saved_downloads_is_the_same(released, project, providers):

@@ -34,8 +34,13 @@ def unpack_covariance(packed: Array) -> Array:
     return packed.astype(float).take(_triangle(size)[1])
 
 
-def write_covariances(path: Path, names: Sequence[str], refits: Refits, further: Iterable[Refits] = ()) -> None:
-    """Write each refit day's packed W, whose rows are the series `names`. further: those at the leads from 2 on."""
+def write_covariances(
+    path: Path, names: Sequence[str], refits: Refits, further: Iterable[Refits] = (), intensities: Sequence[float] = ()
+) -> None:
+    """Write each refit day's packed W, whose rows are the series `names`. further: those at the leads from 2 on.
+
+    intensities: the shrinkage of each of `refits`. It is read after them, so it may fill as they are made.
+    """
     with atomic(path) as partial, zipfile.ZipFile(partial, "w") as archive:
 
         def add(name: str, values: Array) -> None:
@@ -47,6 +52,7 @@ def write_covariances(path: Path, names: Sequence[str], refits: Refits, further:
         for lead, own in enumerate(chain([refits], further), 1):
             for day, packed in own:
                 add(f"{stored_prefix(lead)}{day}", packed)
+        add("intensities", np.array(intensities, dtype=float))
 
 
 def read_index(path: Path, lead: int = 1) -> tuple[list[str], list[date]]:
@@ -63,3 +69,9 @@ def read_covariances(path: Path, days: Iterable[date], lead: int = 1) -> Iterato
     with reading(path, zipfile.BadZipFile, ValueError, KeyError, EOFError), np.load(path) as archive:
         for day in days:
             yield archive[f"{stored_prefix(lead)}{day}"]
+
+
+def read_intensities(path: Path) -> Array:
+    """The shrinkage at each refit for the next day. It is NaN without shrinkage, and empty from earlier releases."""
+    with reading(path, zipfile.BadZipFile, ValueError, KeyError, EOFError), np.load(path) as archive:
+        return np.asarray(archive.get("intensities", []), dtype=float)

@@ -76,6 +76,12 @@ def check_version(path: Path, version: int) -> None:
         raise InputError(f"{path}: format version {version} is from a newer release. Upgrade spread-thief.")
 
 
+def distrust(path: Path) -> None:
+    """DVC's cache may hold a link to a damaged file. DVC checks it, and drops it, only if it is not read-only."""
+    with suppress(OSError):
+        path.chmod(path.stat().st_mode | stat.S_IWUSR)
+
+
 @contextmanager
 def reading(path: Path, *damage: type[Exception]) -> Iterator[None]:
     """Report a missing artifact, or one whose reader raises `damage`, with the remedy."""
@@ -86,6 +92,7 @@ def reading(path: Path, *damage: type[Exception]) -> Iterator[None]:
     except InputError:
         raise
     except damage as error:
+        distrust(path)
         raise InputError(f"{path}: damaged ({error}). Run `dvc repro --force` to make it again.") from None
 
 

@@ -4,8 +4,10 @@ from pathlib import Path
 
 from thief.market.leads import lead_name
 
+PIPELINE = Path("dvc.yaml")
 DATA = Path("data")
 RAW = DATA / "raw"
+STAMPS = DATA / "stamps"
 EVALUATION = DATA / "evaluation"
 REPORTS = Path("reports")
 METRICS = REPORTS / "metrics.json"
@@ -39,8 +41,12 @@ def notes(market: str) -> Path:
     return DATA / "features" / market / "notes.json"
 
 
+def series_folder(market: str) -> Path:
+    return DATA / "features" / market / "series"
+
+
 def series(market: str, group: str) -> Path:
-    return DATA / "features" / market / "series" / f"{group}.parquet"
+    return series_folder(market) / f"{group}.parquet"
 
 
 def _at_lead(group: str, lead: int) -> str:

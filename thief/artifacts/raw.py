@@ -1,6 +1,5 @@
 """The user's raw files, for `dvc exp run --temp` and `--queue`, whose folder has only what git and DVC track."""
 
-import hashlib
 import os
 import shutil
 from collections.abc import Sequence
@@ -8,19 +7,12 @@ from pathlib import Path
 
 from thief.artifacts import paths
 from thief.support.errors import InputError
-
-
-def _visible_files(folder: Path) -> list[Path]:
-    files = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
-    return sorted(file for file in files if not any(part.startswith(".") for part in file.parts))
+from thief.support.folders import content_digest, visible_files, warn_of_broken_links
 
 
 def raw_digest(market: str) -> str:
     """Of the names and contents of the market's files."""
-    folder, digest = paths.raw(market), hashlib.sha256()
-    for name in sorted(file.as_posix() for file in _visible_files(folder)):
-        digest.update(os.fsencode(name) + hashlib.sha256((folder / name).read_bytes()).digest())
-    return digest.hexdigest()
+    return content_digest(paths.raw(market))
 
 
 def _left_behind(market: str) -> list[Path]:
@@ -28,13 +20,27 @@ def _left_behind(market: str) -> list[Path]:
     # What `dvc add` tracks is the experiment's own version.
     if paths.workspace() == Path() or paths.raw(market).with_name(f"{market}.dvc").exists():
         return []
-    return [path for file in _visible_files(home) if not (path := paths.raw(market) / file).exists()]
+    here = (paths.raw(market) / file.relative_to(home) for file in visible_files(home))
+    return [path for path in here if not path.exists()]
 
 
 def borrow_raw_files(market: str) -> None:
     for path in _left_behind(market):
         path.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(paths.workspace() / path, path)
+
+
+def make_raw_folder(market: str, neighbours: Sequence[str]) -> None:
+    """DVC starts no stage whose dependency is missing."""
+    folder = paths.raw(market)
+    if not os.path.lexists(folder):
+        folder.mkdir(parents=True)
+        # Git keeps no empty folder, and a clone needs this one too.
+        (folder / ".gitkeep").touch()
+    # DVC stops at a broken link, and does not say that it is one.
+    warn_of_broken_links(folder)
+    for name in (market, *neighbours):
+        borrow_raw_files(name)
 
 
 def check_raw_files(market: str, neighbours: Sequence[str] = ()) -> None:

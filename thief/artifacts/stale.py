@@ -12,7 +12,7 @@ from thief.artifacts.paths import DATA
 
 # Each folder's files, and what the parts of their paths name. Nothing else there is the pipeline's.
 _OUTPUTS = {
-    "market": (["*/*.parquet", "*/source.json"], ["market"]),
+    "market": (["*/*.parquet", "*/source.json", "*/origin.json"], ["market"]),
     "features": (["*/panel.parquet", "*/notes.json", "*/series/*.parquet"], ["market"]),
     "forecasts": (["*/*/*.parquet"], ["market", "model"]),
     "errors": (["*/*/*/*.npz", "*/*/*/keys.json"], ["market", "model"]),

@@ -1,6 +1,5 @@
 """Finished tasks on disk, at most one for each refit day and batch of series."""
 
-import stat
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -43,8 +42,6 @@ class Checkpoints:
         try:
             return read_chunk(path)
         except InputError:
-            # DVC's cache may hold a link to this file, and trusts it only while it is read-only.
-            path.chmod(path.stat().st_mode | stat.S_IWUSR)
             path.unlink()
             return None
 

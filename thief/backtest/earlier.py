@@ -4,37 +4,18 @@ DVC deletes a stage's outputs before it runs. But dvc.lock still names them, and
 """
 
 import hashlib
-import json
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
-from ruamel.yaml import YAML, YAMLError
+from ruamel.yaml import YAMLError
 
 from thief.artifacts.files import read_json
+from thief.artifacts.lock import LOCK, cached, cached_files
 from thief.support.errors import InputError
 
 # In a folder of chunks: the hash of what each depends on.
 KEYS_FILE = "keys.json"
-_LOCK = Path("dvc.lock")
-
-
-@lru_cache(maxsize=1)
-def _locked_outputs(lock: bytes) -> list[dict[str, Any]]:
-    return [out for stage in YAML(typ="safe").load(lock)["stages"].values() for out in stage.get("outs", [])]
-
-
-def _cached(md5: str) -> Path:
-    return _cache_folder(Path.cwd()) / "files" / "md5" / md5[:2] / md5[2:]
-
-
-@lru_cache(maxsize=1)
-def _cache_folder(project: Path) -> Path:
-    from dvc.config import Config
-
-    return Path(Config(str(project / ".dvc")).get("cache", {}).get("dir") or project / ".dvc" / "cache")
 
 
 def cached_twin(path: Path) -> Path | None:
@@ -42,7 +23,7 @@ def cached_twin(path: Path) -> Path | None:
     with suppress(OSError):
         if Path(".dvc").is_dir():
             content = path.read_bytes()
-            twin = _cached(hashlib.md5(content, usedforsecurity=False).hexdigest())
+            twin = cached(hashlib.md5(content, usedforsecurity=False).hexdigest())
             return twin if twin.read_bytes() == content else None
     return None
 
@@ -53,12 +34,7 @@ def _versions(folder: Path) -> Iterator[Mapping[str, Path]]:
         yield {path.name: path for path in folder.iterdir()}
     # Whatever is missing or unreadable here only costs a refit.
     with suppress(OSError, ValueError, KeyError, TypeError, YAMLError):
-        for out in _locked_outputs(_LOCK.read_bytes()):
-            if folder.is_relative_to(out["path"]) and (listing := _cached(out["md5"])).is_file():
-                files = {
-                    Path(out["path"], entry["relpath"]): entry["md5"] for entry in json.loads(listing.read_bytes())
-                }
-                yield {path.name: _cached(md5) for path, md5 in files.items() if path.parent == folder}
+        yield cached_files(LOCK.read_bytes(), folder)
 
 
 def earlier_fits(errors_folder: Path) -> dict[str, Path]:

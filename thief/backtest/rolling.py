@@ -5,12 +5,12 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import partial
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from thief.artifacts.chunks import Chunk
 from thief.artifacts.files import atomic
@@ -19,6 +19,7 @@ from thief.backtest.checkpoints import Checkpoints
 from thief.backtest.cluster import run_on_cluster
 from thief.backtest.earlier import earlier_fits
 from thief.backtest.fingerprint import model_fingerprint, task_keys
+from thief.backtest.leaks import needs_a_check, refuse_a_leak
 from thief.backtest.tasks import Task, plan_tasks_by_group, share_features
 from thief.backtest.workers import Finished, run_locally
 from thief.hierarchy import Series
@@ -26,8 +27,9 @@ from thief.known.history import LAGS
 from thief.known.panel import Panel
 from thief.models.base import Forecaster
 from thief.params import RunParams
+from thief.support.arrays import Array
 from thief.support.console import progress, say
-from thief.support.cores import worker_count
+from thief.support.cores import one_thread, worker_count
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,12 @@ def _execute(tasks: Sequence[Task], run: RunParams, fingerprint: str) -> Generat
         yield from run_locally(tasks, worker_count(run.workers))
 
 
+def _first_forecasts(tasks: Sequence[Task], run: RunParams, fingerprint: str) -> Array:
+    """Each series' forecast for the day of their refit. Nothing is saved."""
+    chunks = {id(finished.task): finished.chunk for finished in _execute(tasks, run, fingerprint)}
+    return np.concatenate([chunks[id(task)].forecasts[0] for task in tasks])
+
+
 def _estimate(first: Finished, tasks: Sequence[Task]) -> str:
     left = sum(len(task.series) for task in tasks) / len(first.task.series) - 1
     duration = timedelta(seconds=round(first.seconds * left / first.workers))
@@ -100,8 +108,12 @@ def backtest_groups(
             else:
                 due.append((task, own))
 
+    # No fit is saved before this check, so a saved first refit has passed it.
+    unchecked = [task for task, _ in due if task.day == by_day[0].day and not task.first_series]
+    if unchecked and needs_a_check(model):
+        refuse_a_leak(unchecked, partial(_first_forecasts, run=run, fingerprint=fingerprint))
     due.sort(key=lambda pair: pair[0].day)
-    with threadpool_limits(1):
+    with one_thread():
         tasks = share_features([task for task, _ in due], panel)
     results_of = {id(task): own for task, (_, own) in zip(tasks, due, strict=True)}
     refits, all_refits = len({task.day for task in tasks}), len({task.day for task in planned[0]})

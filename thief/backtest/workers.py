@@ -5,10 +5,9 @@ from collections.abc import Iterator, Sequence
 from time import perf_counter
 from typing import NamedTuple
 
-from threadpoolctl import threadpool_limits
-
 from thief.artifacts.chunks import Chunk
 from thief.backtest.tasks import Task, by_refit, run_refit
+from thief.support.cores import keep_to_one_thread, one_thread
 from thief.support.pool import map_processes
 
 _thread = threading.local()
@@ -25,8 +24,7 @@ def run_refit_on_worker(tasks: Sequence[Task]) -> list[tuple[Chunk, float]]:
     """Each task's chunk, and its share of the seconds."""
     if getattr(_thread, "prepared", None) != tasks[0].model:
         tasks[0].model.prepare()
-        # After prepare, which loads the model's libraries.
-        threadpool_limits(1)
+        keep_to_one_thread()
         _thread.prepared = tasks[0].model
     started = perf_counter()
     chunks = run_refit(tasks)
@@ -39,7 +37,7 @@ def run_locally(tasks: Sequence[Task], workers: int) -> Iterator[Finished]:
     tasks[0].model.prepare()
     _thread.prepared = tasks[0].model
     try:
-        with threadpool_limits(1):
+        with one_thread():
             for refit, results in map_processes(run_refit_on_worker, by_refit(tasks), workers):
                 yield from (Finished(task, *result, workers) for task, result in zip(refit, results, strict=True))
     finally:

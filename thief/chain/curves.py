@@ -1,15 +1,14 @@
 """The chain's second link: reconciled curves from a refit's W and its base forecasts."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import partial
 from pathlib import Path
 
 from thief.artifacts.covariances import read_covariances, unpack_covariance
+from thief.reconcile import Method
 from thief.support.arrays import Array
 from thief.support.pool import map_batches
-
-Method = Callable[[Array, Array, Array], Array]
 
 
 def reconciled_curves(method: Method, S: Array, packed_covariance: Array, base: Array) -> Array:
@@ -17,7 +16,7 @@ def reconciled_curves(method: Method, S: Array, packed_covariance: Array, base: 
     return method(S, unpack_covariance(packed_covariance), base)
 
 
-# Not in the stage's own file, which other processes cannot import in an installed project.
+# Not in the stage's own file, which other processes cannot import.
 def _reconcile(
     method: Method, S: Array, covariances: Path, lead: int, refits: Sequence[tuple[date, Array]]
 ) -> list[Array]:

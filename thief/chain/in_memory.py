@@ -4,28 +4,26 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from thief.artifacts.chunks import Chunk
 from thief.backtest.tasks import Task, plan_tasks, run_task
 from thief.backtest.workers import run_locally
-from thief.chain.covariances import packed_covariance
-from thief.chain.curves import Method, reconciled_curves
-from thief.covariance import estimator_for
-from thief.hierarchy import Series
+from thief.chain.covariances import estimator_of, packed_estimate
+from thief.chain.curves import reconciled_curves
+from thief.covariance import Estimator
+from thief.hierarchy import Series, featured_hierarchy
 from thief.known.panel import Panel
 from thief.models.base import Forecaster, Model
-from thief.params import CovarianceParams, Params
-from thief.reconcile import METHODS
+from thief.params import Params, Variant
+from thief.reconcile import Method, method_for
 from thief.support.arrays import Array
 from thief.support.console import progress
-from thief.support.cores import map_threads, worker_count
-from thief.support.errors import choose
+from thief.support.cores import map_threads, one_thread, worker_count
 
 
 def _run_on_one_thread(task: Task) -> Chunk:
     # OpenMP's limit holds for the calling thread only.
-    with threadpool_limits(1):
+    with one_thread():
         return run_task(task)
 
 
@@ -42,16 +40,23 @@ def _fit(tasks: list[Task], workers: int) -> list[Chunk]:
     return list(map_threads(_run_on_one_thread, parts, workers))
 
 
-def reconcile_refit(chunks: Sequence[Chunk], series: Series, covariance: CovarianceParams, method: Method) -> Array:
+def reconcile_refit(chunks: Sequence[Chunk], series: Series, estimator: Estimator, method: Method) -> Array:
     """The reconciled curves, (days, periods), from all the chunks of one refit in the order of their series."""
     base = np.hstack([chunk.forecasts for chunk in chunks])
-    return reconciled_curves(method, series.weights, packed_covariance(chunks, series.names, covariance), base)
+    return reconciled_curves(method, series.weights, packed_estimate(chunks, series.names, estimator).W, base)
+
+
+def estimator_and_method(variant: Variant) -> tuple[Estimator, Method]:
+    estimator = estimator_of(variant.covariance, variant.origins["estimator"])
+    return estimator, method_for(variant.method, f"params.yaml: {variant.origins['method']}")
 
 
 def forecast_curves(model: Forecaster, panel: Panel, series: Series, window: int, params: Params) -> Array:
-    """From one refit, the reconciled prices of the days after the window, on the fixed clock: (days, periods)."""
+    """From one refit, the reconciled prices of the days after the window, on the fixed clock: (days, periods).
+
+    params: those of a live forecast, which list one hierarchy.
+    """
     # A mistake in the settings should show before the fit.
-    estimator_for(params.covariance.estimator, params.covariance.half_life)
-    method = choose(METHODS, params.reconcile.method, "params.yaml: reconcile.method")
+    estimator, method = estimator_and_method(params.variant(featured_hierarchy(params.hierarchies)))
     chunks = _fit(plan_tasks(model.on(params.run.device), panel, series, window), worker_count(params.run.workers))
-    return reconcile_refit(chunks, series, params.covariance, method)
+    return reconcile_refit(chunks, series, estimator, method)

@@ -1,5 +1,6 @@
 """The `thief` command. Each subcommand is a file beside this one."""
 
+import sys
 from typing import Annotated
 
 import typer
@@ -15,7 +16,7 @@ from thief.commands.track import track
 from thief.commands.upgrade import upgrade
 from thief.project.risks import warn_of_unseen_raw_files
 from thief.support.console import plain_failures
-from thief.support.cores import collect_garbage_rarely
+from thief.support.cores import collect_garbage_rarely, keep_to_one_thread
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (init, upgrade, ingest, forecast, settle, track, series, reconcile, evaluate):
@@ -24,25 +25,25 @@ for command in (init, upgrade, ingest, forecast, settle, track, series, reconcil
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
+        from thief.project.source import release
 
-        print(f"spread-thief {version('spread-thief')}")
+        print(release())
         raise typer.Exit
 
 
 @app.callback()
 def thief(
-    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the release and exit.")
     ] = False,
 ) -> None:
     """Day-ahead electricity price forecasts for battery trading."""
-    if context.invoked_subcommand != "upgrade":
-        warn_of_unseen_raw_files()
 
 
 def main() -> None:
     collect_garbage_rarely()
+    keep_to_one_thread()
+    if sys.argv[1:2] != ["upgrade"]:
+        warn_of_unseen_raw_files()
     with plain_failures():
         app()

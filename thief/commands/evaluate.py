@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -15,6 +15,9 @@ from thief.support.errors import InputError, choose
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from thief.own.bands import Band
+    from thief.support.arrays import Array
 
 
 def _as_csv(scores: "pd.DataFrame") -> str:
@@ -30,6 +33,14 @@ _FORMATS: dict[str, Callable[["pd.DataFrame"], str]] = {
 }
 
 
+def _bands_on(days: "pd.Index", bands: Mapping[str, "Band"]) -> dict[str, list["Array"]]:
+    for name, band in bands.items():
+        if len(missing := days.difference(band.low.index.intersection(band.high.index))):
+            raise InputError(f"{name}: has a forecast but no band on {missing[0]:%Y-%m-%d}. Add it, or drop that day.")
+        say(f"{name}: coverage and width are those of the file's own {f'{band.level}% ' if band.level else ''}band.")
+    return {name: [band.low.loc[days].to_numpy(), band.high.loc[days].to_numpy()] for name, band in bands.items()}
+
+
 def evaluate(
     forecasts: Annotated[
         list[Path], Argument(metavar="FORECAST...", help="Files of forecasts. All are compared with the first model.")
@@ -38,7 +49,7 @@ def evaluate(
     timezone: options.Timezone,
     params: Annotated[
         Path | None,
-        Option(help="A params.yaml to take `battery` from. Default: the paper's battery, which makes one trade a day."),
+        Option(help="A params.yaml to take `battery` and metrics from. Default: the paper's single trade a day."),
     ] = None,
     output: Annotated[str, Option("--format", metavar="table|csv|json", help="The output format.")] = "table",
     zone: options.Zone = None,
@@ -52,14 +63,19 @@ def evaluate(
     """Score your own forecasts: errors and battery profit."""
     import pandas as pd
 
+    from thief.evaluation.accuracy import own_metrics
     from thief.market.days import describe_days
+    from thief.market.limits import price_limits
+    from thief.own.bands import read_bands
     from thief.own.day_tables import CURRENCY, read_quantity
     from thief.own.forecast_files import read_model_curves
     from thief.own.scores import score_days
     from thief.params import BatteryParams, load_params
 
     render = choose(_FORMATS, output, "--format")
-    battery = load_params(params).battery if params else BatteryParams()
+    project = load_params(params) if params else None
+    battery = project.battery if project else BatteryParams()
+    metrics = own_metrics(project.evaluate.metrics if project else {}, f"{params}: evaluate.metrics")
     if battery.site:
         raise InputError(f"{params}: battery.site: your own forecasts are scored without a site. Set it to null.")
     spelling = {"date_order": date_order, "decimal": decimal, "file_timezone": file_timezone, "time_marks": time_marks}
@@ -67,7 +83,10 @@ def evaluate(
     found = [(path, *model) for path in forecasts for model in read_model_curves(path, market).items()]
     names = [model for _, model, _ in found]
     unique = {model for model in names if model and names.count(model) == 1} - {"oracle"}
-    curves = {model if model in unique else f"{path}:{model}".rstrip(":"): curve for path, model, curve in found}
+    labels = {(path, model): model if model in unique else f"{path}:{model}".rstrip(":") for path, model, _ in found}
+    curves = {labels[path, model]: curve for path, model, curve in found}
+    in_files = {(path, model): band for path in forecasts for model, band in read_bands(path, market).items()}
+    bands = {labels[key]: band for key, band in in_files.items() if key in labels}
     actual = read_quantity(options.files_in(prices), market).dropna()
     money = actual.attrs.get(CURRENCY)
     for path, _, curve in found:
@@ -80,5 +99,15 @@ def evaluate(
     if len(unscored := reduce(pd.Index.union, forecast_days).difference(days)):
         say(f"Left out, because a price or one file's forecast is missing: {describe_days(unscored)}.")
     say(f"Scored {len(days)} days, {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}{f', in {money}' if money else ''}.")
+    limits = [price_limits(market, day.date(), money) for day in days] if battery.orders else []
+    if limits and not limits[0].known:
+        raise InputError(
+            f"{params}: battery.orders: orders need the auction's price limits, which are known for its zones in EUR. "
+            "Give --zone, such as DE-LU, or set battery.orders to null."
+        )
     on_days = {name: curve.loc[days].to_numpy() for name, curve in curves.items()}
-    sys.stdout.write(render(score_days(days.to_numpy(), actual.loc[days].to_numpy(), on_days, battery, actual)))
+    given = days.to_numpy(), actual.loc[days].to_numpy(), on_days, battery, actual
+    scores = score_days(*given, limits=limits, bands=_bands_on(days, bands), metrics=metrics)
+    if "pinball" in scores:
+        say("Where a file has no band, the measures of bands are those of ours, made from its earlier errors.")
+    sys.stdout.write(render(scores))

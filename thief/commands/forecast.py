@@ -21,7 +21,7 @@ def forecast(
     model: Annotated[str | None, Option(help="A model in params.yaml. Default: the first in `models`.")] = None,
     hierarchy: Annotated[
         str | None,
-        Option(help="The hierarchy to use. Default: spread if params.yaml lists it, or else the last one listed."),
+        Option(help="A hierarchy, or base for no reconciliation. Default: spread if listed, or else the last one."),
     ] = None,
     day: Annotated[
         str | None,

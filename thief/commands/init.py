@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from thief.support.console import say
+from thief.support.errors import InputError
 
 
 def _say_next_steps(folder: Path, name: str) -> None:
@@ -36,22 +37,29 @@ def init(
     zone: Annotated[
         str | None, Option(help="A bidding zone, such as DE-LU, FR or DK-1. Default: a simulated market.")
     ] = None,
+    paper: Annotated[bool, Option("--paper", help="Set up the paper's study of Germany and Spain.")] = False,
 ) -> None:
     """Make a project, with git and DVC set up."""
     from thief.project.create import create_project
 
-    kept = create_project(folder, zone)
+    if paper and zone is not None:
+        raise InputError("--paper: the paper's study has its own markets. Leave out --zone.")
+    kept = create_project(folder, zone, for_paper=paper)
     for path in kept:
         say(
-            f"{path}: kept, though it differs from a new project's. To get the new version, move this file away and "
-            "run again."
+            f"{path}: kept, though it differs from a new project's. To get the new version, run `thief upgrade` or "
+            "move this file away and run again."
         )
-    if zone is None:
+    if (paper or zone is not None) and folder / "params.yaml" in kept:
+        say(
+            f"{'--paper' if paper else '--zone'} was not applied: the folder has its own params.yaml, and the project "
+            "runs the markets in that file."
+        )
+    elif paper:
+        say(f"The paper's study is ready. Put its data in {folder / 'data/raw/de'} and {folder / 'data/raw/es'}.")
+        say(f"Then run it with: cd {shlex.quote(str(folder))} && dvc repro")
+    elif zone is None:
         what = "it" if folder / "params.yaml" in kept else "the simulated market"
         say(f"The project is ready. Run {what} with: cd {shlex.quote(str(folder))} && dvc repro")
-    elif folder / "params.yaml" in kept:
-        say(
-            "--zone was not applied: the folder has its own params.yaml, and the project runs the markets in that file."
-        )
     else:
         _say_next_steps(folder, zone)

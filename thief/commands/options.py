@@ -31,7 +31,9 @@ FileTimezone = Annotated[
 TimeMarks = Annotated[
     str | None, Option(help="Whether a time marks the start or end of its period, if the file does not show it.")
 ]
-Hierarchy = Annotated[str, Option(help="A hierarchy, such as block or spread.")]
+Hierarchy = Annotated[
+    str, Option(help="A hierarchy, such as block or spread, or a function such as custom.ideas.steps.")
+]
 Market = Annotated[str | None, Option(help="A market in params.yaml. Default: the only one in `markets`.")]
 Quiet = Annotated[bool, Option("--quiet", help="Print only warnings and errors on standard error. Useful with cron.")]
 Wait = Annotated[

@@ -38,15 +38,16 @@ def reconcile(
     ] = None,
     model: Annotated[str | None, Option(help="One of the file's models. Default: all, each in its own column.")] = None,
     time_marks: options.TimeMarks = None,
+    method: Annotated[str, Option(help="mint, bottom_up, or a function of yours such as custom.ideas.mine.")] = "mint",
 ) -> None:
     """Reconcile your own forecasts into one curve."""
     import pandas as pd
 
-    from thief.hierarchy import build_hierarchy
     from thief.known.panel import clock_times
     from thief.own.curves import errors_from_prices, reconcile_days
     from thief.own.day_tables import read_quantity
     from thief.own.forecast_files import read_all_series
+    from thief.own.hierarchies import series_of
     from thief.support.spreadsheet import as_text
 
     if (errors and prices) or not (errors or prices or estimator == "identity"):
@@ -55,10 +56,11 @@ def reconcile(
     market = options.market_from(
         timezone or (None if prices else "UTC"), column, zone=zone, resolution=resolution, **spelling
     )
-    series = build_hierarchy(hierarchy, market.periods)
-    models = read_all_series([forecasts, *(more or [])], market, series.names)
+    series = series_of(hierarchy, market.periods)
+    names = [name.lower() for name in series.names]
+    models = read_all_series([forecasts, *(more or [])], market, names)
     models = {model: choose(models, model, "--model")} if model else models
-    given = read_all_series([errors], market, series.names) if errors else {}
+    given = read_all_series([errors], market, names) if errors else {}
     actual = read_quantity(options.files_in(prices), market) if prices else None
     columns = {}
     for name, base in models.items():
@@ -68,7 +70,7 @@ def reconcile(
         if actual is not None:
             base, past = errors_from_prices(base, actual, series.weights, str(forecasts))
             say(f"The days before {base.index[0]:%Y-%m-%d} only supply errors, and are not reconciled.")
-        curves = reconcile_days(series.weights, base, past, estimator, window, str(errors))
+        curves = reconcile_days(series.weights, base, past, estimator, window, str(errors), method)
         times = pd.DatetimeIndex(clock_times(base.index.to_numpy(), market.periods), name="time")
         columns[name if len(models) > 1 else "forecast"] = pd.Series(curves.ravel(), times)
     table = pd.DataFrame(columns).set_axis(as_text(pd.Index(columns)), axis=1)

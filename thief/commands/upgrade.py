@@ -6,24 +6,33 @@ from typing import Annotated
 from typer import Option
 
 from thief.support.console import say
+from thief.support.errors import InputError
 
 
 def upgrade(
     dry_run: Annotated[bool, Option("--dry-run", help="Show the changes, and write nothing.")] = False,
 ) -> None:
-    """Bring a project's files up to this release, and keep your edits."""
+    """Bring a project's files up to this release."""
     from thief.artifacts.files import atomic
     from thief.project.upgrade import plan_upgrade
 
-    changes = plan_upgrade(Path())
+    planned = plan_upgrade(Path())
+    changes = [change for change in planned if not change.clashes]
     for change in changes:
         print(change.diff())
         if not dry_run:
             with atomic(change.path.resolve()) as partial:
                 partial.write_bytes(change.after.encode(errors="surrogateescape"))
-    if not changes:
-        say("The project is up to date.")
-    elif not dry_run:
+    if changes and not dry_run:
         say(f"Changed {', '.join(str(change.path) for change in changes)}. Next, run `dvc repro` and commit.")
         if any(Path("data/raw").glob("*.dvc")):
             say("Run `dvc push` too, as it may have missed your raw files. `dvc checkout` restores deleted ones.")
+    for change in planned:
+        if change.clashes:
+            places = "".join(f"\n  {clash}" for clash in change.clashes)
+            raise InputError(
+                f"{change.path}: left as it is, because your edits clash with this release's:{places}\n"
+                "Take this release's value there, or undo your edit for now, and run `thief upgrade` again."
+            )
+    if not planned:
+        say("The project is up to date.")

@@ -106,5 +106,6 @@ def write_evaluation(
 
 def read_evaluation() -> Evaluation:
     files = {table.name: paths.EVALUATION / f"{table.name}.parquet" for table in fields(Evaluation)}
-    # A horizon of one day has no table of leads.
-    return Evaluation(**{name: read_table(path) for name, path in files.items() if name != "ahead" or path.exists()})
+    # A horizon of one day has no table of leads, and earlier releases had none of intervals.
+    stored = {name: path for name, path in files.items() if name not in ("ahead", "intervals") or path.exists()}
+    return Evaluation(**{name: read_table(path) for name, path in stored.items()})

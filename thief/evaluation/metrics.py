@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from thief.evaluation.accuracy import MEASURES, RMAE, SKILLS
+from thief.evaluation.accuracy import MEASURES, RMAE, SKILLS, own_metric_names
 from thief.evaluation.ahead import LEAD_MEASURES
 from thief.evaluation.benchmarks import BASE, BASE_SPREADS, BENCHMARKS
 from thief.evaluation.periods import KEYS, OVERALL
@@ -57,7 +57,7 @@ def nested_metrics(
         entry[path[-1]] = round(value, 4) + 0.0  # Adding zero turns -0.0 into 0.0.
 
     for row in overall(evaluation.accuracy).to_dict("records"):
-        for name in [*MEASURES, RMAE, *SKILLS]:
+        for name in [*MEASURES, RMAE, *SKILLS, *own_metric_names(evaluation.accuracy)]:
             put(row, row[name], name)
     for row in overall(evaluation.uncertainty).to_dict("records"):
         for name in [*BAND_MEASURES, CRPS]:

@@ -1,15 +1,15 @@
 """From forecasts as arrays to every table of results."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
 
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
-from thief.evaluation.accuracy import accuracy_table, daily_errors, rolling_rmse
+from thief.evaluation.accuracy import Metric, daily_errors, measure_accuracy, rolling_rmse
 from thief.evaluation.ahead import lead_jobs, lead_table
+from thief.evaluation.intervals import interval_table
 from thief.evaluation.orders import bidding_jobs, order_rows
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.profit import profit_table, rolling_roc
@@ -18,6 +18,7 @@ from thief.evaluation.strategies import battery_rows, single_trades, trading_job
 from thief.evaluation.uncertainty import Uncertainty, uncertainty_tables
 from thief.params import BatteryParams
 from thief.support.console import progress
+from thief.support.cores import one_thread
 from thief.support.pool import map_processes
 
 # A rough cost of a job, to tell whether more processes are worth starting.
@@ -38,10 +39,11 @@ class Evaluation:
     uncertainty: pd.DataFrame
     bands: pd.DataFrame
     ahead: pd.DataFrame = field(default_factory=pd.DataFrame)
+    intervals: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def _run(job: Callable[[], Any]) -> Any:
-    with threadpool_limits(1):
+    with one_thread():
         return job()
 
 
@@ -49,9 +51,20 @@ def _bidding_jobs(outcomes: Outcomes, battery: BatteryParams) -> list[Callable[[
     return bidding_jobs(outcomes, battery.real, battery.orders) if battery.real and battery.orders else []
 
 
-def evaluate(markets: Iterable[Outcomes], battery: BatteryParams, *, workers: int = 1) -> Evaluation:
-    """With several `workers`, the bands and the real battery's schedules and orders are shared among processes."""
+def evaluate(
+    markets: Iterable[Outcomes],
+    battery: BatteryParams,
+    *,
+    workers: int = 1,
+    metrics: Mapping[str, Metric] | None = None,
+) -> Evaluation:
+    """With several `workers`, the bands and the real battery's schedules and orders are shared among processes.
+
+    metrics: the user's own, by name.
+    """
     assessed = [(outcomes, Uncertainty(outcomes)) for outcomes in markets]
+    # First, so that a fault in a user's metric shows before the long jobs.
+    accuracy = measure_accuracy((outcomes for outcomes, _ in assessed), metrics or {})
     scheduling = [trading_jobs(outcomes, battery.real) if battery.real else [] for outcomes, _ in assessed]
     bidding = [_bidding_jobs(outcomes, battery) for outcomes, _ in assessed]
     scoring = [job for _, uncertainty in assessed for job in uncertainty.scoring_jobs()]
@@ -79,7 +92,7 @@ def evaluate(markets: Iterable[Outcomes], battery: BatteryParams, *, workers: in
     return Evaluation(
         errors=errors,
         trades=trades,
-        accuracy=accuracy_table(errors),
+        accuracy=accuracy,
         profit=profit_table(trades),
         significance=significance_table(errors),
         rolling_rmse=rolling_rmse(errors),
@@ -87,4 +100,5 @@ def evaluate(markets: Iterable[Outcomes], battery: BatteryParams, *, workers: in
         uncertainty=band_measures,
         bands=bands,
         ahead=lead_table([done[job] for job in by_lead]),
+        intervals=interval_table(trades),
     )

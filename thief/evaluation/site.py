@@ -23,12 +23,10 @@ def with_site(outcomes: Outcomes, path: Path, market: MarketParams) -> Outcomes:
 
 
 def warn_unless_watched(path: Path) -> None:
-    """dvc.yaml cannot name a file that params.yaml may leave out, so it lists site.csv."""
+    """An earlier release's dvc.yaml lists only site.csv. Today's stamp holds whichever file it is."""
     if not _PIPELINE.is_file():
         return
     watched = YAML(typ="safe").load(_PIPELINE).get("stages", {}).get("evaluate", {}).get("deps", [])
-    if not any(path.resolve().is_relative_to(Path(place).resolve()) for place in watched):
-        say(
-            f"warning: {path}: DVC will not notice when this file changes. "
-            f"Add it to the deps of the stage evaluate in {_PIPELINE}."
-        )
+    is_listed = any(path.resolve().is_relative_to(Path(place).resolve()) for place in watched)
+    if not is_listed and "data/stamps/evaluate" not in watched:
+        say(f"warning: {path}: DVC will not notice when this file changes. Run `thief upgrade`.")

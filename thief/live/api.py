@@ -1,7 +1,7 @@
 """`thief.forecast`: the command's forecast from data frames, with no project."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -94,6 +94,13 @@ def _site(given: pd.DataFrame | str | Path | None, market: MarketParams) -> Site
     return site_in([sheet_of_frame("site", table)], Path("site"), market)
 
 
+def _hierarchy_sections(hierarchy: object) -> dict[str, Any]:
+    if isinstance(hierarchy, str) and "." not in hierarchy:
+        return {"hierarchies": [hierarchy]}
+    own = dict(hierarchy) if isinstance(hierarchy, Mapping) else {"weights": hierarchy}
+    return {"hierarchies": ["own"], "hierarchy": {"own": own}}
+
+
 def forecast(
     data: Frames,
     *,
@@ -103,7 +110,7 @@ def forecast(
     resolution: int | None = None,
     as_of: str | None = None,
     model: str | Mapping[str, Any] = "blend",
-    hierarchy: str = "combined",
+    hierarchy: str | Callable[..., Any] | Mapping[str, Any] = "combined",
     window: int = 1085,
     battery: Mapping[str, Any] | None = None,
     start_soc: float | None = None,
@@ -116,6 +123,8 @@ def forecast(
     orders: Mapping[str, int] | None = None,
     days: int = 1,
     site: pd.DataFrame | str | Path | None = None,
+    estimator: str | Callable[..., Any] = "schafer_strimmer",
+    method: str | Callable[..., Any] = "mint",
     **market: Any,
 ) -> Forecast:
     """One day's prices, bands, schedule and orders, as `thief forecast` gives them. Nothing is downloaded or recorded.
@@ -129,7 +138,8 @@ def forecast(
         resolution: The minutes in a period, 15 or 60. By default it is that of the latest prices.
         as_of: The time on the day before delivery, such as "11:30", after which nothing counts as known.
         model: A model's name, or its settings with `kind` or `class`.
-        hierarchy: The name of the hierarchy over which it is reconciled.
+        hierarchy: What to reconcile over: a name, a function of the number of periods, or the keys of
+            `hierarchy.<name>` in params.yaml. "base" gives the unreconciled forecast.
         window: The days to train on.
         battery: The keys of `battery.real` in params.yaml. The default has 1 MW, 2 MWh and two cycles a day.
         start_soc: The battery's charge when the day starts, from 0 to 1.
@@ -142,6 +152,8 @@ def forecast(
         orders: The keys of `battery.orders`, such as {"groups": 3, "blocks": 15}. By default the fixed schedule is bid.
         days: The days to forecast, from 1 to 7. `prices` and `bands` cover them all, and only the first is bid.
         site: The site's limits and generation by time, as a data frame or the path of a file.
+        estimator: The estimator of the errors' covariance, by name or as a function.
+        method: The method of reconciliation, by name or as a function.
         **market: Further keys of `market.<m>`, such as `extra` or `published`.
 
     Returns:
@@ -169,7 +181,9 @@ def forecast(
     values = {
         "markets": [_NAME],
         "models": [name],
-        "hierarchies": [hierarchy],
+        **_hierarchy_sections(hierarchy),
+        "covariance": {"estimator": estimator},
+        "reconcile": {"method": method},
         "market": {name: read_as | clocks.get(name, {}) for name in others} | {_NAME: read_as | market | own},
         "backtest": {_NAME: {"window": window, "start": "2000-01-01", "end": "2000-01-01"}},
         "model": {name: settings},

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from thief.hierarchy import featured_hierarchy
 from thief.market.columns import PRICE
-from thief.params import LONGEST_HORIZON, BatteryParams, MarketParams, Params
+from thief.params import LONGEST_HORIZON, BatteryParams, MarketParams, Params, ReportParams
 from thief.support.errors import InputError, choose
 from thief.trading.charge import FROM_PARAMS, StartingCharge
 from thief.trading.files.site_file import read_site
@@ -118,6 +118,8 @@ def narrowed(
     """One market with its neighbours, one model and one hierarchy, with the command's options applied."""
     name, model = market_named(params, name), model or params.models[0]
     market = params.market[name]
+    if hierarchy:
+        params.variant(hierarchy, "--hierarchy")
     if resolution is not None:
         choose(dict.fromkeys(["60", "15"]), str(resolution), "--resolution")
         market = market.model_copy(update={"resolution": resolution})
@@ -137,5 +139,6 @@ def narrowed(
         "backtest": {name: choose(params.backtest, name, "--market (its window is under `backtest:`)")},
         "model": {model: choose(params.model, model, "--model")},
         "battery": battery,
+        "report": ReportParams(),
     }
     return params.model_copy(update=chosen)

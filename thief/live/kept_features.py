@@ -43,7 +43,7 @@ def _build(folder: Path, feature: Feature, panel: Panel, rows: Sequence[int]) ->
     # Only our own source is in the key.
     if not feature.build.__module__.startswith("thief."):
         return feature.build(panel, rows)
-    about = code_digest("inputs", "known", "market") + repr([feature.name, *_layout(panel)]).encode()
+    about = code_digest(feature.build.__module__) + repr([feature.name, *_layout(panel)]).encode()
     path = folder / f"{hashlib.sha256(about).hexdigest()}.npz"
     entry, keys = recall(path), _row_keys(panel, rows, feature.history)
     known = dict(zip(entry["keys"].tolist(), entry["rows"], strict=True)) if entry else {}

@@ -8,7 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from thief.artifacts import paths
-from thief.hierarchy import Series, build_hierarchy
+from thief.chain.in_memory import estimator_and_method
+from thief.hierarchy import Series
 from thief.known.availability import first_day_without_prices
 from thief.known.checks import checked, naming_rejections, rejections_between
 from thief.known.day import check_required, known_day
@@ -167,8 +168,9 @@ def _leftover_charge_note(periods: pd.DataFrame, battery: BatteryParams) -> list
 def _method(job: Job) -> tuple[Forecaster, Series]:
     params = job.params
     (model,), (hierarchy,) = params.models, params.hierarchies
-    series = build_hierarchy(hierarchy, job.market.periods, params.hierarchy.efficiency)
-    return load_model(model, params.model[model]), series
+    variant = params.variant(hierarchy)
+    estimator_and_method(variant)
+    return load_model(model, params.model[model]), variant.hierarchy.series(job.market.periods)
 
 
 def _trading_day(job: Job, day: date, currency: str | None, lead: int = 1) -> TradingDay:

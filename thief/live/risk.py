@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from thief.chain.in_memory import forecast_curves
 from thief.hierarchy import Series, differences_only, spreads
@@ -17,7 +16,7 @@ from thief.models.base import Forecaster, Model
 from thief.params import Params
 from thief.support.arrays import Array
 from thief.support.console import say
-from thief.support.cores import map_threads
+from thief.support.cores import map_threads, one_thread
 from thief.trading.schedules.dispatch import Schedule
 from thief.uncertainty.scenarios import BAND, MIN_DAYS, ErrorScenarios, quantiles
 
@@ -42,7 +41,7 @@ def curve_and_scenarios(
     model: Forecaster, panel: Panel, series: Series, window: int, params: Params, band_days: int
 ) -> tuple[Array, Array | None]:
     """The prices of the panel's last day, and their scenarios: (scenarios, periods)."""
-    with threadpool_limits(1):
+    with one_thread():
         panel = model.with_features(panel, window)
     given = model, panel, series, window, params
     if not band_days:

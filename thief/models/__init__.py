@@ -7,7 +7,7 @@ from typing import Any
 
 from thief.models.base import Forecaster, Model
 from thief.models.classes import find_class
-from thief.support.errors import InputError, choose
+from thief.support.errors import InputError, NotInstalled, choose
 from thief.support.settings import validate
 
 __all__ = ["Model", "load_model"]
@@ -38,7 +38,8 @@ def load_model(name: str, settings: Mapping[str, Any], *, section: str | None = 
         try:
             named = find_class(values["class"])
         except ValueError as error:
-            raise InputError(f"params.yaml: {section}.class: {error}") from None
+            kind_of_error = NotInstalled if isinstance(error, NotInstalled) else InputError
+            raise kind_of_error(f"params.yaml: {section}.class: {error}") from None
         if issubclass(named, Model):
             model, values = named, _own_settings(named, values, section)
     return validate(model, values, source="params.yaml", section=section)

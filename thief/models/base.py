@@ -16,7 +16,7 @@ from thief.inputs.supply_curve import supply_curve_features
 from thief.known.panel import Panel
 from thief.market.columns import is_beyond_paper
 from thief.support.arrays import Array
-from thief.support.errors import InputError, choose
+from thief.support.errors import InputError, NotInstalled, choose
 from thief.support.settings import Settings
 
 
@@ -158,7 +158,7 @@ class Model(JointForecaster):
 
 def require_extra(module: str, *, extra: str) -> None:
     if find_spec(module) is None:
-        raise InputError(f'{module} is not installed. From the spread-thief source folder: pip install ".[{extra}]"')
+        raise NotInstalled(f'{module} is not installed. From the spread-thief source folder: pip install ".[{extra}]"')
 
 
 def check_device(device: str) -> None:

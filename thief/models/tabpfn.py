@@ -12,7 +12,7 @@ from thief.inputs.days import WEEKDAYS
 from thief.inputs.series import Inputs
 from thief.models.base import Model, check_device, require_extra
 from thief.support.arrays import Array
-from thief.support.errors import InputError
+from thief.support.errors import InputError, NotInstalled
 
 _REMEDY = (
     "Download tabpfn-v2-regressor.ckpt from https://huggingface.co/Prior-Labs/TabPFN-v2-reg "
@@ -41,11 +41,12 @@ class TabPFN(Model):
         self._weights()
 
     def identity(self) -> str:
-        path = self._path()
-        if not path.is_file():
-            return super().identity()
-        with path.open("rb") as file:
+        with self._weights_file().open("rb") as file:
             return f"{super().identity()} {hashlib.file_digest(file, 'sha256').hexdigest()}"
+
+    def modules(self) -> list[str]:
+        require_extra("tabpfn", extra="tabpfn")
+        return [*super().modules(), "tabpfn", "torch"]
 
     def fit_predict(self, inputs: Inputs) -> Array:
         X = np.array([np.column_stack([inputs.continuous(index), inputs.weekday]) for index in range(len(inputs))])
@@ -91,10 +92,13 @@ class TabPFN(Model):
 
         return get_cache_dir() / ModelSource.get_regressor_v2().default_filename
 
+    def _weights_file(self) -> Path:
+        if not (path := self._path()).is_file():
+            raise NotInstalled(f"{path}: TabPFN-2's weights are not there. {_REMEDY}")
+        return path
+
     def _weights(self) -> Any:
-        path = self._path()
-        if not path.is_file():
-            raise InputError(f"{path}: TabPFN-2's weights are not there. {_REMEDY}")
+        path = self._weights_file()
         return _load_weights(path.resolve(), path.stat().st_mtime_ns)
 
 

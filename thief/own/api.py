@@ -1,21 +1,25 @@
 """The Python interface. Each table is a data frame, matched by column names, or an array, with one row a day."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from thief.hierarchy import HOURS, build_hierarchy, hours
+from thief.evaluation.accuracy import own_metrics
+from thief.hierarchy import HOURS, hours
 from thief.own.curves import reconcile_days
 from thief.own.frames import by_name, is_dated
+from thief.own.hierarchies import is_matrix, series_of
 from thief.own.scores import score_days
-from thief.params import BatteryParams
+from thief.params import BatteryParams, EvaluateParams
 from thief.support.errors import InputError
 from thief.support.settings import validate
 
 Days: TypeAlias = pd.DataFrame | ArrayLike
+Function: TypeAlias = str | Callable[..., Any]
+Hierarchy: TypeAlias = Function | pd.DataFrame | ArrayLike
 
 
 def _period_names(periods: int) -> list[str]:
@@ -24,11 +28,11 @@ def _period_names(periods: int) -> list[str]:
     return list(hours(periods).names)
 
 
-def summing_matrix(hierarchy: str = "spread", *, periods: int = HOURS) -> pd.DataFrame:
+def summing_matrix(hierarchy: Hierarchy = "spread", *, periods: int = HOURS) -> pd.DataFrame:
     """The summing matrix S of a hierarchy: the series to forecast, as weights over the day's periods.
 
     Args:
-        hierarchy: Its name, such as "spread", "block" or "combined".
+        hierarchy: A name, such as "spread" or "block", a function of the number of periods, or a summing matrix.
         periods: The periods in a day: 24 for hours, or 96 for quarter-hours.
 
     Returns:
@@ -42,16 +46,16 @@ def summing_matrix(hierarchy: str = "spread", *, periods: int = HOURS) -> pd.Dat
         >>> S.loc["spread_h05_h18", ["h05", "h06", "h18"]].tolist()
         [-1.0, 0.0, 1.0]
     """
-    columns, series = _period_names(periods), build_hierarchy(hierarchy, periods)
-    return pd.DataFrame(series.weights, pd.Index(series.names, name="series"), columns)
+    series = series_of(hierarchy, len(_period_names(periods)))
+    return pd.DataFrame(series.weights, pd.Index(series.names, name="series"), _period_names(series.weights.shape[1]))
 
 
-def to_series(values: Days, hierarchy: str = "spread", *, periods: int = HOURS) -> pd.DataFrame:
+def to_series(values: Days, hierarchy: Hierarchy = "spread", *, periods: int = HOURS) -> pd.DataFrame:
     """A hierarchy's series, computed from prices or from any other input by period.
 
     Args:
         values: One row for each day and one column for each period.
-        hierarchy: Its name, such as "spread", "block" or "combined".
+        hierarchy: A name, such as "spread" or "block", a function of the number of periods, or a summing matrix.
         periods: The periods in a day: 24 for hours, or 96 for quarter-hours.
 
     Returns:
@@ -70,22 +74,25 @@ def to_series(values: Days, hierarchy: str = "spread", *, periods: int = HOURS) 
 def reconcile_forecasts(
     forecasts: Days,
     errors: Days | None = None,
-    hierarchy: str = "spread",
+    hierarchy: Hierarchy = "spread",
     *,
     periods: int = HOURS,
-    estimator: str = "schafer_strimmer",
+    estimator: Function = "schafer_strimmer",
     window: int = 1085,
+    method: Function = "mint",
 ) -> pd.DataFrame:
-    """One price curve a day, reconciled by MinT from separate forecasts of every series.
+    """One price curve a day, reconciled from separate forecasts of every series.
 
     Args:
         forecasts: One row for each day and one column for each of the hierarchy's series.
         errors: Earlier errors, actual minus forecast, with the same columns. If both tables are indexed by date, each
             day uses only the errors of earlier days. The estimator "identity" needs none.
-        hierarchy: Its name, such as "spread", "block" or "combined".
+        hierarchy: A name, such as "spread" or "block", a function of the number of periods, or a summing matrix.
         periods: The periods in a day: 24 for hours, or 96 for quarter-hours.
-        estimator: How the errors' covariance is estimated: "schafer_strimmer", "ledoit_wolf", "variance" or "identity".
+        estimator: How the errors' covariance is estimated: "schafer_strimmer", "ledoit_wolf", "variance", "identity",
+            or a function from the errors, shaped (series, days), to that covariance.
         window: The most days of errors that one estimate uses.
+        method: "mint", "bottom_up", or a function of S, W and the forecasts that returns the curves.
 
     Returns:
         A data frame with the rows of `forecasts`, and one column for each period.
@@ -100,9 +107,17 @@ def reconcile_forecasts(
         True
     """
     S = summing_matrix(hierarchy, periods=periods)
-    base = by_name(forecasts, list(S.index), "forecasts")
-    past = None if errors is None else by_name(errors, list(S.index), "errors")
-    return pd.DataFrame(reconcile_days(S.to_numpy(), base, past, estimator, window), base.index, S.columns)
+
+    def by_series(table: Days, what: str) -> pd.DataFrame:
+        # The rows of a plain matrix have no names to match.
+        if is_matrix(hierarchy) and not isinstance(hierarchy, pd.DataFrame) and isinstance(table, pd.DataFrame):
+            table = table.set_index("date") if "date" in table else table
+            table = table if set(table) == set(S.index) else table.set_axis(range(table.shape[1]), axis=1)
+        return by_name(table, list(S.index), what)
+
+    base, past = by_series(forecasts, "forecasts"), None if errors is None else by_series(errors, "errors")
+    curves = reconcile_days(S.to_numpy(), base, past, estimator, window, method=method)
+    return pd.DataFrame(curves, base.index, S.columns)
 
 
 def score_forecasts(
@@ -113,6 +128,7 @@ def score_forecasts(
     efficiencies: Sequence[float] = (1.0, 0.95, 0.9),
     cost: float = 25,
     real_battery: Mapping[str, Any] | None = None,
+    metrics: Mapping[str, Function] | None = None,
 ) -> pd.DataFrame:
     """The errors of some forecasts, and the profits of a battery that trades on them.
 
@@ -124,6 +140,7 @@ def score_forecasts(
         efficiencies: The one-way efficiencies at which the paper's single trade of 1 MWh is scored.
         cost: The cost of that trade.
         real_battery: The keys of `battery.real` in params.yaml, to score such a battery too.
+        metrics: Your own, by name. Each takes the prices and a forecast, both shaped (days, periods), to a number.
 
     Returns:
         A data frame with one row for each forecast and one for the Oracle. docs/evaluation.md explains its columns.
@@ -138,6 +155,7 @@ def score_forecasts(
     """
     settings = {"efficiencies": list(efficiencies), "cost": cost, "real": real_battery}
     battery, names = validate(BatteryParams, settings, source="score_forecasts"), _period_names(periods)
+    own = own_metrics(validate(EvaluateParams, {"metrics": metrics or {}}, source="score_forecasts").metrics, "metrics")
     if not isinstance(forecasts, Mapping) or not forecasts:
         raise InputError('forecasts: name each one, as in {"base": base, "reconciled": curves}.')
     tables = [("prices", prices), *forecasts.items()]
@@ -150,6 +168,5 @@ def score_forecasts(
         if not dated and len(frame) != len(days):
             raise InputError(f"{name}: {len(frame)} days, but {tables[1][0]} has {len(days)}. Give the same days.")
     actual, *curves = ((frame.loc[days] if dated else frame).to_numpy() for frame in frames)
-    return score_days(
-        days.to_numpy(), actual, dict(zip(forecasts, curves, strict=True)), battery, frames[0] if dated else None
-    )
+    by_forecast, history = dict(zip(forecasts, curves, strict=True)), frames[0] if dated else None
+    return score_days(days.to_numpy(), actual, by_forecast, battery, history, metrics=own)

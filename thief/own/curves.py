@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 
 from thief.covariance import estimator_for
+from thief.hierarchy import period_of
 from thief.own.frames import is_dated
-from thief.reconcile import mint
+from thief.reconcile import method_for
 from thief.support.arrays import Array
 from thief.support.errors import InputError
+from thief.support.functions import Named
 
 _LEAST_ERRORS = 2
 _WARM_UP_DAYS = 28
@@ -27,23 +29,32 @@ def errors_from_prices(
 
 
 def reconcile_days(
-    S: Array, forecasts: pd.DataFrame, errors: pd.DataFrame | None, estimator: str, window: int, what: str = "errors"
+    S: Array,
+    forecasts: pd.DataFrame,
+    errors: pd.DataFrame | None,
+    estimator: Named,
+    window: int,
+    what: str = "errors",
+    method: Named = "mint",
 ) -> Array:
     """(days, periods). Where both frames are dated, a day's W comes from earlier days alone."""
-    estimate = estimator_for(estimator, setting="estimator")
+    estimate, combine = estimator_for(estimator, setting="estimator"), method_for(method, "method")
+    # A method may rely on the periods being the last rows.
+    order = np.argsort(period_of(S), kind="stable")
+    S, base = S[order], forecasts.to_numpy()[:, order]
     if window < _LEAST_ERRORS:
         raise InputError(f"window: should be at least {_LEAST_ERRORS} days, not {window}.")
     if errors is None:
         if estimator != "identity":
             raise InputError(f"The estimator {estimator} needs past errors. Give them, or choose identity.")
-        return mint(S, np.eye(len(S)), forecasts.to_numpy())
+        return combine(S, np.eye(len(S)), base)
     errors = errors.sort_index() if is_dated(errors) else errors
     dated = is_dated(errors) and is_dated(forecasts)
     known = errors.index.searchsorted(forecasts.index) if dated else np.full(len(forecasts), len(errors))
     if known.min() < _LEAST_ERRORS:
         before = f" before {forecasts.index.min():%Y-%m-%d}, the first forecast day" if dated else ""
         raise InputError(f"{what}: {known.min()} days{before}. Give at least {_LEAST_ERRORS}; hundreds are better.")
-    past, base, curves = errors.to_numpy().T, forecasts.to_numpy(), np.empty((len(forecasts), S.shape[1]))
+    past, curves = errors.to_numpy().T[order], np.empty((len(forecasts), S.shape[1]))
     for count in np.unique(known):
-        curves[known == count] = mint(S, estimate(past[:, max(count - window, 0) : count]), base[known == count])
+        curves[known == count] = combine(S, estimate(past[:, max(count - window, 0) : count]), base[known == count])
     return curves

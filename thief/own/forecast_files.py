@@ -1,7 +1,7 @@
 """A user's forecasts, in the layout of series or in any that prices may have, of one model or of several."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -48,7 +48,7 @@ def _time_columns(table: Table) -> list[int]:
     return [*table.dated, *clocks, *(i for i, name in enumerate(table.header) if hours_too and is_period_header(name))]
 
 
-def _by_model(table: Table) -> Iterator[tuple[str, Table]]:
+def rows_by_model(table: Table) -> Iterator[tuple[str, Table]]:
     """A column of models parts the rows only if they forecast the same times."""
     column = _text_column(table, r"^(model|method|forecaster)( name)?$")
     keys = [] if column is None else [*_time_columns(table), *table.find(_SERIES_HEADER)]
@@ -66,7 +66,7 @@ def _is_input(header: str) -> bool:
     return bool(volume_kind(header) or fuel_of(header)) and all(volume_kind(word) or fuel_of(word) for word in rest)
 
 
-def _model_columns(table: Table) -> list[int]:
+def model_columns(table: Table, tell: Callable[[str], None] = say) -> list[int]:
     """The columns of numbers that are no time, input, band or outcome. One headed `forecast` stands alone."""
     times, headers = _time_columns(table), list(map(spaced, table.header))
     found = [i for i, header in enumerate(headers) if header and i not in times and table.has_numbers(i)]
@@ -76,7 +76,8 @@ def _model_columns(table: Table) -> list[int]:
     if (named := table.column("forecast")) is not None:
         chosen = [named]
     if passed := [table.header[i] for i in others if i not in chosen]:
-        say(f"{table.body.place}: only the column `forecast` is read. To score {', '.join(passed[:8])} too, rename it.")
+        others_too = ", ".join(passed[:8])
+        tell(f"{table.body.place}: only the column `forecast` is read. To score {others_too} too, rename it.")
     return chosen
 
 
@@ -84,7 +85,7 @@ def _stacked_series(table: Table, column: int, market: MarketParams) -> Forecast
     days = as_times(table.moments(time_column(table), market.date_order).clock)
     index = pd.MultiIndex.from_arrays([days, [cell.lower() for cell in table.cells(column)]])
     found = {}
-    for values in (models := _model_columns(table)):
+    for values in (models := model_columns(table)):
         numbers = pd.Series(table.numbers(values, market.decimal), index)
         if (twice := numbers.groupby(level=[0, 1]).nunique() > 1).any():
             day, series = twice.idxmax()
@@ -108,22 +109,31 @@ def _in_table(table: Table, market: MarketParams, names: Sequence[str]) -> Forec
         return {"": prices_in(table, "*", market)}
     if table.column("forecast") is None and is_providers(table, market):
         return None
-    models = _model_columns(table)
+    models = model_columns(table)
     return {table.header[i] if models[1:] else "": prices_in(table, table.header[i], market) for i in models} or None
+
+
+def as_forecasts_are_read(market: MarketParams) -> MarketParams:
+    """Without the settings that describe the file of prices."""
+    return market.model_copy(update={"columns": {}, "file_timezone": None})
+
+
+def model_name(in_rows: str, in_header: str) -> str:
+    return " ".join(filter(None, [in_rows, in_header]))
 
 
 def read_forecasts(path: Path, market: MarketParams, names: Sequence[str]) -> Forecasts:
     """Of the series `names`, as far as the file has them. Times without an offset are the market's."""
-    market = market.model_copy(update={"columns": {}, "file_timezone": None})
+    market = as_forecasts_are_read(market)
     try:
         table = read_table(path, market.date_order)
     except InputError:  # XML or one of OMIE's files. If it is neither, this gives the cause.
         return {"": read_quantity([path], market)}
     found: Forecasts = {}
-    for model, rows in _by_model(table):
+    for model, rows in rows_by_model(table):
         if not (own := _in_table(rows, market, names)):
             own = {"": prices_in(rows, None, market) if model else read_quantity([path], market)}
-        found |= {" ".join(filter(None, [model, column])): frame for column, frame in own.items()}
+        found |= {model_name(model, column): frame for column, frame in own.items()}
     # The other notes offer settings that apply to the prices alone.
     for note in dict.fromkeys(note for note in table.notes if "time_marks" in note):
         say(f"{path}: {note}")

@@ -33,7 +33,8 @@ def _as_frame(values: Any, names: Sequence[str], what: str) -> pd.DataFrame:
         if values.shape[1] != len(names):
             raise InputError(f"{what}: {values.shape[1]} columns, not {len(names)}: {_listed(names)}.")
         return values.set_axis(list(names), axis=1)
-    frame = values.rename(columns=lambda name: str(name).strip().lower())
+    spelled = {name.lower(): name for name in names}
+    frame = values.rename(columns=lambda name: str(name).strip().lower()).rename(columns=spelled)
     return frame.set_index("date") if list(frame).count("date") == 1 else frame
 
 
@@ -43,6 +44,12 @@ def _with_days(frame: pd.DataFrame, what: str) -> pd.DataFrame:
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
     elif index.inferred_type in ("date", "datetime") or index.astype(str).str.match(r"\d{4}-\d\d-\d\d").all():
+        # A midnight that was moved to a clock further west, such as UTC, falls on the day before.
+        if (late := index.astype(str).str[11:16] > "12:00").any():
+            raise InputError(
+                f"{what}: the row {index[late][0]} does not start a day, so it is unclear which day it is for. Label "
+                "the rows by date, or convert them to the market's time zone."
+            )
         index = pd.DatetimeIndex(pd.to_datetime(index.astype(str).str[:10], format="%Y-%m-%d", errors="coerce"))
     if not isinstance(index, pd.DatetimeIndex):
         return frame

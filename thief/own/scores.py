@@ -1,15 +1,19 @@
 """Scoring a user's forecasts with the pipeline's own measures."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from thief.evaluation.accuracy import RMAE
+from thief.evaluation.accuracy import RMAE, Metric
 from thief.evaluation.benchmarks import BASE, ORACLE, naive_forecast
-from thief.evaluation.metrics import nested_metrics
+from thief.evaluation.metrics import efficiency_key, nested_metrics
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.scoring import evaluate
+from thief.evaluation.strategies import SINGLE_TRADE
+from thief.evaluation.uncertainty import BAND_MEASURES, CRPS
+from thief.market.limits import PriceLimits
 from thief.params import BatteryParams
 from thief.support.arrays import Array
 from thief.support.errors import InputError
@@ -28,22 +32,53 @@ def _relative_maes(days: Array, prices: Array, curves: Mapping[str, Array], hist
     return {name: round(np.abs(curve - prices)[known].sum() / errors[known].sum(), 4) for name, curve in curves.items()}
 
 
+def _add_intervals(scores: dict[str, Any], intervals: pd.DataFrame) -> None:
+    """Those of each profit, and of its gain over the first forecast's. scores: by model and method."""
+    is_own, is_gain = intervals["rival_model"] == "", intervals["rival_model"] == _OWN
+    for row in intervals[is_own | (is_gain & (intervals["rival_method"] == BASE))].dropna().to_dict("records"):
+        for side in ("low", "high"):
+            name = f"{'gain' if row['rival_model'] else 'profit'}_{side}"
+            is_single = row["strategy"] == SINGLE_TRADE
+            key = f"{name}.{efficiency_key(row['efficiency'])}" if is_single else f"{row['strategy']}.{name}"
+            scores[row["model"]][row["method"]][key] = round(row[side], 4)
+
+
+def _score_band(scores: dict[str, Any], prices: Array, low: Array, high: Array) -> None:
+    """In place of the measures of the bands that we would make."""
+    for name in (*BAND_MEASURES, CRPS):
+        scores.pop(name, None)
+    scores["coverage"] = round(100 * np.mean((low <= prices) & (prices <= high)), 4)
+    scores["width"] = round(np.mean(high - low), 4)
+
+
 def score_days(
-    days: Array, prices: Array, curves: Mapping[str, Array], battery: BatteryParams, history: pd.DataFrame | None = None
+    days: Array,
+    prices: Array,
+    curves: Mapping[str, Array],
+    battery: BatteryParams,
+    history: pd.DataFrame | None = None,
+    *,
+    limits: Sequence[PriceLimits] = (),
+    bands: Mapping[str, Sequence[Array]] | None = None,
+    metrics: Mapping[str, Metric] | None = None,
 ) -> pd.DataFrame:
     """A row for each forecast and the Oracle, with metrics.json's keys. Skill and p-values are against the first.
 
-    history: all known prices by date, which rMAE needs.
+    history: all known prices by date, which rMAE needs. limits: the auction's on each day, which orders need.
+    bands: the lower and the upper side, for the forecasts that bring their own. metrics: the user's own.
     """
     if not curves or ORACLE in curves:
         raise InputError(f"forecasts: give at least one, and call none of them '{ORACLE}'.")
     methods = {name: str(number) if number else BASE for number, name in enumerate(curves)}
-    outcomes = Outcomes(_OWN, days, prices, {(_OWN, methods[name]): curve for name, curve in curves.items()})
-    evaluation = evaluate([outcomes], battery)
-    metrics = nested_metrics(evaluation, [])[_OWN]
+    forecasts = {(_OWN, methods[name]): curve for name, curve in curves.items()}
+    evaluation = evaluate([Outcomes(_OWN, days, prices, forecasts, limits=limits)], battery, metrics=metrics)
+    scores = nested_metrics(evaluation, [])[_OWN]
     for test in evaluation.significance.query("rival_method == @BASE").itertuples():
-        metrics[_OWN][test.method] |= {f"p_cpa_{test.loss}": test.p_cpa, f"p_dm_{test.loss}": test.p_dm}
+        scores[_OWN][test.method] |= {f"p_cpa_{test.loss}": test.p_cpa, f"p_dm_{test.loss}": test.p_dm}
     for name, value in ({} if history is None else _relative_maes(days, prices, curves, history)).items():
-        metrics[_OWN][methods[name]][RMAE] = value
-    rows = [*(metrics[_OWN][method] for method in methods.values()), metrics[ORACLE][BASE]]
+        scores[_OWN][methods[name]][RMAE] = value
+    for name, sides in (bands or {}).items():
+        _score_band(scores[_OWN][methods[name]], prices, *sides)
+    _add_intervals(scores, evaluation.intervals)
+    rows = [*(scores[_OWN][method] for method in methods.values()), scores[ORACLE][BASE]]
     return pd.json_normalize(rows).set_axis(pd.Index([*curves, ORACLE], name="forecast"))

@@ -1,7 +1,7 @@
 """params.yaml as a whole. Each section's schema has its own file, on which the stages that read that section depend.
 
-Every stage checks the whole file, so that a mistake shows before the long ones run. Names of models, hierarchies,
-estimators and methods are checked by the stage that uses them, so that no stage loads the code of a later one.
+Every stage checks the whole file, so that a mistake shows before the long ones run. Names of models, estimators and
+methods are checked by the pipeline's first stage and by those that use them, so that no other loads their code.
 """
 
 from pathlib import Path
@@ -10,12 +10,15 @@ from typing import Any, Self
 from pydantic import Field, model_validator
 from ruamel.yaml import YAML, YAMLError
 
+from thief.hierarchy import HIERARCHIES
 from thief.params.backtest import LONGEST_HORIZON, BacktestParams, Day
 from thief.params.battery import BatteryParams, Efficiency, OrderParams, RealBattery, Share
 from thief.params.covariance import CovarianceParams
-from thief.params.hierarchy import HierarchyParams
+from thief.params.evaluate import EvaluateParams
+from thief.params.hierarchy import HierarchyParams, Variant
 from thief.params.market import MarketParams, SourceParams
 from thief.params.reconcile import ReconcileParams
+from thief.params.report import ReportParams
 from thief.params.run import RunParams
 from thief.support.errors import InputError, choose
 from thief.support.settings import Name, Names, Settings, validate
@@ -28,6 +31,7 @@ __all__ = [
     "CovarianceParams",
     "Day",
     "Efficiency",
+    "EvaluateParams",
     "HierarchyParams",
     "MarketParams",
     "Name",
@@ -36,10 +40,13 @@ __all__ = [
     "Params",
     "RealBattery",
     "ReconcileParams",
+    "ReportParams",
     "RunParams",
     "Share",
     "SourceParams",
+    "Variant",
     "load_params",
+    "read_yaml",
 ]
 
 PARAMS_FILE = Path("params.yaml")
@@ -56,6 +63,8 @@ class Params(Settings):
     covariance: CovarianceParams = CovarianceParams()
     reconcile: ReconcileParams = ReconcileParams()
     battery: BatteryParams = BatteryParams()
+    evaluate: EvaluateParams = EvaluateParams()
+    report: ReportParams = ReportParams()
     run: RunParams = RunParams()
 
     @model_validator(mode="after")
@@ -69,7 +78,21 @@ class Params(Settings):
                 choose(others, other, f"market.{name}.neighbours (each is another market under `market:`)")
         for name in self.models:
             choose(self.model, name, "models (define each under `model:`)")
+        for name in self.hierarchy.own:
+            self.variant(name)
+        for name in self.report.trading_day:
+            choose(self.market, name, "report.trading_day (give a day for each market)")
         return self
+
+    def variant(self, hierarchy: str, setting: str = "hierarchies") -> Variant:
+        """What a hierarchy's name stands for. setting: where the name was given."""
+        return self.hierarchy.variant(hierarchy, self.covariance, self.reconcile.method, setting)
+
+    def listed_variants(self) -> dict[str, Variant]:
+        """Those of a backtest, which has `base` in any case."""
+        for name in self.hierarchies:
+            choose(HIERARCHIES | self.hierarchy.own, name, f"{PARAMS_FILE}: hierarchies")
+        return {name: self.variant(name) for name in self.hierarchies}
 
     def require_second_days(self) -> None:
         """Refuse a backtest that is to choose the charge at midnight without a forecast of the next day."""
@@ -81,13 +104,17 @@ class Params(Settings):
                 )
 
 
-def load_params(path: Path = PARAMS_FILE) -> Params:
+def read_yaml(path: Path) -> Any:
+    """A project's file, such as params.yaml or dvc.yaml."""
     if not path.is_file():
         raise InputError(f"{path}: not found. Run this inside a project's folder.")
     try:
-        values = YAML(typ="safe", pure=True).load(path.read_bytes())
+        return YAML(typ="safe", pure=True).load(path.read_bytes()) or {}
     except (YAMLError, ValueError) as error:
         mark = getattr(error, "problem_mark", None)
         place = f", line {mark.line + 1}" if mark else ""
         raise InputError(f"{path}{place}: not valid YAML: {getattr(error, 'problem', error)}.") from None
-    return validate(Params, values or {}, source=str(path))
+
+
+def load_params(path: Path = PARAMS_FILE) -> Params:
+    return validate(Params, read_yaml(path), source=str(path))

@@ -1,7 +1,7 @@
 """The schema of `reconcile`."""
 
-from thief.support.settings import Settings
+from thief.support.settings import Function, Settings
 
 
 class ReconcileParams(Settings):
-    method: str = "mint"
+    method: Function = "mint"

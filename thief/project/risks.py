@@ -25,8 +25,20 @@ def warn_of_unseen_raw_files() -> None:
         )
 
 
+def has_old_pipeline() -> bool:
+    """Whether dvc.yaml is from before each stage had its own stamp."""
+    pipeline = Path("dvc.yaml")
+    return pipeline.is_file() and b"data/stamps" not in pipeline.read_bytes()
+
+
 def warn_of_old_files() -> None:
     """For the pipeline's first stage."""
+    if has_old_pipeline():
+        say(
+            "warning: dvc.yaml: is from an earlier release. A failed fetch removes the market's data, and DVC misses "
+            "changes in your own functions and their libraries, in hierarchy.<name>, evaluate and report, and in "
+            "ENTSOE_API_KEY. Run `thief upgrade`."
+        )
     if _hides_dvc_files():
         say(
             f"warning: .gitignore: with `{UNSAFE_RULE}`, raw files that you `dvc add` are not pushed, and the next "

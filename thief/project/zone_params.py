@@ -3,6 +3,7 @@
 from datetime import timedelta
 from difflib import get_close_matches
 from io import StringIO
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from ruamel.yaml import YAML
@@ -135,6 +136,26 @@ class _SpelledNull(RoundTripRepresenter):
 _SpelledNull.add_representer(type(None), lambda self, _: self.represent_scalar("tag:yaml.org,2002:null", "null"))
 
 
+def _yaml() -> YAML:
+    yaml = YAML()
+    yaml.Representer, yaml.preserve_quotes, yaml.width = _SpelledNull, True, 1000
+    return yaml
+
+
+def template_without(head: str) -> Any:
+    """The sections of the shipped params.yaml that `head` lacks, with their comments."""
+    rest = _yaml().load((TEMPLATE / "params.yaml").read_bytes())
+    for section in _yaml().load(head):
+        del rest[section]
+    rest.ca.comment = None
+    return rest
+
+
+def dumped_after(head: str, rest: Any) -> bytes:
+    _yaml().dump(rest, text := StringIO())
+    return f"{head}\n{text.getvalue().lstrip()}".encode()
+
+
 def zone_params(zone: Zone) -> bytes:
     """One market, forecast as of the morning, with a backtest of the last 13 weeks."""
     end = now.now().astimezone(ZoneInfo(zone.timezone)).date() - timedelta(_DAYS_BACK)
@@ -152,13 +173,7 @@ def zone_params(zone: Zone) -> bytes:
         start=end - timedelta(_TEST_DAYS - 1),
         end=end,
     )
-    yaml = YAML()
-    yaml.Representer, yaml.preserve_quotes, yaml.width = _SpelledNull, True, 1000
-    rest = yaml.load((TEMPLATE / "params.yaml").read_bytes())
-    for section in yaml.load(head):
-        del rest[section]
-    rest.ca.comment = None
+    rest = template_without(head)
     rest["battery"]["real"]["step_mw"] = _STEP_MW
-    rest["battery"]["orders"] = yaml.load(_ORDERS)
-    yaml.dump(rest, text := StringIO())
-    return f"{head}\n{text.getvalue().lstrip()}".encode()
+    rest["battery"]["orders"] = _yaml().load(_ORDERS)
+    return dumped_after(head, rest)

@@ -16,6 +16,7 @@ from thief.readers.reading import Found, Issues, Reading, Request
 from thief.support.scratch import code_digest, keep, recall
 
 FOLDER = Path(".thief/read")
+_READERS = "thief.readers.layouts"
 _SMALLEST_BYTES = 100_000
 _ARRAYS = ("times", "values", "issues")
 
@@ -57,7 +58,7 @@ def kept(read: Callable[[Path, bytes, Request], list[Found]], path: Path, data: 
     if len(data) < _SMALLEST_BYTES or not Path("params.yaml").is_file():
         return read(path, data, request)
     settings = repr([str(path), request.market.model_dump_json(), list(request.extra)]).encode()
-    entry = FOLDER / f"{hashlib.sha256(code_digest('readers', 'market') + settings + data).hexdigest()}.npz"
+    entry = FOLDER / f"{hashlib.sha256(code_digest(_READERS) + settings + data).hexdigest()}.npz"
     if arrays := recall(entry):
         return _from_arrays(arrays, request)
 

@@ -1,14 +1,16 @@
 """Released functions for making forecasts, which nothing here calls any more."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
+from pathlib import Path
 
 import pandas as pd
 
 from thief.artifacts.chunks import Chunk
 from thief.backtest.tasks import Task
 from thief.backtest.workers import run_refit_on_worker
-from thief.hierarchy import Series
+from thief.chain.covariances import estimator_of, packed_estimates
+from thief.hierarchy import Hierarchy, Series, series_by_group
 from thief.known.panel import Panel
 from thief.live.data import WAIT_SECONDS
 from thief.live.job import Job, narrowed
@@ -17,7 +19,7 @@ from thief.live.risk import recent_record
 from thief.live.trading import trading_day
 from thief.models.base import Forecaster
 from thief.models.mean import rescale_errors
-from thief.params import BatteryParams, Params
+from thief.params import BatteryParams, CovarianceParams, Params
 from thief.support.arrays import Array
 from thief.trading.schedules.schedule import Schedule
 from thief.uncertainty.error_sizes import volatility_features
@@ -25,6 +27,16 @@ from thief.uncertainty.scenarios import ErrorScenarios
 
 at_todays_variation = rescale_errors
 signs_of_trouble = volatility_features
+
+
+def plan_groups(hierarchies: Sequence[str], periods: int, efficiency: float = 0.9) -> dict[str, Series]:
+    return series_by_group([Hierarchy(name, efficiency=efficiency) for name in hierarchies], periods)
+
+
+def packed_covariances(
+    refits: Sequence[list[Path]], names: Sequence[str], settings: CovarianceParams, workers: int
+) -> Iterator[Array]:
+    return (estimate.W for estimate in packed_estimates(refits, names, estimator_of(settings), workers))
 
 
 def run_on_worker(task: Task) -> tuple[Chunk, float]:

@@ -53,6 +53,9 @@ MOVED = {
 # For a module, by its path of today: the modules that now hold names which it once had, and those names.
 MOVED_NAMES = {
     "thief.backtest.workers": {"thief.released.forecasts": ["run_on_worker"]},
+    "thief.chain.covariances": {"thief.released.forecasts": ["packed_covariances"]},
+    "thief.evaluation.accuracy": {"thief.released.scores": ["accuracy_table"]},
+    "thief.hierarchy": {"thief.released.forecasts": ["plan_groups"]},
     "thief.inputs.curve": {"thief.released.inputs": ["load_columns"]},
     "thief.inputs.days": {"thief.released.inputs": ["hindsight", "lagged", "past_week", "flat_week"]},
     "thief.inputs.neighbours": {"thief.released.inputs": ["Neighbour", "neighbours_of"]},

@@ -1,4 +1,4 @@
-"""What the figures share: the grid, colours, date axes and PNG output."""
+"""What the figures share: the grid, colours, date axes and output."""
 
 from dataclasses import dataclass
 from io import BytesIO
@@ -33,6 +33,17 @@ class Picture:
     title: str
     caption: str
     png: bytes
+    figure: Figure | None = None
+
+    def saved_as(self, kind: str) -> bytes:
+        """As `png`, `pdf` or `svg`. None of them holds the time, so that they are the same in every run."""
+        if kind == "png" or self.figure is None:
+            return self.png
+        buffer = BytesIO()
+        # Journals refuse matplotlib's default fonts in a PDF.
+        with style.context(["default", STYLE, {"svg.hashsalt": self.title, "pdf.fonttype": 42}]):
+            self.figure.savefig(buffer, format=kind, metadata={"CreationDate" if kind == "pdf" else "Date": None})
+        return buffer.getvalue()
 
 
 def grid(rows: int, columns: int, row_height: float, **options: Any) -> tuple[Figure, Array]:
@@ -56,4 +67,4 @@ def date_ticks(axes: Axes, most_ticks: int = 9) -> None:
 def picture(figure: Figure, title: str, caption: str) -> Picture:
     buffer = BytesIO()
     figure.savefig(buffer, format="png", dpi=130, metadata={"Software": None})
-    return Picture(title, caption, buffer.getvalue())
+    return Picture(title, caption, buffer.getvalue(), figure)

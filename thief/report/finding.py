@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from thief.evaluation.benchmarks import BASE
+from thief.evaluation.intervals import LEVEL
 from thief.evaluation.metrics import at_best_efficiency, overall
 from thief.evaluation.periods import KEYS
 from thief.evaluation.significance import MIN_DAYS
@@ -46,6 +47,20 @@ def _evidence(study: Study, market: str, model: str) -> str:
     return " ".join(found) or f"No test finds a difference in accuracy at {_LEVEL:.0%}."
 
 
+def _luck(study: Study, market: str, model: str) -> str:
+    """On the change in profit."""
+    if (rows := study.evaluation.intervals).empty:
+        return ""
+    keys = ["market", "model", "method", "rival_model", "rival_method"]
+    rows = at_best_efficiency(rows)
+    is_change = (rows[keys] == [market, model, study.featured, model, BASE]).all(axis=1)
+    low, high = rows.loc[is_change, ["low", "high"]].iloc[0]
+    if np.isnan(low):
+        return "There are too few days to tell a change from luck. "
+    verdict = "so it may be luck" if low <= 0 <= high else "so it is unlikely to be luck"
+    return f"The {LEVEL:.0%} interval of the change is {low:z,.0f} to {high:z,.0f}, {verdict}. "
+
+
 def cases(study: Study) -> list[Case]:
     accuracy = overall(study.evaluation.accuracy).set_index(KEYS)
     profit = at_best_efficiency(overall(study.evaluation.profit)).set_index(KEYS)
@@ -59,7 +74,7 @@ def cases(study: Study) -> list[Case]:
                 f"{_moves('RMSE', rmse[0], rmse[1], 2)} {market.currency}/MWh. {_moves('MAE', mae[0], mae[1], 2)}.",
                 _evidence(study, name, model),
                 f"{_moves('Battery profit', earned[0], earned[1], 0)} {market.currency} at η = {best['efficiency']:g}. "
-                f"Perfect foresight earns {best['oracle']:,.0f}.",
+                f"{_luck(study, name, model)}Perfect foresight earns {best['oracle']:,.0f}.",
             ]
             changes = np.diff(rmse.round(2)).item(), np.diff(mae.round(2)).item(), np.diff(earned.round()).item()
             found.append(Case(f"{market.label}, {model_label(model)}", *changes, sentences))

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from thief.hierarchy import build_hierarchy
 from thief.report.canvas import COLOURS, Picture, date_axis, grid, picture
 from thief.report.study import Study, method_label
 
@@ -11,9 +10,11 @@ _AXES = {"price": "Price ({currency}/MWh)", "load_forecast": "Load (MW)", "res_f
 
 def summing_matrices(study: Study) -> Picture:
     periods = min(market.panel.periods for market in study.markets.values())
-    figure, cells = grid(1, len(study.params.hierarchies), 4.6)
-    for axes, name in zip(cells.flat, study.params.hierarchies, strict=True):
-        S = build_hierarchy(name, periods).weights
+    # Variants share their matrix, which is drawn under the name of the hierarchy that they are like.
+    hierarchies = [variant.hierarchy for variant in study.params.listed_variants().values()]
+    matrices = {hierarchy.name: hierarchy.series(periods).weights for hierarchy in hierarchies}
+    figure, cells = grid(1, len(matrices), 4.6)
+    for axes, (name, S) in zip(cells.flat, matrices.items(), strict=True):
         # The root keeps the small weights of long blocks visible.
         axes.imshow(np.sign(S) * np.sqrt(np.abs(S)), cmap="RdBu", vmin=-1.2, vmax=1.2, aspect="auto")
         axes.set(title=f"{method_label(name)}\n{len(S):,} series", xlabel="Period of the day")

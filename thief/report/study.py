@@ -1,6 +1,6 @@
 """Everything that a report is drawn from, and the names it shows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from thief.evaluation.benchmarks import BASE, BASE_SPREADS, BENCHMARKS
 from thief.evaluation.outcomes import Outcomes
@@ -10,6 +10,7 @@ from thief.known.panel import Panel
 from thief.market.data import EUR
 from thief.market.publication import convention
 from thief.params import Params
+from thief.support.arrays import Array
 
 _MODELS = {name.lower(): name for name in ("ARX", "NARX", "LEAR", "TabPFN", "LightGBM", "Blend", "Naive", "Oracle")}
 _FEW_MARKETS = 3
@@ -36,9 +37,12 @@ class Market:
 
 @dataclass(frozen=True)
 class Study:
+    """intensities: the shrinkage at each refit, by market, model and hierarchy."""
+
     params: Params
     markets: dict[str, Market]
     evaluation: Evaluation
+    intensities: dict[tuple[str, str, str], Array] = field(default_factory=dict)
 
     @property
     def featured(self) -> str:

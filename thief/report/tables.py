@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from thief.evaluation.accuracy import MEASURES, RMAE, SKILLS
+from thief.evaluation.accuracy import MEASURES, RMAE, SKILLS, own_metric_names
 from thief.evaluation.benchmarks import BENCHMARKS
 from thief.evaluation.metrics import at_best_efficiency, overall, single_trade
 from thief.evaluation.orders import ORDERS
@@ -16,8 +16,12 @@ from thief.report.study import Study, forecast_label, model_label
 from thief.report.table import P_VALUE, Table
 from thief.uncertainty.scenarios import MIN_DAYS
 
+ERROR_HEADINGS = dict(zip(MEASURES, ["RMSE", "dRMSE", "MAE", "dMAE"], strict=True))
+SKILL_HEADINGS = {skill: f"SS {heading} (%)" for skill, heading in zip(SKILLS, ERROR_HEADINGS.values(), strict=True)}
 
-def _labelled(study: Study, rows: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFrame:
+
+def labelled(study: Study, rows: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFrame:
+    """The market and the forecast of each row in words, and then these columns under their headings."""
     labels = {
         "Market": [study.markets[market].label for market in rows["market"]],
         "Forecast": list(map(forecast_label, rows["model"], rows["method"])),
@@ -34,16 +38,24 @@ def _wide(rows: pd.DataFrame, keys: list[str], across: str, values: list[str]) -
 
 
 def _accuracy(study: Study) -> Table:
-    errors = dict(zip(MEASURES, ["RMSE", "dRMSE", "MAE", "dMAE"], strict=True))
-    skills = {skill: f"SS {heading} (%)" for skill, heading in zip(SKILLS, errors.values(), strict=True)}
+    errors, skills = ERROR_HEADINGS, SKILL_HEADINGS
     return Table(
         "Forecast accuracy",
         f"Errors in {study.currency}/MWh; dRMSE and dMAE are those of the daily mean price. A skill score (SS) is the "
         "share of the unreconciled Base forecast's error that is removed, so a negative one is a loss. rMAE is the "
         "MAE divided by Naive's.",
-        _labelled(study, overall(study.evaluation.accuracy), errors | skills | {RMAE: "rMAE"}),
+        labelled(study, overall(study.evaluation.accuracy), errors | skills | {RMAE: "rMAE"}),
         dict.fromkeys(errors.values(), ".2f") | dict.fromkeys(skills.values(), ".1f") | {"rMAE": ".3f"},
     )
+
+
+def _own_metrics(study: Study) -> dict[str, Table]:
+    if not (names := own_metric_names(study.evaluation.accuracy)):
+        return {}
+    headings = {name: f"{name} ({study.params.evaluate.metrics.get(name, 'own')})" for name in names}
+    frame = labelled(study, overall(study.evaluation.accuracy), headings)
+    caption = "Each is a function of the actual prices and the forecast, over all scored days."
+    return {"own_metrics": Table("Your own metrics", caption, frame, dict.fromkeys(headings.values(), ".5g"))}
 
 
 def _profit(study: Study) -> Table:
@@ -57,7 +69,7 @@ def _profit(study: Study) -> Table:
         "efficiency of η each way. The relative opportunity cost (ROC) is the share of the Oracle's "
         "perfect-foresight profit that is missed. Forecasts of spreads alone can only schedule a battery that has no "
         "losses.",
-        _labelled(study, rows, profits | rocs),
+        labelled(study, rows, profits | rocs),
         dict.fromkeys(profits.values(), ",.0f") | dict.fromkeys(rocs.values(), ".1f"),
     )
 
@@ -81,7 +93,7 @@ def _real_battery(study: Study) -> dict[str, Table]:
         f"{battery.capacity_mwh:g} MWh (efficiency {battery.charge_efficiency:g} in and "
         f"{battery.discharge_efficiency:g} out; {cycles}; {battery.cost_per_mwh:g} a MWh of wear{fees}). "
         f"Its Oracle is the same battery with perfect foresight.{steps}",
-        _labelled(study, rows[rows["strategy"] == REAL_BATTERY], columns),
+        labelled(study, rows[rows["strategy"] == REAL_BATTERY], columns),
         dict.fromkeys(columns.values(), ",.0f") | {"ROC (%)": ".1f"},
     )
     return {REAL_BATTERY: table}
@@ -101,7 +113,7 @@ def _orders(study: Study) -> dict[str, Table]:
         f"groups of {rules.blocks} blocks. Each day's orders are chosen using the forecast errors of earlier days. "
         "The exchanges' limits on groups are not confirmed, and no paradoxical rejection (of a block whose price is "
         "met) is simulated.",
-        _labelled(study, rows, amounts | shares),
+        labelled(study, rows, amounts | shares),
         dict.fromkeys(amounts.values(), ",.0f") | dict.fromkeys(shares.values(), ".1f"),
     )
     return {ORDERS: table}
@@ -121,7 +133,7 @@ def _significance(study: Study) -> Table:
         "One-sided p-values under absolute and squared loss: a small one says that the forecast beats its rival. "
         "The conditional predictive ability (CPA) test also reacts to autocorrelation alone, so read it with the "
         "Diebold-Mariano (DM) test, which allows for that. Neither is adjusted for multiple comparisons.",
-        _labelled(study, _wide(tests, [*KEYS, "rival"], "loss", ["p_cpa", "p_dm"]), {"rival": "Rival"} | columns),
+        labelled(study, _wide(tests, [*KEYS, "rival"], "loss", ["p_cpa", "p_dm"]), {"rival": "Rival"} | columns),
         dict.fromkeys(columns.values(), P_VALUE),
     )
 
@@ -129,7 +141,7 @@ def _significance(study: Study) -> Table:
 def _by_year(study: Study, rows: pd.DataFrame, value: str, title: str, caption: str, spec: str) -> Table:
     rows = rows[rows["period"] != OVERALL]
     years = {f"{value} {year}": year for year in sorted(rows["period"].unique())}
-    frame = _labelled(study, _wide(rows, KEYS, "period", [value]), years)
+    frame = labelled(study, _wide(rows, KEYS, "period", [value]), years)
     return Table(title, caption, frame, dict.fromkeys(years.values(), spec))
 
 
@@ -147,7 +159,7 @@ def _uncertainty(study: Study) -> dict[str, Table]:
         "Coverage is the share inside that band. On average, the forecast chance that a trade at η = "
         f"{trades['efficiency'].max():g} loses money should be near the share of trades that did. The first "
         f"{MIN_DAYS} scored days have no bands, and only supply errors for later ones.",
-        _labelled(study, overall(rows).merge(losses, on=KEYS), amounts | shares),
+        labelled(study, overall(rows).merge(losses, on=KEYS), amounts | shares),
         dict.fromkeys(amounts.values(), ".2f") | dict.fromkeys(shares.values(), ".1f"),
     )
     by_year = _by_year(study, rows, "coverage", "Coverage by year", "Percent of prices inside the 90% band.", ".1f")
@@ -155,7 +167,7 @@ def _uncertainty(study: Study) -> dict[str, Table]:
     by_quarter = Table(
         "Coverage by time of day",
         "Percent of prices inside the 90% band, by the hours of the auction's day.",
-        _labelled(study, overall(rows), quarters),
+        labelled(study, overall(rows), quarters),
         dict.fromkeys(quarters.values(), ".1f"),
     )
     return {"uncertainty": table, "coverage_by_year": by_year, "coverage_by_time_of_day": by_quarter}
@@ -178,6 +190,7 @@ def build_tables(study: Study) -> dict[str, Table]:
     models, eta = profit[~profit["model"].isin(BENCHMARKS)], f"η = {profit['efficiency'].max():g}"
     return {
         "accuracy": _accuracy(study),
+        **_own_metrics(study),
         "profit": _profit(study),
         **_real_battery(study),
         **_orders(study),

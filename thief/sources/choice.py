@@ -45,6 +45,12 @@ def listed_sources(market: MarketParams, column: str) -> list[str]:
     return listed(market.source) if column in PAPERS_CURVES else []
 
 
+def may_need_token(market: MarketParams, as_of: str | None) -> bool:
+    """Whether ENTSO-E may be asked, by name or for EXAA's prices. as_of: that of the market which is forecast."""
+    sources = {source for column in TABLE for source in listed_sources(market, column)}
+    return _EXAA_SOURCE in sources or bool(sources - {FILES, SIMULATED} and as_of and _has_exaa(market))
+
+
 def named_sources(name: str, market: MarketParams) -> dict[str, list[str]]:
     """Each column's providers in order, as far as the settings name any."""
     setting = f"params.yaml: market.{name}.source"

@@ -23,12 +23,13 @@ from thief.readers.weather import Weather, read_weather_files
 from thief.sources.choice import FILES, SIMULATED, columns_to_ask, histories, named_sources, weather_to_ask
 from thief.sources.simulated import simulate
 from thief.support.errors import InputError
+from thief.support.folders import visible_files, warn_of_broken_links
 
 
 def data_files(folder: Path) -> list[Path]:
-    """The folder's files, without hidden ones and office programs' lock files."""
-    found = (path for path in folder.rglob("*") if path.is_file())
-    return sorted(p for p in found if not any(part.startswith((".", "~$")) for part in p.relative_to(folder).parts))
+    """The folder's files, also behind links, without hidden ones and office programs' lock files."""
+    warn_of_broken_links(folder)
+    return visible_files(folder)
 
 
 def first_day_needed(market: MarketParams, start: date, window: int) -> date:

@@ -6,12 +6,16 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController, threadpool_limits
 
 T = TypeVar("T")
 R = TypeVar("R")
+
+# A library reads these when it loads. threadpoolctl reaches only those that are loaded already.
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 def worker_count(requested: int) -> int:
@@ -19,6 +23,34 @@ def worker_count(requested: int) -> int:
     if requested:
         return requested
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def keep_to_one_thread() -> None:
+    """For a worker, or a process of our own: one thread for every library, whenever it loads."""
+    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
+    threadpool_limits(1)
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """As `keep_to_one_thread`, for a while. Afterwards a user's own program has its threads again."""
+    variables = {name: os.environ.get(name) for name in _THREAD_VARIABLES}
+    loaded = ThreadpoolController()
+    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
+    try:
+        with loaded.limit(limits=1):
+            yield
+    finally:
+        for name, value in variables.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
+        if not any(variables.values()):
+            earlier = {library.filepath for library in loaded.lib_controllers}
+            for library in ThreadpoolController().lib_controllers:
+                if library.filepath not in earlier:
+                    library.set_num_threads(worker_count(0))
 
 
 def keep_freed_memory() -> None:
@@ -39,7 +71,7 @@ def map_threads(function: Callable[[T], R], items: Iterable[T], workers: int) ->
     """Map in order, holding only a few items and results at a time."""
     count = worker_count(workers)
     pending: deque[Future[R]] = deque()
-    with threadpool_limits(1), ThreadPoolExecutor(count) as pool:
+    with one_thread(), ThreadPoolExecutor(count) as pool:
         for item in items:
             pending.append(pool.submit(function, item))
             if len(pending) > 2 * count:

@@ -1,4 +1,4 @@
-"""The one exception that users are meant to see, and helpers that word it."""
+"""The exceptions that users are meant to see, and helpers that word them."""
 
 from collections.abc import Iterable, Mapping
 from datetime import date
@@ -10,6 +10,10 @@ T = TypeVar("T")
 
 class InputError(ValueError):
     """Data or settings that cannot be used. The message says what to change."""
+
+
+class NotInstalled(InputError):
+    """A library or a model's weights that this machine lacks, though another may have them."""
 
 
 def suggest(name: str, valid: Iterable[str]) -> str:

@@ -14,9 +14,7 @@ from functools import partial
 from time import perf_counter
 from typing import TypeVar
 
-from threadpoolctl import threadpool_limits
-
-from thief.support.cores import collect_garbage_rarely, keep_freed_memory
+from thief.support.cores import collect_garbage_rarely, keep_freed_memory, keep_to_one_thread, one_thread
 from thief.support.errors import InputError
 
 T = TypeVar("T")
@@ -40,6 +38,7 @@ def helper_count(workers: int, items: int) -> int:
 def _start_helper() -> None:
     """Leave Ctrl-C to the parent, and never outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    keep_to_one_thread()
     keep_freed_memory()
     collect_garbage_rarely()
 
@@ -114,7 +113,7 @@ def map_processes(
 
 
 def _run_batch(function: Callable[[Sequence[T]], list[R]], batch: tuple[int, Sequence[T]]) -> list[R]:
-    with threadpool_limits(1):
+    with one_thread():
         return function(batch[1])
 
 

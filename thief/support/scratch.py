@@ -1,6 +1,5 @@
 """Arrays that are kept between runs only to save time. They are safe to delete, and to write from two runs at once."""
 
-import hashlib
 import os
 import secrets
 import time
@@ -8,22 +7,20 @@ import zipfile
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from thief.support.fingerprint import fingerprint
+
 _UNUSED_SECONDS = 3 * 86_400
 
 
 @cache
-def code_digest(*folders: str) -> bytes:
-    """A hash of the source in these of the package's folders, and of the versions of its numerical libraries."""
-    package = Path(__file__).parents[1]
-    sources = sorted(path for folder in folders for path in (package / folder).rglob("*.py"))
-    versions = repr([version(name) for name in ("numpy", "scipy", "pandas")]).encode()
-    return hashlib.sha256(versions + b"".join(path.read_bytes() for path in sources)).digest()
+def code_digest(module: str) -> bytes:
+    """For an entry's name: the fingerprint of the module that makes it."""
+    return str(fingerprint([module])).encode()
 
 
 def recall(path: Path) -> dict[str, Any] | None:

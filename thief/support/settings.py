@@ -1,7 +1,7 @@
 """Strict settings objects, and one readable message when a value does not fit."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -56,6 +56,15 @@ def time_of_day(value: Any) -> str:
     return f"{found[1]:0>2}:{found[2]}"
 
 
+def _name_or_function(value: Any) -> Any:
+    # Left to the union, any fault would be reported as "should be a string".
+    if not isinstance(value, str) and not callable(value):
+        raise ValueError(f"should be a name, such as custom.ideas.mine for a function of yours, not {value!r}.")
+    return value
+
+
+# The name of one of ours, a dotted name, or in Python the function itself.
+Function = Annotated[str | Callable[..., Any], BeforeValidator(_name_or_function)]
 # Always HH:MM, so that times compare as text.
 TimeOfDay = Annotated[str, BeforeValidator(time_of_day)]
 # Names become folders, shell arguments and DVC keys.

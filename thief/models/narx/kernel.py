@@ -1,20 +1,18 @@
 """Levenberg-Marquardt compiled for the CPU, in float32. `torch_backend` is the readable version of it."""
 
-import hashlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from thief.inputs.days import WEEKDAYS
-from thief.models import simd
 from thief.models.compiling import cached_njit
 from thief.models.narx.layout import FACTORS, OUTER, PAIRS, Layout, Rows, aligned_zeros, arrange_rows, layout_for
 from thief.models.narx.linalg import accumulate, add_product, broadcast_tile, compiled, dot_tile, solve_damped, tanh
 from thief.models.narx.network import HIDDEN, MAX_STEPS, MU_DOWN, MU_MAX, MU_MIN, MU_START, MU_UP, PATIENCE
 from thief.models.simd import LANES, broadcast, load, splat, store, total
 from thief.support.arrays import Array
+from thief.support.fingerprint import fingerprint
 
 
 class Workspace(NamedTuple):
@@ -156,8 +154,7 @@ def train_network(best: Array, held_out: Array, layout: Layout, rows: Rows, work
 
 def _compile_with_cache() -> Callable[..., Array]:
     # Numba notices edits to this file only, but also keys its cache by a function's closure.
-    files = [*sorted(Path(__file__).parent.glob("*.py")), Path(simd.__file__)]
-    sources = hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()
+    sources = fingerprint([__name__]).code
 
     @cached_njit(nogil=True)
     def entry(best: Array, held_out: Array, layout: Layout, rows: Rows, work: Workspace, max_steps: int) -> Array:

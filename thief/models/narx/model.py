@@ -50,6 +50,12 @@ class NARX(Model):
             draws = draw_members(0, "", date.min, 1, len(rows), 1)
             self._train(rng.normal(size=(1, 28, 1)), rows % 7, rng.normal(size=(1, 28)), *(d[None] for d in draws))
 
+    def modules(self) -> list[str]:
+        if self.backend != "torch":
+            return super().modules()
+        require_extra("torch", extra="torch")
+        return [*super().modules(), "torch"]
+
     def _train(self, X: Array, weekday: Array, y: Array, held_out: Array, weights: Array) -> Array:
         if self.backend == "torch":
             from thief.models.narx import torch_backend

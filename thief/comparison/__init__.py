@@ -1,0 +1,1 @@
+"""Two runs of a project side by side, for `thief compare`."""

@@ -7,13 +7,16 @@ PIP := $(VENV)/bin/python -m pip install --quiet --no-compile --constraint const
 
 PYTEST := OMP_NUM_THREADS=1 $(VENV)/bin/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: repro test test-all lint
+.PHONY: repro test test-slow test-all lint
 
 repro: $(VENV)/.installed
 	$(VENV)/bin/dvc repro
 
 test: $(VENV)/.installed-dev
 	$(PYTEST) -m "not slow"
+
+test-slow: $(VENV)/.installed-dev
+	$(PYTEST) -m slow
 
 test-all: $(VENV)/.installed-dev
 	$(PYTEST)

@@ -54,8 +54,6 @@ def main():
             page.write_text(BLOCK.sub(reader.follow, page.read_text(encoding="utf-8")), encoding="utf-8")
             if name == "operator":
                 keep_operators_pictures(reader.folder)
-            else:
-                shutil.copyfile(project.folder / "reports/figures/rolling_rmse.png", PICTURES / "rolling_rmse.png")
     draw_routine()
 
 

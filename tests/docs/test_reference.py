@@ -13,6 +13,7 @@ from thief import params
 from thief.commands.cli import app
 from thief.inputs.series import Inputs
 from thief.models import MODELS
+from thief.params.hierarchy import OwnHierarchy
 
 COMMANDS = typer.main.get_command(app).commands
 FUNCTIONS = [name for name in thief.__all__ if inspect.isfunction(getattr(thief, name))]
@@ -57,6 +58,9 @@ SECTIONS = {
     "`hierarchy`, `covariance` and `reconcile`": defaults_of(params.HierarchyParams, "hierarchy.")
     | defaults_of(params.CovarianceParams, "covariance.")
     | defaults_of(params.ReconcileParams, "reconcile."),
+    "`hierarchy.<name>`": defaults_of(OwnHierarchy),
+    "`evaluate` and `report`": defaults_of(params.EvaluateParams, "evaluate.")
+    | defaults_of(params.ReportParams, "report."),
     "`battery`": defaults_of(params.BatteryParams),
     "`battery.real`": defaults_of(params.RealBattery),
     "`battery.orders`": defaults_of(params.OrderParams),

@@ -102,6 +102,13 @@ def test_a_fault_names_the_function(setting, function, cause):
         thief.reconcile_forecasts(*forecasts_and_errors(steps), **{"hierarchy": steps, setting: function})
 
 
+def test_a_small_metric_keeps_its_digits():
+    scores = thief.score_forecasts(
+        PRICES, {"same": PRICES}, metrics={"tiny": returning(1.23456e-7), "no": returning(0)}
+    )
+    assert scores.loc["same", ["tiny", "no"]].tolist() == [1.235e-7, 0]
+
+
 def test_a_singular_covariance_is_allowed():
     base, errors = forecasts_and_errors("spread")
     assert thief.reconcile_forecasts(base, errors, estimator=lambda e: e @ e.T).notna().all(axis=None)

@@ -46,7 +46,15 @@ def test_the_wheel_makes_a_project_that_runs_and_notices_an_upgrade(tmp_path):
     with (site / "thief/reconcile.py").open("a") as code:
         code.write("LATER_RELEASE = True\n")
     assert project.repro() == {"package", "reconcile@demo-arx-spread"}
-    pins = set((ROOT / "constraints.txt").read_text().lower().replace("_", "-").replace(".yaml", "-yaml").split())
+    pins = set(
+        (ROOT / "constraints.txt")
+        .read_text()
+        .lower()
+        .replace("_", "-")
+        .replace(".yaml", "-yaml")
+        .replace(";", " ")
+        .split()
+    )
     recorded = project.run("git", "show", "HEAD:versions.txt").stdout.splitlines()[1:]
     assert {"dvc", "numpy", "numba"} < {pin.partition("==")[0] for pin in recorded} and set(recorded) <= pins
 

@@ -73,6 +73,12 @@ def test_a_colleague_without_raw_files_provider_or_the_models_library_can_reconc
     assert market_data(colleague) == market_data(project) and mae(colleague) != mae(project)
 
 
+def test_an_edit_that_imports_a_missing_library_is_an_error(project):
+    (project.folder / "custom/mine.py").write_text(f"import numpyy\n{MODEL}")
+    failed = project.run("dvc", "repro", check=False)
+    assert failed.returncode and "No module named 'numpyy' (mine.py, line 1)" in failed.stderr
+
+
 def test_a_failed_fetch_keeps_the_market_data(project):
     before = market_data(project)
     (project.folder / "data/raw/demo/more.csv").write_text("time,price\n2025-01-01 00:00,many\n")

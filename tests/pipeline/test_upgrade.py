@@ -196,6 +196,10 @@ def test_after_thief_upgrade_it_is_todays_pipeline_with_the_same_metrics(release
     assert "warning" not in project.run("dvc", "repro").stderr and providers.requests == []
     assert_kept(with_bands_blank(released.metrics), with_bands_blank(read_metrics(project)), tolerance=1e-6)
     assert "The same in both: mine base, mine combined." in project.run("thief", "compare", "HEAD").stdout
+    # dvc.lock still has the release's stages, which must not make today's results look old.
+    project.set({"market.de.max_gap_days": 6})
+    project.repro()
+    project.run("thief", "export")
 
 
 def test_a_forecast_from_the_saved_downloads_is_the_same(released, project, providers):

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from functools import lru_cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -46,11 +47,12 @@ def setting_at(values: Any, key: str) -> Any:
 
 def settings_not_run(lock: bytes, values: Mapping[str, Any]) -> list[str]:
     """The keys of params.yaml whose `values` are not those that the locked results were made with."""
-    # The lock keeps the stages of what is no longer listed.
-    listed = [values.get(key) or [] for key in ("markets", "models", "hierarchies")]
-    cases = [f"@{market}" for market in listed[0]]
-    for names in listed[1:]:
-        cases += [f"{case}-{name}" for case in cases for name in names]
-    stages = [stage for name, stage in locked_stages(lock).items() if "@" not in name or name.endswith(tuple(cases))]
+    # The lock keeps the stages of earlier releases, and of what is no longer listed.
+    markets, models, hierarchies = (values.get(key) or [] for key in ("markets", "models", "hierarchies"))
+    names = ["evaluate", *(f"features@{market}" for market in markets)]
+    for market, model, hierarchy in product(markets, models, hierarchies):
+        names += [f"base_forecasts@{market}-{model}", f"covariances@{market}-{model}-{hierarchy}"]
+        names.append(f"reconcile@{market}-{model}-{hierarchy}")
+    stages = [locked_stages(lock).get(name, {}) for name in names]
     locked = [pair for stage in stages for pair in stage.get("params", {}).get("params.yaml", {}).items()]
     return sorted({key for key, value in locked if setting_at(values, key) != value})

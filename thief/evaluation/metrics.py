@@ -45,7 +45,7 @@ def nested_metrics(
     """market -> model -> method -> measures. Undefined values are left out."""
     metrics: dict[str, Any] = {}
 
-    def put(row: dict[str, Any], value: float, *path: str) -> None:
+    def put(row: dict[str, Any], value: float, *path: str, digits: int = 4) -> None:
         if np.isnan(value):
             return
         model = metrics.setdefault(row["market"], {}).setdefault(row["model"], {})
@@ -54,11 +54,14 @@ def nested_metrics(
             entry["currency"] = foreign[row["market"]]
         for key in path[:-1]:
             entry = entry.setdefault(key, {})
-        entry[path[-1]] = round(value, 4) + 0.0  # Adding zero turns -0.0 into 0.0.
+        entry[path[-1]] = round(value, digits) + 0.0  # Adding zero turns -0.0 into 0.0.
 
     for row in overall(evaluation.accuracy).to_dict("records"):
-        for name in [*MEASURES, RMAE, *SKILLS, *own_metric_names(evaluation.accuracy)]:
+        for name in [*MEASURES, RMAE, *SKILLS]:
             put(row, row[name], name)
+        for name in own_metric_names(evaluation.accuracy):
+            # A user's metric may be of any size.
+            put(row, row[name], name, digits=max(4, 3 - int(np.floor(np.log10(abs(row[name]) or 1)))))
     for row in overall(evaluation.uncertainty).to_dict("records"):
         for name in [*BAND_MEASURES, CRPS]:
             put(row, row[name], name)

@@ -5,7 +5,7 @@ settings and the files that dvc.yaml cannot name. Each stage depends on its own 
 """
 
 import hashlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -53,13 +53,29 @@ def _features(params: Params) -> str:
     return _stamp("features", modules_of(*weights))
 
 
+def _classes_in(settings: object) -> Iterator[str]:
+    """The dotted names in a model's settings, and in those of its members."""
+    for key, value in settings.items() if isinstance(settings, Mapping) else []:
+        yield from [value] if key == "class" else _classes_in(value)
+
+
 def _base_forecasts(params: Params, market: str, name: str) -> str:
     from thief.models import load_model
 
-    model = load_model(name, params.model[name])
-    by_lead = [model.at_lead(lead) for lead in params.backtest[market].leads[:2]]
-    modules = [module for each in by_lead for module in each.modules()]
-    return _stamp("base_forecasts", modules, model=[each.identity() for each in by_lead])
+    # This much can be had without the model's libraries.
+    own_code = fingerprint(modules_of(*_classes_in(params.model[name]))).code
+    try:
+        model = load_model(name, params.model[name])
+        by_lead = [model.at_lead(lead) for lead in params.backtest[market].leads[:2]]
+        modules = [module for each in by_lead for module in each.modules()]
+        return _stamp("base_forecasts", modules, classes=own_code, model=[each.identity() for each in by_lead])
+    except NotInstalled as error:
+        # A colleague without a model's library or weights can still work on its pulled forecasts.
+        path = paths.STAMPS / "base_forecasts" / market / name
+        if not path.is_file() or own_code not in (stored := path.read_text(encoding="utf-8")):
+            raise
+        say(f"warning: the model {name} cannot run here, so its stored forecasts are used as they are. {error}")
+        return stored
 
 
 def _covariances(variant: Variant) -> str:
@@ -109,17 +125,6 @@ def _check_functions(params: Params) -> None:
         OwnFunction(metric, f"params.yaml: evaluate.metrics.{name}").find()
 
 
-def _made_or_kept(path: Path, make: Callable[[], str]) -> str:
-    """A colleague without a model's library or weights can still work on its pulled forecasts."""
-    try:
-        return make()
-    except NotInstalled as error:
-        if not path.is_file():
-            raise
-        say(f"warning: the model {path.name} cannot run here, so its stored forecasts are used as they are. {error}")
-        return path.read_text(encoding="utf-8")
-
-
 def _versions(stamps: Iterable[str]) -> str:
     lines = (line for stamp in stamps for line in stamp.splitlines())
     pins = {line.removeprefix(_LIBRARY) for line in lines if line.startswith(_LIBRARY)}
@@ -130,7 +135,7 @@ def _versions(stamps: Iterable[str]) -> str:
 def write_stamps(params: Params) -> None:
     """And versions.txt, which lists the libraries in them."""
     _check_functions(params)
-    stamps = {path: _made_or_kept(path, make) for path, make in stamp_makers(params).items()}
+    stamps = {path: make() for path, make in stamp_makers(params).items()}
     with atomic(paths.STAMPS) as folder:
         for path, text in stamps.items():
             write_text(folder / path.relative_to(paths.STAMPS), text)

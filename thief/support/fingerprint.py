@@ -11,7 +11,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
-from itertools import filterfalse
 from pathlib import Path
 from typing import NamedTuple
 
@@ -59,7 +58,10 @@ def _imported_by(node: ast.AST) -> list[str]:
     return []
 
 
-def _is_docstring(node: object) -> bool:
+def _says_nothing(node: object, parent: ast.AST) -> bool:
+    """A docstring, or the empty text with which Python 3.12 ends some f-strings."""
+    if isinstance(parent, ast.JoinedStr):
+        return isinstance(node, ast.Constant) and node.value == ""
     return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
 
 
@@ -75,7 +77,7 @@ def _parse(content: bytes) -> _Source:
         words.append(type(node).__name__)
         for field, value in ast.iter_fields(node):
             items = value if isinstance(value, list) else [] if value is None else [value]
-            for item in filterfalse(_is_docstring, items):
+            for item in (item for item in items if not _says_nothing(item, node)):
                 words.append(field)
                 if isinstance(item, ast.AST):
                     visit(item)

@@ -9,8 +9,8 @@ from pathlib import Path
 
 # These store, check, show and share out the work. No version of them decides a number.
 _WITHOUT_EFFECT = {
-    *("cloudpickle", "distributed", "dvc", "filelock", "joblib", "packaging", "pyarrow", "pydantic", "requests"),
-    *("ruamel-yaml", "setuptools", "six", "threadpoolctl", "tqdm", "typer", "typing-extensions", "urllib3"),
+    *("beautifulsoup4", "cloudpickle", "distributed", "dvc", "filelock", "joblib", "packaging", "pyarrow", "pydantic"),
+    *("requests", "ruamel-yaml", "setuptools", "six", "threadpoolctl", "tqdm", "typer", "typing-extensions", "urllib3"),
 }
 # A search of all libraries takes a second, so it is kept for the other names that differ from their import's.
 _BY_IMPORT = {"entsoe": "entsoe-py", "ruamel": "ruamel.yaml", "sklearn": "scikit-learn"}

@@ -6,6 +6,7 @@ python -m benchmarks.threads data/raw/exaa    # a folder with the German files a
 import os
 from datetime import date
 from pathlib import Path
+from typing import Any
 from unittest.mock import patch
 
 import typer
@@ -15,7 +16,7 @@ from benchmarks.stages import project, run_stage
 
 def _seconds(data: Path, days: int, variables: dict[str, str]) -> float:
     environment = {name: value for name, value in os.environ.items() if "THREADS" not in name} | variables
-    settings = {"models": ["blend"], "hierarchies": ["combined"], "run": {"workers": 2}}
+    settings: dict[str, Any] = {"models": ["blend"], "hierarchies": ["combined"], "run": {"workers": 2}}
     with project(data, date(2025, 1, 1), days, **settings) as folder, patch.dict(os.environ, environment, clear=True):
         for stage in ("fetch", "features"):
             run_stage(folder, stage, "demo")

@@ -94,6 +94,8 @@ MOVED_NAMES = {
     "thief.own.day_tables": {"thief.released.files": ["read_curves", "read_series_file"]},
     "thief.readers.renewables": {"thief.released.files": ["total"]},
     "thief.readers.times": {"thief.readers.clocks": ["is_from_file_library"]},
+    "thief.trading.schedules.dispatch": {"thief.trading.schedules.steps": ["lattice_of"]},
+    "thief.trading.schedules.steps": {"thief.released.schedules": ["best_steps"]},
     "thief.uncertainty.error_sizes": {"thief.released.forecasts": ["signs_of_trouble"]},
 }
 

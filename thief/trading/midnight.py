@@ -7,9 +7,10 @@ import numpy as np
 from thief.support.arrays import Array
 from thief.support.errors import InputError
 from thief.trading.day import TradingDay
+from thief.trading.schedules.any_volume import best_purchases, reachable_contents
 from thief.trading.schedules.conditions import in_a_row
-from thief.trading.schedules.on_site import in_whole_steps
-from thief.trading.schedules.programme import ANY_CONTENT, best_purchases, reachable_contents
+from thief.trading.schedules.in_steps import in_whole_steps
+from thief.trading.schedules.programme import ANY_CONTENT
 
 # A share of the capacity. A smaller difference is the solver's rounding.
 _NOISE = 1e-7

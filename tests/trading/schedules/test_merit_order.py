@@ -1,10 +1,12 @@
-"""The schedule without a solver, against HiGHS."""
+"""The schedule without a solver, against the programme."""
 
 import numpy as np
 import pytest
 
-from thief.trading.schedules.dispatch import _solved_changes
-from thief.trading.schedules.merit_order import Store, only_best_changes
+from thief.params import RealBattery
+from thief.trading.schedules.any_volume import by_merit_order
+from thief.trading.schedules.conditions import Conditions
+from thief.trading.schedules.programme import Programme, solved_purchases
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -12,15 +14,24 @@ def test_whenever_it_answers_it_is_the_solvers_schedule(seed):
     rng, answered = np.random.default_rng(seed), 0
     for _ in range(50):
         prices = rng.normal(60, 60, rng.choice([2, 23, 24, 96])).round(rng.choice([-1, 0, 2, 6]))
-        efficiency, wear = rng.choice([1, 0.95, 0.8]), rng.choice([1e-5, 25])
         start, end = rng.choice([0.2, 0.2, 1.3, 4], 2)
-        powers = rng.choice([0.1, 0.95, 2, 9], 2)
-        store = Store(
-            start, (0.2, 4), (end, min(end + rng.choice([0, 0.1]), 4)), *powers, rng.choice([0, 2.5, 8, np.inf])
+        battery = RealBattery(
+            capacity_mwh=4,
+            min_soc=0.05,
+            start_soc=start / 4,
+            charge_power_mw=rng.choice([0.1, 0.95, 2, 9]),
+            discharge_power_mw=rng.choice([0.1, 0.95, 2, 9]),
+            charge_efficiency=rng.choice([1, 0.95, 0.8]),
+            discharge_efficiency=rng.choice([1, 0.95]),
+            cost_per_mwh=rng.choice([0, 25]),
+            cycles_per_day=rng.choice([0.6, 2, None]),
+            buy_fee={"07:00": 12, "22:00": 3},
+            sell_fee={"12:00": 5, "15:00": 0},
         )
-        given = prices / efficiency, prices * efficiency - wear, store
-        changes = only_best_changes(*given)
-        if changes is not None:
-            np.testing.assert_allclose(changes, _solved_changes(*given), atol=1e-7)
+        conditions = Conditions.of(battery, 1, 60 * np.arange(len(prices)))
+        ends = end, min(end + rng.choice([0, 0.1]), 4)
+        programme = Programme(prices, conditions, battery, np.zeros(len(prices), dtype=int), ends)
+        if (purchases := by_merit_order(programme)) is not None:
+            np.testing.assert_allclose(purchases, solved_purchases(programme), atol=1e-7)
             answered += 1
     assert answered > 15

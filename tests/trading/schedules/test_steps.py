@@ -12,7 +12,7 @@ from thief.market.auction import first_minute
 from thief.params import BatteryParams, MarketParams, RealBattery
 from thief.support.errors import InputError
 from thief.support.settings import validate
-from thief.trading.schedules import dispatch as module
+from thief.trading.schedules import in_steps as module
 from thief.trading.schedules.dispatch import dispatch
 from thief.trading.schedules.fees import fees_by_period
 

@@ -4,8 +4,8 @@ A state is the pair (steps bought so far, steps sold so far), which gives the co
 The content itself would not do as a state, as the losses put it on no grid.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -82,30 +82,6 @@ def lattice_of(battery: RealBattery, hours_per_period: float, highest_at_end: fl
     )
 
 
-class Gains(Protocol):
-    """What so many steps earn in a period. It is minus infinity for a number that is negative or does not fit."""
-
-    def buying(self, period: int, steps: Array) -> Array: ...
-
-    def selling(self, period: int, steps: Array) -> Array: ...
-
-
-class _LinearGains(NamedTuple):
-    """paid, earned: EUR for each MWh of content put in and taken out."""
-
-    lattice: Lattice
-    paid: Array
-    earned: Array
-
-    def buying(self, period: int, steps: Array) -> Array:
-        gain = -self.paid[period] * self.lattice.step_in
-        return np.where((steps >= 0) & (steps <= self.lattice.most), steps * gain, -np.inf)
-
-    def selling(self, period: int, steps: Array) -> Array:
-        gain = self.earned[period] * self.lattice.step_out
-        return np.where((steps >= 0) & (steps <= self.lattice.most_out), steps * gain, -np.inf)
-
-
 class NoPath(Exception):
     """No path within reach keeps the limits up to a period. The one after the last stands for the day's end."""
 
@@ -114,31 +90,32 @@ class NoPath(Exception):
         self.period = period
 
 
-def best_path(
-    lattice: Lattice,
-    gains: Gains,
-    limits: Array,
-    guide: tuple[Array, Array],
-    reach: int,
-    shortfall: tuple[float, float],
-) -> tuple[Array, Array]:
-    """The steps bought and sold in each period, never both, among the paths within `reach` of the guide.
+def _gain(by_steps: Array, steps: Array) -> Array:
+    """Minus infinity for a number of steps that is negative or does not fit."""
+    return np.where((steps >= 0) & (steps < len(by_steps)), by_steps.take(steps, mode="clip"), -np.inf)
 
+
+def best_path(
+    lattice: Lattice, gains: Sequence[Array], limits: Array, guide: Array, reach: int, shortfall: tuple[float, float]
+) -> Array:
+    """The steps bought in each period, among the paths within `reach` of the guide. Sales are negative.
+
+    gains: what each number of steps earns if it is bought, and if it is sold. Both are (periods, steps from 0).
     limits: the lowest and the highest content after each period, (periods, 2).
-    guide: the MWh of content put in and taken out in each period.
+    guide: the steps bought in each period, which need not be whole.
     shortfall: a content, and the EUR/MWh at which ending below it counts against a path.
     """
-    around, periods = np.arange(2 * reach + 1), len(limits)
+    around, periods, (if_bought, if_sold) = np.arange(2 * reach + 1), len(limits), gains
     bought, sold = (
-        np.maximum(np.rint(np.append(0, flows.cumsum()) / step).astype(np.int64) - reach, 0)[:, None] + around
-        for flows, step in zip(guide, (lattice.step_in, lattice.step_out), strict=True)
+        np.maximum(np.rint(np.append(0, flows.clip(min=0).cumsum())).astype(np.int64) - reach, 0)[:, None] + around
+        for flows in (guide, -guide)
     )
     # The most that can be earned up to each state, before each period and after the last.
     values = np.full((periods + 1, len(around), len(around)), -np.inf)
     values[0, 0, 0] = 0
     for t in range(periods):
-        buying = gains.buying(t, bought[t + 1][:, None] - bought[t])
-        selling = gains.selling(t, sold[t + 1][:, None] - sold[t])
+        buying = _gain(if_bought[t], bought[t + 1][:, None] - bought[t])
+        selling = _gain(if_sold[t], sold[t + 1][:, None] - sold[t])
         # One total stays as it is, so only the part of it that both periods' ranges share.
         same_sold, same_bought = (
             values[t][:, sold[t + 1, 0] - sold[t, 0] :],
@@ -159,23 +136,9 @@ def best_path(
     totals = [(bought[-1, row], sold[-1, column])]
     for t in reversed(range(periods)):
         into, out = totals[-1][0] - bought[t][:, None], totals[-1][1] - sold[t]
-        reached = values[t] + gains.buying(t, into) + gains.selling(t, out)
+        reached = values[t] + _gain(if_bought[t], into) + _gain(if_sold[t], out)
         reached[np.minimum(into, out) != 0] = -np.inf
         row, column = np.argwhere(reached >= reached.max() - _ROUNDING)[-1]
         totals.append((bought[t, row], sold[t, column]))
     steps = np.diff(totals[::-1], axis=0)
-    return steps[:, 0], steps[:, 1]
-
-
-def best_steps(
-    lattice: Lattice, paid: Array, earned: Array, guide: tuple[Array, Array], reach: int, shortfall: tuple[float, float]
-) -> tuple[Array, Array] | None:
-    """`best_path` for a battery that is alone, or None if there is no path.
-
-    paid, earned: EUR for each MWh of content put in and taken out.
-    """
-    limits = np.tile(lattice.limits, (len(paid), 1))
-    try:
-        return best_path(lattice, _LinearGains(lattice, paid, earned), limits, guide, reach, shortfall)
-    except NoPath:
-        return None
+    return steps[:, 0] - steps[:, 1]

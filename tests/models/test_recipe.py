@@ -1,7 +1,5 @@
 """The default members of `blend`."""
 
-import subprocess
-import sys
 from dataclasses import replace
 from datetime import date
 
@@ -156,17 +154,3 @@ def test_a_member_does_not_amplify_rounding(name):
     moved = replace(panel, price=panel.price * noise, curves={key: c * noise for key, c in panel.curves.items()})
     first, second = (load_model(name, {}).predict_window(days, hours(24), 120) for days in (panel, moved))
     np.testing.assert_allclose(first, second, atol=1e-6)
-
-
-def test_lightgbm_loads_without_scikit_learn_and_leaves_users_a_whole_library():
-    program = """
-import sys
-from thief.models.lightgbm_library import load_lightgbm
-ours = load_lightgbm()
-assert "sklearn" not in sys.modules
-import lightgbm, numpy as np
-X = np.arange(60.0)[:, None]
-assert lightgbm.LGBMRegressor(verbose=-1).fit(X, X[:, 0]).score(X, X[:, 0]) > 0.5
-assert ours.train({"verbose": -1}, ours.Dataset(X, X[:, 0])).predict(X).std() > 0
-"""
-    subprocess.run([sys.executable, "-c", program], check=True)

@@ -1,5 +1,6 @@
 """LightGBM for all periods of the day, which learns how prices depart from the last weeks' Gaussian process."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -12,8 +13,8 @@ from thief.inputs.features import build_features
 from thief.inputs.recent_weeks import RECENT_WEEKS
 from thief.known.panel import Panel
 from thief.models.curve import CurveModel
-from thief.models.lightgbm_library import load_lightgbm
 from thief.support.arrays import Array
+from thief.support.errors import InputError
 from thief.support.rounding import grid_step, on_grid
 from thief.support.weights import root_weights
 
@@ -63,7 +64,12 @@ class LightTrees(CurveModel):
     shape: ClassVar[dict[str, Any]] = {}
 
     def prepare(self) -> None:
-        load_lightgbm()
+        try:
+            import_module("lightgbm")
+        except OSError:
+            raise InputError(
+                "LightGBM cannot load OpenMP. Install it with `brew install libomp` on macOS, or as libgomp on Linux."
+            ) from None
 
     def with_features(self, panel: Panel, window: int) -> Panel:
         return build_features(panel, window, [*context_features(panel), RECENT_WEEKS])
@@ -76,7 +82,8 @@ class LightTrees(CurveModel):
 
     def correct(self, inputs: CurveInputs, panel: Panel, day_weights: Array) -> Array:
         """The inputs' reference with the trees' correction, (rows, periods). day_weights: of the training days."""
-        lightgbm = load_lightgbm()
+        import lightgbm
+
         window = len(day_weights)
         X = _rounded_design(inputs, window)
         target = on_grid(inputs.to_target(today(panel.price))[:window]).ravel()

@@ -60,3 +60,21 @@ def test_with_too_few_errors_the_fixed_schedule_is_bid_against_the_same_oracle()
 def test_orders_need_the_price_limits():
     with pytest.raises(InputError, match=r"market\.toy\.price_limits"):
         evaluate([replace(market(2, 28), limits=())], BATTERY)
+
+
+@pytest.mark.parametrize("strategy", ["real_battery", "orders"])
+def test_a_free_end_is_chosen_from_what_was_known_two_days_ahead(strategy):
+    outcomes, key = market(4, training_days=28), ("m", "base")
+    outcomes = replace(outcomes, ahead={2: outcomes.curves})
+    battery = BATTERY.model_copy(update={"real": BATTERY.real.model_copy(update={"end_soc": "free"})})
+
+    def first_profit(**changes):
+        trades = evaluate([replace(outcomes, **changes)], battery).trades
+        return trades[(trades["model"] == "m") & (trades["strategy"] == strategy)]["profit"].iloc[0]
+
+    def with_a_dear_second_night(prices):
+        return prices + np.outer(np.arange(4) == 1, np.arange(24) < 6) * 900
+
+    dear = {key: with_a_dear_second_night(outcomes.curves[key])}
+    assert first_profit(prices=with_a_dear_second_night(outcomes.prices), curves=dear) == first_profit()
+    assert first_profit(ahead={2: dear}) != first_profit()

@@ -19,6 +19,7 @@ from thief.params import OrderParams
 from thief.support.errors import InputError
 from thief.trading.settlement import profits_in, settle
 from thief.trading.strategy import choose_orders
+from thief.trading.strategy.limit_prices import move_orders
 
 
 def orders_for(scenarios, day, **rules):
@@ -128,3 +129,37 @@ def test_a_battery_smaller_than_one_step_is_refused(battery):
         InputError, match=r"battery.real: .* too small to bid. The smallest order is one step of 0.1 MW"
     ):
         choose_orders(np.arange(24.0), None, plain_day(**battery), None)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_scenarios_own_mean_counts_for_nothing(seed):
+    rng, day, rules = np.random.default_rng(seed), plain_day(), OrderParams(groups=2, blocks=6)
+    scenarios = uncertain_prices(rng, count=30)
+    forecast, bias = scenarios.mean(axis=0), rng.normal(0, 40, day.periods)
+    orders = choose_orders(forecast, scenarios, day, rules)
+    assert choose_orders(forecast, scenarios + bias, day, rules) == orders and any(order.group for order in orders)
+
+
+@pytest.mark.parametrize("side", ["buy", "sell"])
+@pytest.mark.parametrize("linked_groups", [0, 1])
+def test_orders_shun_the_hours_of_a_high_fee(side, linked_groups):
+    scenarios = uncertain_prices(np.random.default_rng(0), count=30)
+    mean = scenarios.mean(axis=0)
+    best = mean.argmin() if side == "buy" else mean.argmax()
+    day = plain_day().with_battery(**{f"{side}_fee": {f"{best:02}:00": 500, f"{best + 1:02}:00": 0}})
+
+    def offers_it(day):
+        orders = orders_for(scenarios, day, groups=2, blocks=6, linked_groups=linked_groups)
+        assert any(order.group for order in orders)
+        return any(order.side == side and order.first <= best < order.periods.stop for order in orders)
+
+    assert offers_it(plain_day()) and not offers_it(day)
+
+
+@pytest.mark.parametrize(("side", "sign"), [("buy", 1), ("sell", -1)])
+@pytest.mark.parametrize(("advantage", "chosen"), [(29, 0), (31, 1)])
+def test_the_auction_takes_the_block_that_is_best_after_fees(side, sign, advantage, chosen):
+    day = plain_day().with_battery(**{f"{side}_fee": {"00:00": 0, "01:00": 30}})
+    orders = move_orders(sign * np.eye(24)[:2], 1, day)
+    prices = 100 - sign * advantage * np.eye(24)[1]
+    assert clear(orders, prices, np.random.default_rng(0)) == [orders[chosen]]

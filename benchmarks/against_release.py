@@ -15,7 +15,7 @@ import typer
 
 from benchmarks.stages import ROOT, Cost, all_stages, project, run, run_stage
 
-RELEASE = "fffa499"
+RELEASE = "3e3fb43"
 # The path at which both have the command.
 _FORECAST = ["-c", "from thief.cli import main; main()", "forecast", "--market", "demo", "--resolution", "15", "--date"]
 

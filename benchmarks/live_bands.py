@@ -8,7 +8,6 @@ import pandas as pd
 
 from thief.live.bid import Bid
 from thief.live.job import Job, narrowed
-from thief.live.kept_features import keeping_features
 from thief.live.plan import data_for, plan_from
 from thief.live.trading import trading_day
 from thief.market.columns import PRICE
@@ -38,8 +37,7 @@ def main(market: str, days: int = 120) -> None:
     data = data_for(Job(params.model_copy(update={"backtest": longer}), test.end))
     prices, rows, profits = by_day(data.table[PRICE]), [], []
     for day in progress(dates, "replay", unit="day"):
-        with keeping_features(market):
-            plan = plan_from(data, replace(job, day=day), tell=lambda _: None)
+        plan = plan_from(data, replace(job, day=day), tell=lambda _: None)
         actual = in_real_periods(prices, day, job.market)
         rows.append(plan.periods.assign(price=actual))
         if plan.bid and not np.isnan(actual).any():

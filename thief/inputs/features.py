@@ -1,7 +1,6 @@
 """Costly features are built once for a panel, and each refit takes the rows of its training days."""
 
 from collections.abc import Callable, Iterable, Sequence
-from contextvars import ContextVar
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,17 +50,13 @@ class Feature:
         return len(renewables)
 
 
-# While it is set, it builds a feature's rows in place of the feature's own `build`, with the same result.
-BUILDER: ContextVar[Callable[[Feature, Panel, Sequence[int]], Array] | None] = ContextVar("builder", default=None)
-
-
 def build_features(panel: Panel, window: int, features: Iterable[Feature]) -> Panel:
     """The panel with these features, for all its refits that train on the same renewables as the first."""
     training = panel.with_published(panel.learns_from_published(window), len(panel))
-    built, builder = dict(panel.features), BUILDER.get()
+    built = dict(panel.features)
     for feature in features:
         if not feature._days_built(training):
-            rows = builder(feature, training, range(LAGS, len(training))) if builder else feature.of(training)
+            rows = feature.of(training)
             built[feature.name] = np.concatenate([np.full((LAGS, *rows.shape[1:]), np.nan), rows])
             built[f"{feature.name}:from"] = curve_or_zero(training, RENEWABLES)
     return panel.with_features(built)

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from thief.live.day import too_late
 from thief.live.job import Job, starting_at
-from thief.live.kept_features import keeping_features
 from thief.live.plan import Plan, day_for, plan_from
 from thief.market.data import MarketData
 from thief.record.carry import carried_over
@@ -60,8 +59,7 @@ def plan_with_new_notes(data: MarketData, job: Job) -> Plan:
         if note not in said:
             say(note)
 
-    with keeping_features(job.name):
-        return plan_from(data, job, tell=tell)
+    return plan_from(data, job, tell=tell)
 
 
 def record_forecast(plan: Plan, job: Job, data: MarketData) -> None:

@@ -39,7 +39,8 @@ def _check_stamps(dependencies: list[Path]) -> None:
             make = stamp_makers(load_params()).get(path)
             stored = path.read_text(encoding="utf-8").splitlines()
             now = make().splitlines() if make else []
-            if changed := sorted({line.partition(" ")[0] for line in set(stored) ^ set(now)}):
+            # A user's model need not describe itself alike in each process, and DVC watches its settings anyway.
+            if changed := sorted({line.partition(" ")[0] for line in set(stored) ^ set(now)} - {"model"}):
                 raise InputError(f"{path}: this stage's {' and '.join(changed)} changed after the run began. {_AGAIN}")
 
 

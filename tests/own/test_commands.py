@@ -173,6 +173,16 @@ def test_a_files_own_band_is_scored(forecasts, columns, name):
     assert all("pinball" in scores[other] for other in scores.keys() - {name, "oracle"})
 
 
+def test_a_band_with_gaps_is_scored_where_it_is_and_an_empty_one_stops_nothing(forecasts):
+    prices = pd.read_csv("prices.csv", index_col="time")["price"]
+    table = pd.DataFrame({"forecast": prices + 1, "low": prices - 2, "high": prices + 2})
+    table.iloc[[*range(28 * 24), *range(1000, 1030)], 1:] = np.nan
+    table.to_csv("late.csv")
+    table.assign(low=np.nan, high=np.nan).to_csv("empty.csv")
+    scores = json.loads(run("evaluate", "late.csv", "empty.csv", *PRICES, "--format", "json"))
+    assert (scores["late.csv"]["coverage"], scores["late.csv"]["width"], scores["empty.csv"]["mae"]) == (100, 4, 1)
+
+
 def test_evaluate_takes_a_projects_orders_and_metrics(forecasts):
     text = (ROOT / "params.yaml").read_text(encoding="utf-8").replace("orders: null", "orders: {groups: 1, blocks: 3}")
     Path("params.yaml").write_text(text.replace("metrics: {}", "metrics: {own: thief.evaluation.accuracy.mae}"))

@@ -147,6 +147,11 @@ def test_a_clone_with_crlf_line_ends_pulls_executes_nothing_and_fits_only_new_da
     assert clone.repro() == {"package"}
     assert (clone.folder / "reports/index.html").read_bytes() == (project.folder / "reports/index.html").read_bytes()
 
+    clone.run("dvc", "unprotect", "reports/index.html")
+    assert (clone.folder / "reports/index.html").stat().st_nlink == 1
+    # The same versions are installed already, so pip needs no index.
+    clone.run("python", "-m", "pip", "install", "--dry-run", "--no-index", "-c", "versions.txt", "numba", "pandas")
+
     clone.set({"backtest.demo.end": "2025-03-19"})
     assert "in 7 of 19 refits" in clone.run("dvc", "repro", "base_forecasts").stderr
     old, new = (pd.read_parquet(p.folder / "data/forecasts/demo/arx/hours.parquet") for p in (project, clone))

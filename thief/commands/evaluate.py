@@ -34,11 +34,15 @@ _FORMATS: dict[str, Callable[["pd.DataFrame"], str]] = {
 
 
 def _bands_on(days: "pd.Index", bands: Mapping[str, "Band"]) -> dict[str, list["Array"]]:
+    """Both sides of each band, for those that have any of these days. They are NaN where the file has none."""
+    found = {}
     for name, band in bands.items():
-        if len(missing := days.difference(band.low.index.intersection(band.high.index))):
-            raise InputError(f"{name}: has a forecast but no band on {missing[0]:%Y-%m-%d}. Add it, or drop that day.")
-        say(f"{name}: coverage and width are those of the file's own {f'{band.level}% ' if band.level else ''}band.")
-    return {name: [band.low.loc[days].to_numpy(), band.high.loc[days].to_numpy()] for name, band in bands.items()}
+        low, high = band.low.reindex(days), band.high.reindex(days)
+        if count := (high - low).notna().any(axis=1).sum():
+            found[name] = [low.to_numpy(), high.to_numpy()]
+            level = f"{band.level}% " if band.level else ""
+            say(f"{name}: coverage and width are those of the file's own {level}band, on {count} days.")
+    return found
 
 
 def evaluate(

@@ -47,8 +47,8 @@ def init(
     kept = create_project(folder, zone, for_paper=paper)
     for path in kept:
         say(
-            f"{path}: kept, though it differs from a new project's. To get the new version, run `thief upgrade` or "
-            "move this file away and run again."
+            f"{path}: kept, though it differs from a new project's. To get the new version, move this file away and "
+            "run again."
         )
     if (paper or zone is not None) and folder / "params.yaml" in kept:
         say(

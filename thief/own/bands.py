@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from thief.own.day_tables import local_curves, prices_in
+from thief.own.day_tables import prices_in
 from thief.own.forecast_files import as_forecasts_are_read, model_columns, model_name, rows_by_model
 from thief.params import MarketParams
 from thief.readers.table import Table, read_table
 from thief.readers.words import plain, spaced
+from thief.support.console import say
 from thief.support.errors import InputError
 
 # Our own bands, beside which a file's are shown.
@@ -21,7 +22,7 @@ _PERCENTILE = re.compile(r"(?P<model>.*?) ?\b[pq] ?(?P<percent>\d\d?)")
 
 
 class Band(NamedTuple):
-    """low, high: one row a day. level: the percent of prices that it should hold, if the file says."""
+    """low, high: one row a day, with gaps. level: the percent of prices that it should hold, if the file says."""
 
     low: pd.DataFrame
     high: pd.DataFrame
@@ -60,6 +61,10 @@ def read_bands(path: Path, market: MarketParams) -> dict[str, Band]:
         for header in (rows.header[column] for column in columns):
             owners = [plain(spaced(header)), *([] if columns[1:] else ["", "forecast", "price"])]
             if found := _columns_of_band(rows, owners):
-                low, high = (local_curves(prices_in(rows, side, spelling), path, market, side) for side in found[:2])
+                try:
+                    low, high = (prices_in(rows, side, spelling) for side in found[:2])
+                except InputError as error:  # The forecast itself can still be scored.
+                    say(f"warning: the band {found[0]} to {found[1]} is not scored. {error}")
+                    continue
                 bands[model_name(model, header if columns[1:] else "")] = Band(low, high, found[2])
     return bands

@@ -47,8 +47,9 @@ def _score_band(scores: dict[str, Any], prices: Array, low: Array, high: Array) 
     """In place of the measures of the bands that we would make."""
     for name in (*BAND_MEASURES, CRPS):
         scores.pop(name, None)
-    scores["coverage"] = round(100 * np.mean((low <= prices) & (prices <= high)), 4)
-    scores["width"] = round(np.mean(high - low), 4)
+    has_band = ~np.isnan(high - low)
+    scores["coverage"] = round(100 * np.mean(((low <= prices) & (prices <= high))[has_band]), 4)
+    scores["width"] = round(np.mean((high - low)[has_band]), 4)
 
 
 def score_days(

@@ -23,7 +23,7 @@ def put_data(project, market):
     if (SHARED / "data" / market).is_dir():
         shutil.copytree(SHARED / "data" / market, project.folder / "data/raw" / market, dirs_exist_ok=True)
     else:
-        simulate(len(market), 60).table["2023-01-01":].to_csv(project.folder / "data/raw" / market / "market.csv")
+        simulate(1, 60, drift=30).table["2023-01-01":].to_csv(project.folder / "data/raw" / market / "market.csv")
 
 
 def metrics(project):

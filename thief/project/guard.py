@@ -16,6 +16,8 @@ from thief.project.stamps import stamp_makers
 from thief.support.errors import InputError
 from thief.support.folders import content_digest
 
+# Lines of a model's stamp. It need not describe itself alike in each process, and its classes are part of its code.
+_UNCHECKED = {"model", "classes"}
 _AGAIN = "Run `dvc repro` again. It reuses the finished fits that still hold."
 
 
@@ -39,8 +41,7 @@ def _check_stamps(dependencies: list[Path]) -> None:
             make = stamp_makers(load_params()).get(path)
             stored = path.read_text(encoding="utf-8").splitlines()
             now = make().splitlines() if make else []
-            # A user's model need not describe itself alike in each process, and DVC watches its settings anyway.
-            if changed := sorted({line.partition(" ")[0] for line in set(stored) ^ set(now)} - {"model"}):
+            if changed := sorted({line.partition(" ")[0] for line in set(stored) ^ set(now)} - _UNCHECKED):
                 raise InputError(f"{path}: this stage's {' and '.join(changed)} changed after the run began. {_AGAIN}")
 
 

@@ -11,7 +11,7 @@ from thief.artifacts.raw import make_raw_folder, raw_digest
 from thief.params import load_params
 from thief.support.console import run_stage
 
-_PIPELINE, _SITE = Path("dvc.yaml"), Path("site.csv")
+_SITE = Path("site.csv")
 _SITE_HEADER = "time,max_charge_mw,max_discharge_mw,min_soc,max_soc,generation_mw,max_export_mw\n"
 
 
@@ -32,7 +32,7 @@ def main(
         return
     params = load_params()
     # Their stage evaluate may depend on it, whether or not battery.site names it.
-    if not _SITE.exists() and _PIPELINE.is_file() and _SITE.name in _PIPELINE.read_text(encoding="utf-8"):
+    if not _SITE.exists() and paths.PIPELINE.is_file() and _SITE.name in paths.PIPELINE.read_text(encoding="utf-8"):
         _SITE.write_text(_SITE_HEADER)
     settings = {name: own.model_dump_json(exclude_defaults=True) for name, own in params.market.items()}
     for name in params.markets:

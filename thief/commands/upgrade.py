@@ -13,6 +13,7 @@ def upgrade(
     dry_run: Annotated[bool, Option("--dry-run", help="Show the changes, and write nothing.")] = False,
 ) -> None:
     """Bring a project's files up to this release."""
+    from thief.artifacts import paths
     from thief.artifacts.files import atomic
     from thief.project.upgrade import plan_upgrade
 
@@ -25,7 +26,7 @@ def upgrade(
                 partial.write_bytes(change.after.encode(errors="surrogateescape"))
     if changes and not dry_run:
         say(f"Changed {', '.join(str(change.path) for change in changes)}. Next, run `dvc repro` and commit.")
-        if any(Path("data/raw").glob("*.dvc")):
+        if any(paths.RAW.glob("*.dvc")):
             say("Run `dvc push` too, as it may have missed your raw files. `dvc checkout` restores deleted ones.")
     for change in planned:
         if change.clashes:

@@ -5,12 +5,11 @@ from pathlib import Path
 
 from ruamel.yaml import YAML
 
+from thief.artifacts import paths
 from thief.evaluation.outcomes import Outcomes
 from thief.params import MarketParams
 from thief.support.console import say
 from thief.trading.files.site_file import read_site
-
-_PIPELINE = Path("dvc.yaml")
 
 
 def with_site(outcomes: Outcomes, path: Path, market: MarketParams) -> Outcomes:
@@ -24,9 +23,9 @@ def with_site(outcomes: Outcomes, path: Path, market: MarketParams) -> Outcomes:
 
 def warn_unless_watched(path: Path) -> None:
     """An earlier release's dvc.yaml lists only site.csv. Today's stamp holds whichever file it is."""
-    if not _PIPELINE.is_file():
+    if not paths.PIPELINE.is_file():
         return
-    watched = YAML(typ="safe").load(_PIPELINE).get("stages", {}).get("evaluate", {}).get("deps", [])
+    watched = YAML(typ="safe").load(paths.PIPELINE).get("stages", {}).get("evaluate", {}).get("deps", [])
     is_listed = any(path.resolve().is_relative_to(Path(place).resolve()) for place in watched)
     if not is_listed and "data/stamps/evaluate" not in watched:
         say(f"warning: {path}: DVC will not notice when this file changes. Run `thief upgrade`.")

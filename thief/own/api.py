@@ -1,6 +1,6 @@
 """The Python interface. Each table is a data frame, matched by column names, or an array, with one row a day."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,11 +15,11 @@ from thief.own.hierarchies import is_matrix, series_of
 from thief.own.scores import score_days
 from thief.params import BatteryParams, EvaluateParams
 from thief.support.errors import InputError
+from thief.support.functions import Named
 from thief.support.settings import validate
 
 Days: TypeAlias = pd.DataFrame | ArrayLike
-Function: TypeAlias = str | Callable[..., Any]
-Hierarchy: TypeAlias = Function | pd.DataFrame | ArrayLike
+Hierarchy: TypeAlias = Named | pd.DataFrame | ArrayLike
 
 
 def _period_names(periods: int) -> list[str]:
@@ -77,9 +77,9 @@ def reconcile_forecasts(
     hierarchy: Hierarchy = "spread",
     *,
     periods: int = HOURS,
-    estimator: Function = "schafer_strimmer",
+    estimator: Named = "schafer_strimmer",
     window: int = 1085,
-    method: Function = "mint",
+    method: Named = "mint",
 ) -> pd.DataFrame:
     """One price curve a day, reconciled from separate forecasts of every series.
 
@@ -128,7 +128,7 @@ def score_forecasts(
     efficiencies: Sequence[float] = (1.0, 0.95, 0.9),
     cost: float = 25,
     real_battery: Mapping[str, Any] | None = None,
-    metrics: Mapping[str, Function] | None = None,
+    metrics: Mapping[str, Named] | None = None,
 ) -> pd.DataFrame:
     """The errors of some forecasts, and the profits of a battery that trades on them.
 

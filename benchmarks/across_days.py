@@ -13,12 +13,12 @@ import typer
 from thief.artifacts import paths
 from thief.artifacts.tables import read_curve, read_panel
 from thief.covariance import schafer_strimmer
-from thief.inputs.curve import robust_price_unit
-from thief.inputs.days import day_mean, today
-from thief.inputs.supply_curve import past_residual_load, residual_load
 from thief.known.history import LAGS
 from thief.known.panel import Panel
 from thief.models.gap import least_absolute_ridge
+from thief.models.inputs.curve import robust_price_unit
+from thief.models.inputs.days import day_mean, today
+from thief.models.inputs.supply_curve import past_residual_load, residual_load
 from thief.params import load_params
 from thief.reconcile import mint
 from thief.support.arrays import Array

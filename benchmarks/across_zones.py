@@ -12,11 +12,11 @@ import typer
 from thief.artifacts import paths
 from thief.artifacts.tables import read_curve, read_panel
 from thief.covariance import schafer_strimmer
-from thief.inputs.context import context_features
-from thief.inputs.features import build_features
-from thief.inputs.neighbours_early import around_neighbours_early_price
-from thief.inputs.recent_weeks import RECENT_WEEKS
 from thief.known.panel import Panel
+from thief.models.inputs.context import context_features
+from thief.models.inputs.features import build_features
+from thief.models.inputs.neighbours_early import around_neighbours_early_price
+from thief.models.inputs.recent_weeks import RECENT_WEEKS
 from thief.models.light_trees import LightTrees
 from thief.params import load_params
 from thief.reconcile import mint

@@ -13,8 +13,8 @@ from benchmarks.common import single_trade_profit
 from thief.artifacts import paths
 from thief.artifacts.chunks import Chunk
 from thief.artifacts.tables import read_panel
-from thief.chain.in_memory import reconcile_refit
 from thief.covariance import estimator_for
+from thief.forecasting.chain import reconcile_refit
 from thief.hierarchy import build_hierarchy
 from thief.known.history import LAGS
 from thief.known.panel import Panel

@@ -10,11 +10,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from thief.artifacts.chunks import Chunk
-from thief.backtest.tasks import plan_tasks, share_features
-from thief.backtest.workers import run_locally
-from thief.chain.in_memory import reconcile_refit
+from thief.assets.schedules.trade import plan_trades
 from thief.covariance import estimator_for
+from thief.data.sources.load import first_day_needed, load_market
 from thief.evaluation.benchmarks import BASE
+from thief.forecasting.chain import reconcile_refit
+from thief.forecasting.tasks import plan_tasks, share_features
+from thief.forecasting.workers import run_locally
 from thief.hierarchy import build_hierarchy
 from thief.known.cut import known_panel
 from thief.known.history import LAGS
@@ -22,11 +24,9 @@ from thief.known.panel import Panel
 from thief.models.base import Forecaster
 from thief.params import MarketParams
 from thief.reconcile import mint
-from thief.sources.load import first_day_needed, load_market
 from thief.support.arrays import Array
 from thief.support.console import progress
 from thief.support.cores import worker_count
-from thief.trading.schedules.trade import plan_trades
 
 WINDOW = 1085
 DAY = date(2024, 6, 12)

@@ -10,9 +10,9 @@ from sklearn.linear_model import LinearRegression
 from benchmarks.common import WINDOW, load_panel, race, show
 from thief.covariance import schafer_strimmer
 from thief.hierarchy import blocks, build_hierarchy, stack
-from thief.inputs.series import Inputs, build_inputs
 from thief.known.history import LAGS
 from thief.models.arx import ARX
+from thief.models.inputs.series import Inputs, build_inputs
 from thief.reconcile import mint
 from thief.support.arrays import Array
 

@@ -10,9 +10,9 @@ import typer
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from benchmarks.common import load_panel, race, show
+from thief.assets.schedules.dispatch import dispatch
 from thief.params import RealBattery
 from thief.support.arrays import Array
-from thief.trading.schedules.dispatch import dispatch
 
 
 def textbook_profit(prices: Array, battery: RealBattery) -> float:

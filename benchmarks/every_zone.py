@@ -19,13 +19,13 @@ import typer
 from pytest import MonkeyPatch
 from typer.testing import CliRunner
 
+from tests.data.providers.server import CET, Providers
 from tests.project import Project
-from tests.providers.server import CET, Providers
 from thief.commands.cli import app
+from thief.data.providers import session
+from thief.data.sources.simulated import simulate
 from thief.market.zones import HALF_HOURLY, ZONES
 from thief.project.zone_params import market_name
-from thief.providers import session
-from thief.sources.simulated import simulate
 from thief.support import now
 from thief.support.errors import InputError
 

@@ -8,8 +8,8 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from benchmarks.common import race
+from thief.data.readers import read_files
 from thief.params import MarketParams
-from thief.readers import read_files
 
 STAMP = "%d/%m/%Y %H:%M"
 

@@ -9,6 +9,7 @@ import pandas as pd
 import typer
 
 from benchmarks.common import WINDOW, reconciled_curves, single_trade_profit
+from thief.data.sources.load import load_market
 from thief.evaluation.benchmarks import naive_forecast
 from thief.known.cut import known_panel
 from thief.known.history import LAGS
@@ -18,7 +19,6 @@ from thief.market.data import no_weather
 from thief.market.days import on_days
 from thief.models import load_model
 from thief.params import MarketParams
-from thief.sources.load import load_market
 from thief.support.arrays import Array
 
 

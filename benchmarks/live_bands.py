@@ -14,9 +14,9 @@ from thief.market.columns import PRICE
 from thief.market.days import by_day
 from thief.params import load_params
 from thief.record.prices import in_real_periods
+from thief.settlement.settle import settle, settle_schedule
 from thief.support.arrays import Array
 from thief.support.console import progress, run_stage
-from thief.trading.settlement import settle, settle_schedule
 
 
 def profits_of(bid: Bid, forecast: Array, actual: Array, job: Job) -> dict[str, float]:

@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.common import WINDOW, load_panel
 from thief.hierarchy import hours
-from thief.inputs.series import build_inputs
+from thief.models.inputs.series import build_inputs
 from thief.models.narx.model import NARX
 
 

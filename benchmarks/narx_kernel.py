@@ -7,7 +7,7 @@ import typer
 
 from benchmarks.common import DAY, WINDOW, load_panel, race, show
 from thief.hierarchy import build_hierarchy
-from thief.inputs.series import build_inputs
+from thief.models.inputs.series import build_inputs
 from thief.models.narx import kernel
 from thief.models.narx.layout import FACTORS, PAIRS
 from thief.models.narx.model import draw_members

@@ -11,9 +11,9 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.common import load_panel
 from thief.hierarchy import hours
-from thief.inputs.series import Inputs, build_inputs
 from thief.known.history import LAGS
 from thief.known.panel import Panel
+from thief.models.inputs.series import Inputs, build_inputs
 from thief.models.narx import kernel
 from thief.models.narx.model import draw_members, guard
 from thief.models.narx.network import predict

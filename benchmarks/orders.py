@@ -13,13 +13,13 @@ import typer
 from threadpoolctl import threadpool_limits
 
 from benchmarks.common import load_panel
+from thief.assets.day import TradingDay
+from thief.bidding.strategy import choose_orders
 from thief.evaluation.benchmarks import naive_forecast
+from thief.forecasting.scenarios import POOL_DAYS, ErrorScenarios
 from thief.known.history import LAGS
 from thief.market.limits import PriceLimits
 from thief.params import OrderParams, RealBattery
-from thief.trading.day import TradingDay
-from thief.trading.strategy import choose_orders
-from thief.uncertainty.scenarios import POOL_DAYS, ErrorScenarios
 
 
 def time_days(data: Path | None, first: date, resolution: Literal[60, 15]) -> None:

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.common import WINDOW, load_panel
 from benchmarks.tabpfn_weights import write_checkpoint
 from thief.hierarchy import hours
-from thief.inputs.series import build_inputs
+from thief.models.inputs.series import build_inputs
 from thief.models.tabpfn import TabPFN
 
 

@@ -4,7 +4,7 @@ from thief.artifacts import paths
 from thief.artifacts.chunks import chunks_by_day
 from thief.artifacts.covariances import Refits, write_covariances
 from thief.artifacts.tables import read_series
-from thief.chain.covariances import estimator_of, packed_estimates
+from thief.forecasting.covariances import estimator_of, packed_estimates
 from thief.hierarchy import stack
 from thief.market.leads import LEADS, with_lead
 from thief.params import load_params

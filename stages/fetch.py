@@ -3,11 +3,11 @@
 from thief.artifacts import paths
 from thief.artifacts.market import read_market, write_market
 from thief.artifacts.raw import borrow_raw_files
+from thief.data.sources.load import first_day_needed, load_market
+from thief.data.sources.neighbours import with_neighbours
+from thief.data.sources.origin import origin_here, stored_origin, write_origin
 from thief.market.data import MarketData
 from thief.params import Params, load_params
-from thief.sources.load import first_day_needed, load_market
-from thief.sources.neighbours import with_neighbours
-from thief.sources.origin import origin_here, stored_origin, write_origin
 from thief.support.console import run_stage, say
 from thief.support.errors import InputError, choose
 

@@ -5,7 +5,7 @@ import numpy as np
 from thief.artifacts import paths
 from thief.artifacts.covariances import read_index
 from thief.artifacts.tables import read_forecasts, read_series, split_at, write_curve
-from thief.chain.curves import curves_by_refit
+from thief.forecasting.curves import curves_by_refit
 from thief.hierarchy import stack
 from thief.market.leads import LEADS, with_lead
 from thief.params import load_params
@@ -17,7 +17,7 @@ from thief.support.cores import worker_count
 def main(market: str, model: str, hierarchy: str) -> None:
     params = load_params()
     variant = params.variant(hierarchy)
-    method, groups = method_for(variant.method, f"params.yaml: {variant.origins['method']}"), variant.hierarchy.groups
+    method, groups = method_for(variant.method, variant.origins["method"]), variant.hierarchy.groups
     S = stack([read_series(paths.series(market, group)) for group in groups]).weights
     covariances = paths.covariances(market, model, hierarchy)
 

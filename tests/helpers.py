@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from thief.data.sources.simulated import simulate
 from thief.known.cut import known_panel
 from thief.known.history import LAGS
 from thief.known.panel import Panel
 from thief.params import MarketParams
-from thief.sources.simulated import simulate
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"

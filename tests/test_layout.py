@@ -13,16 +13,21 @@ PACKAGE = ROOT / "thief"
 LAYERS = [
     {"support"},
     {"hierarchy", "covariance", "reconcile"},
-    {"params", "uncertainty"},
+    {"params"},
     {"market"},
     {"known"},
-    {"readers", "artifacts", "inputs"},
-    {"providers", "models", "trading"},
-    {"sources", "backtest", "evaluation"},
-    {"chain", "report", "comparison", "own"},
+    {"artifacts"},
+    {"data", "models"},
+    {"forecasting", "auction"},
+    {"assets"},
+    {"bidding"},
+    {"settlement"},
+    {"backtest", "evaluation"},
+    {"report", "comparison", "own"},
     {"live"},
     {"record", "project"},
-    {"commands", "released"},
+    {"commands"},
+    {"released"},
 ]
 # These tables import nothing of ours, so anything may read them.
 TABLES = {PACKAGE / "released/paths.py", PACKAGE / "market/columns.py"}

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thief.support.arrays import Array
+from thief.support.errors import Setting
 from thief.support.functions import Named, OwnFunction, own_function
 from thief.support.weights import root_weights
 
@@ -152,12 +153,15 @@ class Estimator:
         return self.estimate(errors).W
 
 
+ESTIMATOR_KEY = Setting("covariance.estimator")
+
+
 def estimator_for(
     name: Named,
     half_life: float | None = None,
     *,
     shrinkage: float | None = None,
-    setting: str = "params.yaml: covariance.estimator",
+    setting: str = ESTIMATOR_KEY,
 ) -> Estimator:
     """The estimator that a setting names.
 

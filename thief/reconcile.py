@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import LinAlgError, cholesky, solve_triangular
 
 from thief.support.arrays import Array
-from thief.support.errors import InputError
+from thief.support.errors import InputError, Setting
 from thief.support.functions import Named, OwnFunction, own_function
 
 Method = Callable[[Array, Array, Array], Array]
@@ -59,7 +59,10 @@ def _checked(function: OwnFunction, S: Array, W: Array, forecasts: Array) -> Arr
     return function.numbers(function(S, W, forecasts), (len(forecasts), S.shape[1]), wanted)
 
 
-def method_for(name: Named, setting: str = "params.yaml: reconcile.method") -> Method:
+METHOD_KEY = Setting("reconcile.method")
+
+
+def method_for(name: Named, setting: str = METHOD_KEY) -> Method:
     """One of `METHODS`, or a user's function whose results are checked."""
     own = own_function(name, METHODS, setting)
     return partial(_checked, own) if own else METHODS[str(name)]

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tests.data.providers.server import CET, Providers
 from tests.helpers import market_with_every_input
-from tests.providers.server import CET, Providers
 
 # By the day on which it happens.
 Faults = Mapping[date, str]

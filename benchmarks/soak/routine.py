@@ -66,7 +66,7 @@ def _thief(
     os.environ.update(env)
     sys.argv = ["thief", *arguments]
     patch("thief.support.now.now", lambda: moment.astimezone(UTC)).start()
-    patch("thief.providers.session.sleep", lambda seconds: None).start()
+    patch("thief.data.providers.session.sleep", lambda seconds: None).start()
     if fault in _KILLED_IN:
         patch(_KILLED_IN[fault], _die).start()
     if fault == FULL_DISK:

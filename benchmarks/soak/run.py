@@ -14,15 +14,15 @@ import pytest
 from benchmarks.soak import faults as kinds
 from benchmarks.soak.faults import Faults, FaultyProviders
 from benchmarks.soak.routine import Outcome, Step, run_thief, steps_of
+from tests.data.providers.server import CET
+from tests.literal import clear, plain_day, run_battery
 from tests.project import Project
-from tests.providers.server import CET
-from tests.trading.literal import clear, plain_day, run_battery
 from thief.artifacts.market import read_market
+from thief.auction.orders import Order
+from thief.bidding.files.order_reader import read_order_file
 from thief.market.auction import delivery_periods
 from thief.params import MarketParams
 from thief.project.create import create_project
-from thief.trading.files.order_reader import read_order_file
-from thief.trading.orders import Order
 
 _MARKET = MarketParams(timezone=CET, zone="DE-LU", resolution=15)
 _CAPACITY_MWH = 2

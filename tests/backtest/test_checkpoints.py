@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from tests.helpers import random_panel
-from thief.backtest import workers
 from thief.backtest.fingerprint import model_fingerprint
 from thief.backtest.rolling import backtest
+from thief.forecasting import workers
 from thief.hierarchy import hours
 from thief.models.arx import ARX
 from thief.params import RunParams

@@ -8,13 +8,13 @@ import pytest
 
 from tests.helpers import cut
 from thief.artifacts.chunks import unpack_errors
-from thief.backtest.tasks import plan_tasks, run_task
 from thief.covariance import schafer_strimmer
+from thief.data.sources.simulated import simulate
+from thief.forecasting.tasks import plan_tasks, run_task
 from thief.hierarchy import build_hierarchy
 from thief.models import load_model
-from thief.models.blend import RECIPE
 from thief.reconcile import mint
-from thief.sources.simulated import simulate
+from thief.released.forecasts import RECIPE
 
 DAY, WINDOW = date(2024, 5, 16), 60
 DATA = simulate(0, 60)

@@ -14,11 +14,9 @@ import pytest
 
 from tests.helpers import market_with_every_input
 from thief.artifacts.chunks import unpack_errors
-from thief.backtest.tasks import plan_tasks, run_task
 from thief.covariance import schafer_strimmer
+from thief.forecasting.tasks import plan_tasks, run_task
 from thief.hierarchy import build_hierarchy
-from thief.inputs import neighbours
-from thief.inputs.days import today
 from thief.known import cut, estimates, issue, issued
 from thief.known import neighbours as neighbours_cut
 from thief.known.history import LAGS, History, delayed
@@ -29,6 +27,8 @@ from thief.market.data import NeighbourData
 from thief.market.leads import at_lead, side_by_side
 from thief.models import MODELS, load_model, neighbours_early
 from thief.models.curve import CurveModel
+from thief.models.inputs import neighbours
+from thief.models.inputs.days import today
 from thief.params import MarketParams
 from thief.reconcile import mint
 

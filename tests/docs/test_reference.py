@@ -11,8 +11,8 @@ import thief
 from tests.helpers import ROOT
 from thief import params
 from thief.commands.cli import app
-from thief.inputs.series import Inputs
 from thief.models import MODELS
+from thief.models.inputs.series import Inputs
 from thief.params.hierarchy import OwnHierarchy
 
 COMMANDS = typer.main.get_command(app).commands

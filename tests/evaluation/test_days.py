@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from thief.assets.site import COLUMNS, SiteDay
 from thief.evaluation.days import run_days, trading_days
 from thief.evaluation.outcomes import Outcomes
 from thief.params import RealBattery
-from thief.trading.site import COLUMNS, SiteDay
 
 KEY = ("m", "base")
 FREE = RealBattery(end_soc="free", charge_efficiency=1, discharge_efficiency=1)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.trading.literal import LIMITS, uncertain_prices
+from tests.literal import LIMITS, uncertain_prices
 from thief.evaluation import orders
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.scoring import evaluate

@@ -2,16 +2,16 @@ import numpy as np
 import pytest
 from sklearn.metrics import mean_pinball_loss
 
+from thief.assets.schedules.dispatch import papers_battery
 from thief.evaluation.benchmarks import naive_forecast
 from thief.evaluation.metrics import caveats, efficiency_key, nested_metrics
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.scoring import evaluate
+from thief.forecasting.scenarios import ErrorScenarios
 from thief.hierarchy import spreads
 from thief.params import BatteryParams, RealBattery
 from thief.support import pool
 from thief.support.errors import InputError
-from thief.trading.schedules.dispatch import papers_battery
-from thief.uncertainty.scenarios import ErrorScenarios
 
 DAYS = np.datetime64("2024-12-02") + np.arange(40)
 PRICES, NOISE = np.random.default_rng(0).normal(0, 30, (2, 40, 24))

@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 from tests.helpers import SHARED, cut, market_with_every_input, needs_shared
+from thief.data.readers import read_files
 from thief.known.checks import checked
 from thief.known.day import known_day
 from thief.market.data import NeighbourData
 from thief.params import MarketParams
-from thief.readers import read_files
 from thief.support.errors import InputError
 from thief.support.settings import validate
 

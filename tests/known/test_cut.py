@@ -12,15 +12,15 @@ from tests.helpers import market_with_every_input
 from thief.artifacts.chunks import unpack_errors
 from thief.artifacts.tables import read_panel, write_panel
 from thief.backtest.fingerprint import task_keys
-from thief.backtest.tasks import plan_tasks, run_task
 from thief.covariance import schafer_strimmer
+from thief.forecasting.tasks import plan_tasks, run_task
 from thief.hierarchy import build_hierarchy
 from thief.known.cut import known_panel
 from thief.models import load_model
-from thief.models.blend import RECIPE
 from thief.params import MarketParams
 from thief.reconcile import mint
 from thief.released.cut import build_panel
+from thief.released.forecasts import RECIPE
 from thief.support.errors import InputError
 from thief.support.settings import validate
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from tests.helpers import cut
-from thief.sources.simulated import simulate
+from thief.data.sources.simulated import simulate
 from thief.support.errors import InputError
 
 SIMULATED = simulate(0, 60)

@@ -11,13 +11,13 @@ from tests.helpers import cut
 from thief.artifacts.market import read_market, write_market
 from thief.artifacts.tables import read_panel, write_panel
 from thief.backtest.fingerprint import task_keys
-from thief.backtest.tasks import plan_tasks, run_task
+from thief.data.readers import read_files
+from thief.data.sources.simulated import simulate
+from thief.forecasting.tasks import plan_tasks, run_task
 from thief.hierarchy import hours
 from thief.known.day import known_day
 from thief.models import load_model
 from thief.params import MarketParams
-from thief.readers import read_files
-from thief.sources.simulated import simulate
 
 DAY, WINDOW, MARKET = date(2024, 5, 16), 60, MarketParams(timezone="Europe/Berlin")
 WITHOUT = simulate(0, 60)

@@ -6,9 +6,9 @@ from sklearn.linear_model import Ridge
 
 from tests.helpers import random_panel
 from thief.hierarchy import build_hierarchy, hours
-from thief.inputs.series import build_inputs
 from thief.models.arx import ARX
 from thief.models.arx_kernels import scale_rows
+from thief.models.inputs.series import build_inputs
 
 
 def literal_arx(inputs, index):

@@ -7,14 +7,15 @@ from sklearn.ensemble import HistGradientBoostingRegressor
 from tests.helpers import random_panel
 from thief.artifacts.chunks import unpack_errors
 from thief.backtest.fingerprint import task_keys
-from thief.backtest.tasks import plan_tasks, plan_tasks_by_group, run_task
-from thief.backtest.workers import run_locally
 from thief.covariance import schafer_strimmer
+from thief.forecasting.tasks import plan_tasks, plan_tasks_by_group, run_task
+from thief.forecasting.workers import run_locally
 from thief.hierarchy import blocks, build_hierarchy, hours, spreads
 from thief.models import load_model
 from thief.models.base import Forecaster
-from thief.models.blend import DEFAULT_MEMBERS, RECIPE, Blend
+from thief.models.blend import DEFAULT_MEMBERS, Blend
 from thief.reconcile import mint
+from thief.released.forecasts import RECIPE
 from thief.support.errors import InputError
 
 QUICK = RECIPE | {"trees": RECIPE["trees"] | {"rounds": 10}}

@@ -7,12 +7,12 @@ from scipy.optimize import minimize
 from tests.helpers import random_panel
 from tests.models.test_blend import QUICK, reconciled
 from thief.hierarchy import hours
-from thief.inputs.curve import around_supply_curve
-from thief.inputs.early import around_early_price
-from thief.inputs.series import build_inputs
-from thief.inputs.sets import INPUT_SETS
 from thief.models import load_model
 from thief.models.gap import forecast_from_early_price, least_absolute_ridge
+from thief.models.inputs.curve import around_supply_curve
+from thief.models.inputs.early import around_early_price
+from thief.models.inputs.series import build_inputs
+from thief.models.inputs.sets import INPUT_SETS
 
 BLEND = {"members": QUICK, "early_price": True}
 

@@ -6,7 +6,7 @@ import torch
 
 from tests.helpers import random_panel
 from thief.hierarchy import hours
-from thief.inputs.series import build_inputs
+from thief.models.inputs.series import build_inputs
 from thief.models.narx import kernel, torch_backend
 from thief.models.narx.layout import arrange_rows, layout_for
 from thief.models.narx.linalg import solve_damped

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from tests.helpers import cut
+from thief.data.sources.simulated import simulate
 from thief.hierarchy import hours
 from thief.market.data import NeighbourData
 from thief.models import load_model
-from thief.sources.simulated import simulate
 
 WINDOW, DAYS = 190, {"start": date(2025, 11, 3), "end": date(2025, 11, 12)}
 MEMBERS = {"linear": {}}

@@ -8,15 +8,16 @@ import pytest
 from sklearn.linear_model import Ridge
 
 from tests.helpers import cut, random_panel
-from thief.backtest.tasks import plan_tasks, run_task
+from thief.data.sources.simulated import simulate
+from thief.forecasting.tasks import plan_tasks, run_task
 from thief.hierarchy import build_hierarchy, hours
-from thief.inputs import recent_weeks
-from thief.inputs.curve import robust_price_unit
-from thief.inputs.supply_curve import implied_prices
 from thief.models import load_model, mixer
-from thief.models.blend import DEFAULT_MEMBERS, RECIPE
+from thief.models.blend import DEFAULT_MEMBERS
+from thief.models.inputs import recent_weeks
+from thief.models.inputs.curve import robust_price_unit
+from thief.models.inputs.supply_curve import implied_prices
 from thief.models.linear import ridge_fits
-from thief.sources.simulated import simulate
+from thief.released.forecasts import RECIPE
 
 
 def chunk(panel, window=60, **settings):

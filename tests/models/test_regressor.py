@@ -8,9 +8,9 @@ from threadpoolctl import threadpool_limits
 from tests.helpers import ROOT, random_panel
 from thief.backtest.fingerprint import model_fingerprint
 from thief.hierarchy import hours
-from thief.inputs.series import build_inputs
 from thief.models import load_model
 from thief.models.arx import ARX
+from thief.models.inputs.series import build_inputs
 from thief.params import load_params
 from thief.support.errors import InputError
 

@@ -8,10 +8,10 @@ import pytest
 
 from tests.helpers import random_panel
 from thief.hierarchy import build_hierarchy, hours
-from thief.inputs.days import in_hours
 from thief.known.history import LAGS
 from thief.market.quarter_hours import distances, hourly
 from thief.models import load_model
+from thief.models.inputs.days import in_hours
 from thief.models.shape import with_quarters
 
 WINDOW, HORIZON = 40, 5

@@ -11,9 +11,9 @@ from tests.helpers import random_panel
 from tests.project import Project
 from thief.artifacts import paths
 from thief.artifacts.tables import read_panel
-from thief.backtest.tasks import plan_tasks
+from thief.forecasting.tasks import plan_tasks
 from thief.hierarchy import hours
-from thief.inputs.series import build_inputs
+from thief.models.inputs.series import build_inputs
 from thief.models.tabpfn import TabPFN
 from thief.support.errors import InputError
 

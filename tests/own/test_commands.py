@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 import thief
 from tests.helpers import ROOT
 from thief.commands.cli import app
-from thief.sources.simulated import simulate
+from thief.data.sources.simulated import simulate
 
 PRICES = ["--prices", "prices.csv", "--timezone", "Europe/Berlin"]
 

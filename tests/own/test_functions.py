@@ -6,9 +6,9 @@ import pytest
 
 import thief
 from tests.helpers import ROOT
+from thief.data.sources.simulated import simulate
 from thief.evaluation.accuracy import mae
 from thief.params import Params, read_yaml
-from thief.sources.simulated import simulate
 from thief.support.settings import validate
 
 RNG = np.random.default_rng(0)

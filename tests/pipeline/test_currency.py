@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 from tests.project import Project
 from thief.commands.cli import app
-from thief.sources.simulated import simulate
+from thief.data.sources.simulated import simulate
 
 
 def test_a_markets_currency_reaches_every_output(tmp_path, monkeypatch):

@@ -6,7 +6,7 @@ import pytest
 from ruamel.yaml import YAML
 
 from tests.project import Project, executed_by
-from thief.sources.simulated import simulate
+from thief.data.sources.simulated import simulate
 
 # The first stage always runs.
 LAST = {"package", "evaluate", "report"}
@@ -68,7 +68,7 @@ def test_a_first_run_stores_every_output_once(finished):
 
 
 def test_a_comment_reruns_nothing(project):
-    for name in ("models/arx", "support/errors", "readers/cells", "params/battery"):
+    for name in ("models/arx", "support/errors", "data/readers/cells", "params/battery"):
         with (project.folder / f"thief/{name}.py").open("a") as code:
             code.write("# An edit\n")
     (project.folder / "custom/.#mine.py").symlink_to("someone@host.1234")

@@ -6,11 +6,11 @@ from typer.testing import CliRunner
 from tests.helpers import ROOT
 from thief.commands.cli import app
 from thief.commands.init import init
+from thief.data.providers import provider_class
+from thief.data.sources.choice import named_sources
 from thief.market.zones import ZONES
 from thief.params import load_params
 from thief.project.create import create_project
-from thief.providers import provider_class
-from thief.sources.choice import named_sources
 from thief.support.errors import InputError
 
 NAMES = {"DE-LU": "de", "FR": "fr", "DK-1": "dk1", "IT-NORD": "it-nord", "IE-SEM": "ie-sem"}

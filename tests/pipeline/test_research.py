@@ -10,8 +10,8 @@ import pytest
 
 from tests.helpers import ROOT, SHARED
 from tests.project import Project
+from thief.data.sources.simulated import simulate
 from thief.project.create import create_project
-from thief.sources.simulated import simulate
 
 pytestmark = pytest.mark.slow
 MANUAL = (ROOT / "docs/extending.md").read_text(encoding="utf-8")

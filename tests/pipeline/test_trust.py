@@ -7,10 +7,10 @@ import subprocess
 
 import pytest
 
+from tests.data.providers.server import Providers
 from tests.project import Project, executed_by
-from tests.providers.server import Providers
 from tests.support.test_fingerprint import install
-from thief.sources.simulated import simulate
+from thief.data.sources.simulated import simulate
 
 pytestmark = pytest.mark.slow
 AFTER_THE_FITS = {"covariances@demo-mine-spread", "reconcile@demo-mine-spread", "evaluate", "report"}

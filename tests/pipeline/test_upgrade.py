@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.data.providers.server import Providers
 from tests.helpers import ROOT
 from tests.project import Project
-from tests.providers.server import Providers
 from tests.released.test_names import RELEASE, SECOND_RELEASE, THIRD_RELEASE, unpack_release
 from thief.evaluation.uncertainty import BAND_MEASURES
 

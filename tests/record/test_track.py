@@ -14,15 +14,15 @@ from typer.testing import CliRunner
 
 from tests.project import Project
 from thief.artifacts.market import read_market
+from thief.assets.schedules.dispatch import dispatch
 from thief.commands.cli import app
+from thief.data.sources.simulated import simulate
 from thief.live.formats import as_content
 from thief.live.plan import plan_from
 from thief.params import RealBattery
 from thief.record.store import read_record
-from thief.sources.simulated import simulate
 from thief.support import now
 from thief.support.errors import InputError
-from thief.trading.schedules.dispatch import dispatch
 
 TABLE = simulate(1, 60).table["2025-06-01":"2025-11-05"]
 BATTERY = {"cost_per_mwh": 0, "buy_fee": 3, "step_mw": 0.5}

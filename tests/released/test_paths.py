@@ -1,3 +1,4 @@
+import subprocess
 import sys
 from datetime import date
 from importlib import import_module
@@ -7,6 +8,7 @@ import pytest
 
 import thief
 from tests.helpers import cut, market_with_every_input
+from tests.project import Project
 from thief.backtest.fingerprint import model_fingerprint
 from thief.models import load_model
 from thief.released.paths import MOVED, MOVED_NAMES, current_path
@@ -23,7 +25,7 @@ def test_old_paths_work_in_every_form_of_import():
     from thief.market import providers
 
     assert errors.InputError is thief.errors.InputError is thief.InputError
-    assert providers is sys.modules["thief.providers"]
+    assert providers is sys.modules["thief.data.providers"]
     with pytest.raises(ModuleNotFoundError, match=r"thief\.battery\.nothing"):
         import_module("thief.battery.nothing")
 
@@ -36,8 +38,8 @@ def test_a_name_that_left_its_module_is_still_found_there():
 
 
 def test_the_released_ways_to_look_back_give_what_todays_inputs_see():
-    from thief.inputs.days import hindsight, lagged
-    from thief.inputs.supply_curve import along_supply_curve, implied_prices, residual_load
+    from thief.models.inputs.days import hindsight, lagged
+    from thief.models.inputs.supply_curve import along_supply_curve, implied_prices, residual_load
 
     day = date(2024, 5, 16)
     panel, _ = cut(market_with_every_input(), start=day, end=day, window=28, as_of="09:00")
@@ -49,7 +51,32 @@ def test_the_released_ways_to_look_back_give_what_todays_inputs_see():
 
 def test_saved_fits_depend_on_code_that_a_model_imports_by_an_old_path(monkeypatch):
     model, fingerprints = load_model("arx", {}), []
-    for extra in ([], ["thief.scenarios"], ["thief.uncertainty.scenarios"]):
+    for extra in ([], ["thief.scenarios"], ["thief.forecasting.scenarios"]):
         monkeypatch.setattr(type(model), "modules", lambda _, extra=extra: ["thief.models.arx", *extra])
         fingerprints.append(model_fingerprint(model))
     assert fingerprints[0] != fingerprints[1] == fingerprints[2]
+
+
+@pytest.mark.parametrize(
+    ("statement", "old"),
+    [
+        ("import thief.errors", "thief.errors"),
+        ("from thief.inputs.sets import INPUT_SETS", "thief.inputs.sets"),
+        ("from thief.market.data import FUELS", "thief.market.data.FUELS"),
+    ],
+)
+def test_an_old_path_warns_the_script_that_uses_it(statement, old):
+    script = subprocess.run([sys.executable, "-c", statement], capture_output=True, text=True, check=True)
+    assert f"<string>:1: OldPathWarning: {old} is deprecated" in script.stderr
+
+
+def test_no_command_prints_that_warning(tmp_path):
+    model = {"class": "custom.old.Yesterday"}
+    project = Project.create(tmp_path, {"models": ["old"], "model.old": model, "hierarchies": ["block"]})
+    (tmp_path / "custom/old.py").write_text(
+        "from thief.features import Inputs\nfrom thief.models import Model\n"
+        "class Yesterday(Model):\n    def fit_predict(self, inputs: Inputs): return inputs.lags[:, 0]\n"
+    )
+    project.env["PYTHONWARNINGS"] = "always::DeprecationWarning"
+    assert "deprecated" in project.run("python", "-c", "import custom.old").stderr
+    assert "deprecated" not in project.run("thief", "forecast", "--band-days", "0").stderr

@@ -7,8 +7,8 @@ from typing import Any
 from thief.artifacts.chunks import Chunk
 from thief.backtest.fingerprint import model_fingerprint
 from thief.backtest.shipping import Parcel, custom_code, pack, unpack
-from thief.backtest.tasks import Task, by_refit
-from thief.backtest.workers import Finished, run_refit_on_worker
+from thief.forecasting.tasks import Task, by_refit
+from thief.forecasting.workers import Finished, run_refit_on_worker
 from thief.models.base import require_extra
 from thief.support.console import say
 from thief.support.errors import InputError

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from thief.backtest.tasks import Task
+from thief.forecasting.tasks import Task
 from thief.models.base import Forecaster
 from thief.support.fingerprint import Fingerprint, fingerprint
 

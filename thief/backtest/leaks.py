@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from thief.backtest.tasks import Task
+from thief.forecasting.tasks import Task
 from thief.known.panel import Panel
 from thief.models.base import Forecaster
 from thief.support.arrays import Array

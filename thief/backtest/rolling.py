@@ -20,8 +20,8 @@ from thief.backtest.cluster import run_on_cluster
 from thief.backtest.earlier import earlier_fits
 from thief.backtest.fingerprint import model_fingerprint, task_keys
 from thief.backtest.leaks import needs_a_check, refuse_a_leak
-from thief.backtest.tasks import Task, plan_tasks_by_group, share_features
-from thief.backtest.workers import Finished, run_locally
+from thief.forecasting.tasks import Task, plan_tasks_by_group, share_features
+from thief.forecasting.workers import Finished, run_locally
 from thief.hierarchy import Series
 from thief.known.history import LAGS
 from thief.known.panel import Panel

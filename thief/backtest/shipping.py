@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from thief.backtest.tasks import Task
+from thief.forecasting.tasks import Task
 
 CUSTOM = "custom"
 Code = dict[str, bytes]

@@ -17,6 +17,7 @@ from thief.commands.settle import settle
 from thief.commands.track import track
 from thief.commands.upgrade import upgrade
 from thief.project.risks import warn_of_unseen_raw_files
+from thief.released.paths import hide_old_path_warnings
 from thief.support.console import plain_failures
 from thief.support.cores import collect_garbage_rarely, keep_to_one_thread
 
@@ -45,6 +46,7 @@ def thief(
 def main() -> None:
     collect_garbage_rarely()
     keep_to_one_thread()
+    hide_old_path_warnings()
     if sys.argv[1:2] != ["upgrade"]:
         warn_of_unseen_raw_files()
     with plain_failures():

@@ -11,9 +11,9 @@ from thief.support.console import only_warnings, say
 from thief.support.errors import InputError, choose, parse_day
 
 if TYPE_CHECKING:
+    from thief.bidding.files.nord_pool import Auction
     from thief.live.job import Job
     from thief.live.plan import Plan
-    from thief.trading.files.nord_pool import Auction
 
 
 def forecast(
@@ -86,12 +86,12 @@ def forecast(
     ] = None,
 ) -> None:
     """Print a day's prices, battery schedule and orders."""
+    from thief.assets.charge import FROM_PARAMS, MEASURED
+    from thief.bidding.files.nord_pool import read_auction
     from thief.live.formats import FORMATS
     from thief.live.job import Job, market_named, narrowed, site_of
     from thief.live.order_output import check_destination, set_aside_earlier_day
     from thief.params import load_params
-    from thief.trading.charge import FROM_PARAMS, MEASURED
-    from thief.trading.files.nord_pool import read_auction
 
     if orders:
         check_destination(orders)

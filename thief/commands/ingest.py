@@ -23,7 +23,7 @@ def ingest(
     time_marks: options.TimeMarks = None,
 ) -> None:
     """Print market data files as the pipeline reads them."""
-    from thief.readers import inspect_files
+    from thief.data.readers import inspect_files
 
     spelling = {"date_order": date_order, "decimal": decimal, "file_timezone": file_timezone, "time_marks": time_marks}
     market = options.market_from(timezone, column, zone=zone, resolution=resolution, extra=extra or [], **spelling)

@@ -64,6 +64,6 @@ def market_from(timezone: str | None, column: Sequence[str] | None, **settings: 
 
 def files_in(given: Sequence[Path]) -> list[Path]:
     """Each file, and the data files in each folder."""
-    from thief.sources.load import data_files
+    from thief.data.sources.load import data_files
 
     return [path for entry in given for path in (data_files(entry) if entry.is_dir() else [entry])]

@@ -10,8 +10,8 @@ from thief.evaluation.accuracy import RMAE
 from thief.evaluation.benchmarks import BENCHMARKS, NAIVE
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.uncertainty import CRPS, PERCENTILES, band_measures
+from thief.forecasting.scenarios import ErrorScenarios, first_day_with_scenarios, quantiles
 from thief.support.arrays import Array
-from thief.uncertainty.scenarios import ErrorScenarios, first_day_with_scenarios, quantiles
 
 LEAD_MEASURES = ["mae", "rmse", RMAE, "pinball", "coverage", "width", CRPS]
 

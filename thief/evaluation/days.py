@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from thief.assets.day import TradingDay
+from thief.assets.midnight import with_midnight_charge
+from thief.assets.schedules.schedule import Schedule
 from thief.evaluation.benchmarks import ORACLE
 from thief.evaluation.outcomes import Outcomes
 from thief.hierarchy import HOURS
 from thief.params import RealBattery
 from thief.support.arrays import Array
 from thief.support.errors import InputError
-from thief.trading.day import TradingDay
-from thief.trading.midnight import with_midnight_charge
-from thief.trading.schedules.schedule import Schedule
 
 _DAY_MINUTES = 60 * HOURS
 

@@ -6,17 +6,18 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from thief.assets.day import TradingDay
+from thief.assets.schedules.schedule import Schedule
+from thief.bidding.profits import profits_in
+from thief.bidding.strategy import centred, choose_orders
 from thief.evaluation.benchmarks import ORACLE
 from thief.evaluation.days import run_days, trading_days
 from thief.evaluation.outcomes import Outcomes
+from thief.forecasting.scenarios import MIN_DAYS, ErrorScenarios
 from thief.market.limits import require_limits
 from thief.params import OrderParams, RealBattery
+from thief.settlement.settle import settle
 from thief.support.arrays import Array
-from thief.trading.day import TradingDay
-from thief.trading.schedules.schedule import Schedule
-from thief.trading.settlement import profits_in, settle
-from thief.trading.strategy import centred, choose_orders
-from thief.uncertainty.scenarios import MIN_DAYS, ErrorScenarios
 
 ORDERS = "orders"
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from thief.assets.site import SiteDay
 from thief.hierarchy import hours, spreads
 from thief.market.limits import NO_LIMITS, PriceLimits
 from thief.support.arrays import Array
 from thief.support.errors import InputError
-from thief.trading.site import SiteDay
 
 
 @dataclass(frozen=True)

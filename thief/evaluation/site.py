@@ -6,10 +6,10 @@ from pathlib import Path
 from ruamel.yaml import YAML
 
 from thief.artifacts import paths
+from thief.assets.site_file import read_site
 from thief.evaluation.outcomes import Outcomes
 from thief.params import MarketParams
 from thief.support.console import say
-from thief.trading.files.site_file import read_site
 
 
 def with_site(outcomes: Outcomes, path: Path, market: MarketParams) -> Outcomes:

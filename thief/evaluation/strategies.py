@@ -8,6 +8,9 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
+from thief.assets.day import TradingDay
+from thief.assets.schedules.dispatch import Schedule
+from thief.assets.schedules.trade import Trades, plan_spread_trades, plan_trades
 from thief.evaluation.benchmarks import BASE, BASE_SPREADS, ORACLE
 from thief.evaluation.days import run_days, trading_days
 from thief.evaluation.outcomes import Outcomes
@@ -15,11 +18,8 @@ from thief.evaluation.profit import STEP_GAP
 from thief.evaluation.uncertainty import Uncertainty
 from thief.hierarchy import spreads
 from thief.params import RealBattery
+from thief.settlement.settle import settle_schedule
 from thief.support.arrays import Array
-from thief.trading.day import TradingDay
-from thief.trading.schedules.dispatch import Schedule
-from thief.trading.schedules.trade import Trades, plan_spread_trades, plan_trades
-from thief.trading.settlement import settle_schedule
 
 SINGLE_TRADE = "single_trade"
 REAL_BATTERY = "real_battery"

@@ -9,10 +9,10 @@ import pandas as pd
 from thief.evaluation.benchmarks import BENCHMARKS
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.periods import KEYS, with_periods
+from thief.forecasting.scenarios import BAND, MIN_DAYS, ErrorScenarios, quantiles
 from thief.hierarchy import differences_only, spreads
 from thief.known.panel import clock_times
 from thief.support.arrays import Array
-from thief.uncertainty.scenarios import BAND, MIN_DAYS, ErrorScenarios, quantiles
 
 PERCENTILES = np.arange(1, 100) / 100
 _BAND_ROWS = np.searchsorted(PERCENTILES, BAND)

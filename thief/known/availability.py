@@ -17,7 +17,7 @@ from thief.market.data import MarketData, NeighbourData, no_weather
 from thief.market.days import by_day
 from thief.market.publication import is_out, published_at
 from thief.params import MarketParams
-from thief.support.errors import InputError, choose
+from thief.support.errors import InputError, Setting, choose, data_of
 
 # Prices that end earlier than this are an archive, not a feed that is late.
 LATE_PRICE_DAYS = 7
@@ -56,7 +56,7 @@ def first_day_without_prices(name: str, data: MarketData) -> date:
         priced = by_day(data.table[PRICE]).notna().mean(axis=1) > 0.5
         if priced.any():
             return priced.index[priced][-1].date() + timedelta(1)
-    raise InputError(f"{name}: no prices. Add a file of day-ahead prices to data/raw/{name}/.")
+    raise InputError(f"{name}: no prices. Add a file of day-ahead prices to ", data_of(name), ".")
 
 
 def input_names(market: MarketParams, data: MarketData) -> list[str]:
@@ -86,7 +86,11 @@ def _days_without_prices(name: str, data: MarketData, day: date, limit: int) -> 
     if (day - unpriced).days > limit:
         raise InputError(
             f"{name}: prices end on {unpriced - timedelta(1)}, so the last day that can be forecast is "
-            f"{unpriced + timedelta(limit)}, not {day}. Add later prices to data/raw/{name}/ or change --date."
+            f"{unpriced + timedelta(limit)}, not {day}. Add later prices to ",
+            data_of(name),
+            " or change ",
+            Setting("--date"),
+            ".",
         )
     return max((day - unpriced).days, 0)
 
@@ -145,7 +149,9 @@ def availability(
 ) -> Availability:
     """What a forecast of `day` can use of the data, with a window of at most `window` days."""
     for column in without:
-        choose(dict.fromkeys([*input_names(market, data), *data.table.columns.drop(PRICE)]), column, "--without")
+        choose(
+            dict.fromkeys([*input_names(market, data), *data.table.columns.drop(PRICE)]), column, Setting("--without")
+        )
     data, longest = _as_on_the_eve(data, day, market.max_gap_days), max(market.max_gap_days, 2)
     behind = {PRICE: _days_without_prices(name, data, day, max(longest, LATE_PRICE_DAYS))}
     start = day - timedelta(behind[PRICE])
@@ -154,7 +160,7 @@ def availability(
     window = min(window, possible) if possible >= SHORTEST_WINDOW else window
     least = max(min(_WINDOW_WORTH_AN_INPUT, window // 2), SHORTEST_WINDOW)
 
-    left_out = dict.fromkeys(without, "left out with --without")
+    left_out = dict.fromkeys(without, "left out on request")
     lacking: dict[str, str] = {}
     issue = Issue(market, timed=timed_columns(data))
     has_weather = WEATHER not in left_out and not data.weather.empty

@@ -58,7 +58,7 @@ class _Checker:
             note = (
                 f"{neighbours_key(self.name, column) if self.neighbour else column}: {values[run[0]]:.10g} at "
                 f"{when[0]:{shown}} is treated as missing, as {cause}.{more} Correct the data at its source. If it is "
-                f'right after all, list "{span}" under market.{self.name}.vouched.{setting} in params.yaml.'
+                f'right after all, list "{span}" under market.{self.name}.vouched.{setting}.'
             )
             self.rejections.append(Rejection(key, first, last, note))
 
@@ -164,4 +164,4 @@ def naming_rejections(data: MarketData, first: date, last: date) -> Iterator[Non
         notes = [note for column in columns for note in rejections_between(data, first, last, column)]
         if not notes:
             raise
-        raise InputError("\n".join([str(error), *notes[-_NOTES_IN_AN_ERROR:]])) from None
+        raise InputError(*error.args, *(f"\n{note}" for note in notes[-_NOTES_IN_AN_ERROR:])) from None

@@ -7,7 +7,7 @@ from thief.known.history import LAGS
 from thief.market.columns import is_beyond_paper
 from thief.market.days import describe_days
 from thief.support.arrays import Array
-from thief.support.errors import InputError
+from thief.support.errors import InputError, data_of
 
 STALE_DAYS = 14
 
@@ -22,7 +22,9 @@ def known_closes(
     if latest[LAGS] < 0 and not is_beyond_paper(column):
         raise InputError(
             f"{market}: {column} has no closing price on or before {(days[LAGS] - age).date()}, which the first "
-            f"training day needs. Add earlier prices to data/raw/{market}/, or remove that file: fuels are optional."
+            "training day needs. Add earlier prices to ",
+            data_of(market),
+            ", or leave them out: fuels are optional.",
         )
     if closes.empty:
         return np.full(len(days), np.nan), []

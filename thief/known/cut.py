@@ -28,7 +28,7 @@ from thief.market.data import MarketData
 from thief.market.days import by_day, on_days
 from thief.params import MarketParams
 from thief.support.arrays import Array
-from thief.support.errors import InputError
+from thief.support.errors import InputError, Setting, data_of
 
 
 def known_panel(
@@ -91,11 +91,11 @@ def published_panel(
     unpriced_days: how many of the last days have no prices yet. It is 0 in a backtest.
     """
     if PRICE not in data.table:
-        raise InputError(f"{name}: no prices. Add a file of day-ahead prices to data/raw/{name}/.")
+        raise InputError(f"{name}: no prices. Add a file of day-ahead prices to ", data_of(name), ".")
     given = {str(column): by_day(values) for column, values in data.table.items()}
     if EARLY not in issue.market.extra:
         given.pop(EARLY, None)
-    setting = "--date" if unpriced_days else f"backtest.{name}.start"
+    setting = Setting("--date" if unpriced_days else f"backtest.{name}.start")
     for column, values in given.items():
         check_history(name, column, values, days[LAGS + window].date(), window, setting)
     last_priced = given[PRICE].dropna(how="all").index[-1]

@@ -20,7 +20,7 @@ from thief.market.days import describe_days, on_days
 from thief.market.leads import at_lead
 from thief.market.publication import is_out
 from thief.params import MarketParams
-from thief.support.errors import InputError, choose
+from thief.support.errors import InputError, Setting, choose
 
 # An impossible value among so many last days moves the forecast, and is worth a warning.
 _RECENT = timedelta(2)
@@ -178,7 +178,7 @@ def _what_is_lacking(market: MarketParams, data: MarketData, panel: Panel, cause
 def check_required(name: str, market: MarketParams, data: MarketData, known: KnownDay, require: Sequence[str]) -> None:
     """Refuse a day that lacks one of the required inputs, or any column of a required neighbour."""
     for column in require:
-        choose(dict.fromkeys([PRICE, *input_names(market, data)]), column, "--require")
+        choose(dict.fromkeys([PRICE, *input_names(market, data)]), column, Setting("--require"))
         # Weather is not missed while the forecast that it stands in for is there.
         if column == WEATHER and RENEWABLES in known.used:
             continue
@@ -188,5 +188,7 @@ def check_required(name: str, market: MarketParams, data: MarketData, known: Kno
             raise InputError(
                 f"{name}: the {what} for {known.panel.last_day} is required, but missing: "
                 f"{known.lacking.get(column, '; '.join(parts) or NOT_OUT)}. "
-                f"Run again once it is there, or drop `--require {column}`."
+                "Run again once it is there, or drop `",
+                Setting("--require"),
+                f" {column}`.",
             )

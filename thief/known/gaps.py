@@ -9,7 +9,7 @@ from thief.known.history import LAGS
 from thief.market.columns import PRICE
 from thief.market.days import by_day, describe_days
 from thief.support.arrays import Array
-from thief.support.errors import InputError
+from thief.support.errors import InputError, Setting, data_of
 
 SHORTEST_WINDOW = 28
 # A live forecast bridges a hole of so many days. A longer one shortens its window.
@@ -41,15 +41,18 @@ def check_history(market: str, column: str, given: pd.DataFrame, start: date, wi
     """Refuse a column that begins too late for a window before `start`. `setting` is where the user set that day."""
     complete = given.ffill().dropna().index
     if complete.empty:
-        raise InputError(f"{market}: {column} has no complete day. Add its data to data/raw/{market}/.")
+        raise InputError(f"{market}: {column} has no complete day. Add its data to ", data_of(market), ".")
     first, needed = complete[0].date(), start - timedelta(window + LAGS)
     if first > needed:
         possible = (start - first).days - LAGS
-        shorter = f", lower backtest.{market}.window to {possible}" if possible >= SHORTEST_WINDOW else ""
+        shorter = [", lower ", Setting(f"backtest.{market}.window"), f" to {possible}"] * (possible >= SHORTEST_WINDOW)
         raise InputError(
             f"{market}: too little history. A window of {window} days before {start} needs {column} from {needed}, "
-            f"but it begins on {first}. Add earlier data{shorter}, or move {setting} to "
-            f"{first + timedelta(window + LAGS)} or later."
+            f"but it begins on {first}. Add earlier data",
+            *shorter,
+            ", or move ",
+            setting,
+            f" to {first + timedelta(window + LAGS)} or later.",
         )
 
 
@@ -67,7 +70,11 @@ def without_gaps(
         last = values[day:].index[0] - _DAY if len(values[day:]) else days[-1]
         raise InputError(
             f"{market}: {column} has a gap of {(last - first).days + 1} days, {first.date()} to {last.date()}, past "
-            f"the limit of {limit}. Add those days to data/raw/{market}/ or raise market.{market}.max_gap_days."
+            f"the limit of {limit}. Add those days to ",
+            data_of(market),
+            " or raise ",
+            Setting(f"market.{market}.max_gap_days"),
+            ".",
         )
     return np.ascontiguousarray(filled.to_numpy())
 

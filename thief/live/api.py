@@ -8,6 +8,11 @@ from typing import Any
 
 import pandas as pd
 
+from thief.assets.charge import FROM_PARAMS, MEASURED
+from thief.assets.site import Site
+from thief.assets.site_file import read_site, site_in
+from thief.data.readers.cells import sheet_of_frame
+from thief.data.sources.frames import Frames, in_hourly_means, market_from_frames, with_times_as_column
 from thief.live.bid import Bid, make_bid
 from thief.live.job import Job, check_horizon, narrowed, starting_at
 from thief.live.plan import Plan, plan_from
@@ -18,13 +23,8 @@ from thief.market.limits import require_limits
 from thief.market.quarter_hours import has_shape
 from thief.market.zones import find_zone
 from thief.params import MarketParams, Params
-from thief.readers.cells import sheet_of_frame
-from thief.sources.frames import Frames, in_hourly_means, market_from_frames, with_times_as_column
 from thief.support.errors import InputError, parse_day
 from thief.support.settings import validate
-from thief.trading.charge import FROM_PARAMS, MEASURED
-from thief.trading.files.site_file import read_site, site_in
-from thief.trading.site import Site
 
 _SOURCE, _NAME = "thief.forecast", "data"
 # As in a new project's params.yaml.

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from thief.assets.day import TradingDay
+from thief.auction.clearing import accepted_at
+from thief.auction.orders import Order
+from thief.bidding.files.order_file import order_table
+from thief.bidding.profits import profits_in, worst_rejection
+from thief.bidding.strategy import centred, choose_orders
+from thief.forecasting.scenarios import BAND, quantiles
 from thief.params import OrderParams
 from thief.support.arrays import Array
-from thief.trading.auction import accepted_at
-from thief.trading.day import TradingDay
-from thief.trading.files.order_file import order_table
-from thief.trading.orders import Order
-from thief.trading.settlement import profits_in, worst_rejection
-from thief.trading.strategy import centred, choose_orders
-from thief.uncertainty.scenarios import BAND, quantiles
 
 
 @dataclass(frozen=True)

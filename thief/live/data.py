@@ -6,11 +6,11 @@ from pathlib import Path
 from time import monotonic
 
 from thief.artifacts import paths
+from thief.data.sources.load import first_day_needed, load_market
+from thief.data.sources.neighbours import with_neighbours
 from thief.live.day import tomorrow
 from thief.market.data import MarketData
 from thief.params import MarketParams
-from thief.sources.load import first_day_needed, load_market
-from thief.sources.neighbours import with_neighbours
 
 WAIT_SECONDS = 240
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from thief.bidding.files.order_file import order_summary
 from thief.live.ahead import daily_summary
 from thief.live.plan import Plan
 from thief.market.data import EUR
-from thief.trading.files.order_file import order_summary
 
 
 def printable(frame: pd.DataFrame) -> pd.DataFrame:

@@ -6,13 +6,13 @@ from datetime import date
 from numbers import Integral
 from pathlib import Path
 
+from thief.assets.charge import FROM_PARAMS, StartingCharge
+from thief.assets.site import Site
+from thief.assets.site_file import read_site
 from thief.hierarchy import featured_hierarchy
 from thief.market.columns import PRICE
 from thief.params import LONGEST_HORIZON, BatteryParams, MarketParams, Params, ReportParams
 from thief.support.errors import InputError, choose
-from thief.trading.charge import FROM_PARAMS, StartingCharge
-from thief.trading.files.site_file import read_site
-from thief.trading.site import Site
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
+from thief.assets.day import TradingDay
+from thief.assets.midnight import with_midnight_charge, with_reachable_end
 from thief.live.job import Job
 from thief.support.arrays import Array
 from thief.support.errors import InputError
-from thief.trading.day import TradingDay
-from thief.trading.midnight import with_midnight_charge, with_reachable_end
 
 
 def with_planned_end(

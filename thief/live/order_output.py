@@ -9,14 +9,14 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+from thief.bidding.files.nord_pool import Auction, requests_for
+from thief.bidding.files.order_file import order_file
+from thief.data.readers.content import decode
 from thief.live.bid import Bid
 from thief.market.auction import CENTRAL
-from thief.readers.content import decode
 from thief.support import now
 from thief.support.console import say
 from thief.support.errors import InputError
-from thief.trading.files.nord_pool import Auction, requests_for
-from thief.trading.files.order_file import order_file
 
 
 def requests_path(orders: Path) -> Path:

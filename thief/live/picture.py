@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from thief.auction.orders import BUY, SELL
 from thief.live.bid import Bid
 from thief.live.plan import Plan
-from thief.trading.orders import BUY, SELL
 
 _LONGEST_LINE = 110
 _HEIGHT_OF_DAYS = 2.5

@@ -8,7 +8,9 @@ from pathlib import Path
 import pandas as pd
 
 from thief.artifacts import paths
-from thief.chain.in_memory import estimator_and_method
+from thief.assets.charge import FROM_PARAMS, StartingCharge, with_room_for
+from thief.assets.day import TradingDay
+from thief.forecasting.chain import estimator_and_method
 from thief.hierarchy import Series
 from thief.known.availability import first_day_without_prices
 from thief.known.checks import checked, naming_rejections, rejections_between
@@ -40,8 +42,6 @@ from thief.models.base import Forecaster
 from thief.params import BatteryParams
 from thief.support.arrays import Array
 from thief.support.console import say
-from thief.trading.charge import FROM_PARAMS, StartingCharge, with_room_for
-from thief.trading.day import TradingDay
 
 # A share of the capacity.
 _REST_WORTH_A_NOTE = 0.005

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from thief.chain.in_memory import forecast_curves
+from thief.assets.schedules.dispatch import Schedule
+from thief.forecasting.chain import forecast_curves
+from thief.forecasting.scenarios import BAND, MIN_DAYS, ErrorScenarios, quantiles
 from thief.hierarchy import Series, differences_only, spreads
 from thief.known.panel import Panel
 from thief.models.base import Forecaster, Model
@@ -17,8 +19,6 @@ from thief.params import Params
 from thief.support.arrays import Array
 from thief.support.console import say
 from thief.support.cores import map_threads, one_thread
-from thief.trading.schedules.dispatch import Schedule
-from thief.uncertainty.scenarios import BAND, MIN_DAYS, ErrorScenarios, quantiles
 
 
 def recent_record(

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
+from thief.assets.day import TradingDay
+from thief.assets.schedules.dispatch import Schedule, papers_battery
+from thief.assets.site import Site
 from thief.market.auction import minutes_after_midnight
 from thief.market.limits import NO_LIMITS, PriceLimits
 from thief.params import BatteryParams
 from thief.support.arrays import Array
-from thief.trading.day import TradingDay
-from thief.trading.schedules.dispatch import Schedule, papers_battery
-from thief.trading.site import Site
 
 
 def trading_day(

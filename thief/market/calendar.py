@@ -11,7 +11,7 @@ import numpy as np
 from thief.market.zones import find_zone
 from thief.params import MarketParams
 from thief.support.arrays import Array
-from thief.support.errors import choose
+from thief.support.errors import Setting, choose
 
 _CHRISTMAS_EVE = {"AT", "DE", "DK", "FI", "NO", "PL", "SE"}
 _NEW_YEARS_EVE = {"AT", "DE", "DK", "FI", "NO", "SE"}
@@ -36,7 +36,7 @@ def holidays_on(days: Array, name: str, market: MarketParams) -> Array | None:
     """Whether each day is a holiday, by law or custom, in the market's `country`, or else its zone's or time zone's."""
     if market.country:
         known = holidays.list_supported_countries(include_aliases=False)
-        choose(known, market.country, f"params.yaml: market.{name}.country")
+        choose(known, market.country, Setting(f"market.{name}.country"))
     zone = find_zone(market.zone)
     # The codes of zones outside the table, such as CH and GB, start with their country.
     of_zone = zone.country if zone else (market.zone or "")[:2].upper()

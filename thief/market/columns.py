@@ -25,7 +25,7 @@ class Column:
     out_at: when a day's values come out, on the day before and on the auction's clock.
     close_days_before: for a daily closing price, how many days before delivery the last usable close is.
     stand_in: the guess in `known/stand_ins.py` for a day that is not out. With None, models go without the column.
-    header: a pattern for its header or file name, in plain words. `readers/headers.py` has the others' rules.
+    header: a pattern for its header or file name, in plain words. `data/readers/headers.py` has the others' rules.
     providers: the key under `market.<m>.source` that names who supplies it. With None, it comes from files.
     checks: the rule in `known/plausible.py` that finds its impossible values.
     in_paper: whether the paper's models read it.

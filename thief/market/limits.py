@@ -10,7 +10,7 @@ from thief.market.auction import is_coupled
 from thief.market.data import EUR
 from thief.params import MarketParams
 from thief.support.arrays import Array
-from thief.support.errors import InputError
+from thief.support.errors import InputError, Setting
 
 
 class PriceLimits(NamedTuple):
@@ -58,6 +58,7 @@ def require_limits(limits: PriceLimits, name: str) -> None:
     """Refuse to make orders for the market `name` unless its limits are known."""
     if not limits.known:
         raise InputError(
-            f"params.yaml: market.{name}.price_limits: orders need the auction's lowest and highest price, and those "
-            "are built in only for the coupled auction in EUR. Give them, such as [-500, 4000]."
+            Setting(f"market.{name}.price_limits"),
+            ": orders need the auction's lowest and highest price, and those "
+            "are built in only for the coupled auction in EUR. Give them, such as [-500, 4000].",
         )

@@ -7,7 +7,7 @@ from typing import Any
 
 from thief.models.base import Forecaster, Model
 from thief.models.classes import find_class
-from thief.support.errors import InputError, NotInstalled, choose
+from thief.support.errors import InputError, NotInstalled, Setting, choose
 from thief.support.settings import validate
 
 __all__ = ["Model", "load_model"]
@@ -33,27 +33,27 @@ def load_model(name: str, settings: Mapping[str, Any], *, section: str | None = 
     """The model under `model.<name>` in params.yaml: its `class`, else its `kind`, which defaults to its name."""
     values, section = dict(settings), section or f"model.{name}"
     kind = str(values.pop("kind", "regressor" if "class" in values else name))
-    model = resolve_name(choose(MODELS, kind, f"params.yaml: {section}.kind"))
+    model = resolve_name(choose(MODELS, kind, Setting(f"{section}.kind")))
     if kind == "regressor" and "class" in values:
         try:
             named = find_class(values["class"])
         except ValueError as error:
-            kind_of_error = NotInstalled if isinstance(error, NotInstalled) else InputError
-            raise kind_of_error(f"params.yaml: {section}.class: {error}") from None
+            error_type = NotInstalled if isinstance(error, NotInstalled) else InputError
+            raise error_type(Setting(f"{section}.class"), f": {error}") from None
         if issubclass(named, Model):
             model, values = named, _own_settings(named, values, section)
-    return validate(model, values, source="params.yaml", section=section)
+    return validate(model, values, source="", section=section)
 
 
 def _own_settings(model: type[Model], values: Mapping[str, Any], section: str) -> dict[str, Any]:
     """They may stand beside `class` or under `args`."""
     if isabstract(model):
-        raise InputError(f"params.yaml: {section}.class: {model.__name__} has no fit_predict method. Write one.")
+        raise InputError(Setting(f"{section}.class"), f": {model.__name__} has no fit_predict method. Write one.")
     beside = {key: value for key, value in values.items() if key not in ("class", "args")}
     args = values.get("args") or {}
     if not isinstance(args, Mapping):
-        raise InputError(f"params.yaml: {section}.args: should be names and values, not {args!r}.")
+        raise InputError(Setting(f"{section}.args"), f": should be names and values, not {args!r}.")
     for key in args:
         if key in beside:
-            raise InputError(f"params.yaml: {section}: '{key}' is set both beside class and in args. Remove one.")
+            raise InputError(Setting(section), f": '{key}' is set both beside class and in args. Remove one.")
     return {**beside, **args}

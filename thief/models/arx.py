@@ -6,10 +6,10 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from thief.inputs.series import Inputs
 from thief.known.history import LAGS
 from thief.models.arx_kernels import fill_grams, scale_rows
 from thief.models.base import Model
+from thief.models.inputs.series import Inputs
 from thief.models.scaling import AsinhScale
 from thief.support.arrays import Array
 from thief.support.weights import root_weights

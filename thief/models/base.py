@@ -8,15 +8,15 @@ from typing import Any, Self
 from pydantic import Field, PrivateAttr, field_validator
 
 from thief.hierarchy import Series, hours
-from thief.inputs.features import build_features
-from thief.inputs.neighbours import neighbours_features
-from thief.inputs.series import Inputs, build_inputs
-from thief.inputs.sets import INPUT_SETS
-from thief.inputs.supply_curve import supply_curve_features
 from thief.known.panel import Panel
 from thief.market.columns import is_beyond_paper
+from thief.models.inputs.features import build_features
+from thief.models.inputs.neighbours import neighbours_features
+from thief.models.inputs.series import Inputs, build_inputs
+from thief.models.inputs.sets import INPUT_SETS
+from thief.models.inputs.supply_curve import supply_curve_features
 from thief.support.arrays import Array
-from thief.support.errors import InputError, NotInstalled, choose
+from thief.support.errors import InputError, NotInstalled, Setting, choose
 from thief.support.settings import Settings
 
 
@@ -168,4 +168,4 @@ def check_device(device: str) -> None:
         torch.zeros(1, device=device)
     except (RuntimeError, AssertionError, ImportError) as error:
         cause = str(error).splitlines()[0]
-        raise InputError(f"params.yaml: run.device: torch cannot use '{device}' ({cause}). Set it to cpu.") from None
+        raise InputError(Setting("run.device"), f": torch cannot use '{device}' ({cause}). Set it to cpu.") from None

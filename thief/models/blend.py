@@ -27,16 +27,6 @@ DEFAULT_MEMBERS: dict[str, dict[str, Any]] = {
 }
 # What joins them from the second day on, chosen as `inputs/long_memory.py` says.
 FURTHER_MEMBERS: dict[str, dict[str, Any]] = {"long_memory": {"weight": 0.55}}
-# The default of the first release.
-RECIPE: dict[str, dict[str, Any]] = {
-    "arx": {
-        "weight": 0.5,
-        "inputs": ["yesterday", "residual_load", "supply_curve", "gas_moves", "extra"],
-        "softness": 3,
-        "ridge": 3,
-    },
-    "trees": {"weight": 0.5},
-}
 # The kinds of model that were written for the recommended recipe. A blend with any of them is that recipe, edited.
 _RECOMMENDED_KINDS = ("linear", "lightgbm", "network", "gaussian_process")
 

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from thief.hierarchy import Series
-from thief.inputs.context import context_features
-from thief.inputs.features import build_features
 from thief.known.history import LAGS
 from thief.known.panel import Panel
 from thief.models.base import Forecaster
 from thief.models.composite import Composite
 from thief.models.gap import forecast_from_early_price
+from thief.models.inputs.context import context_features
+from thief.models.inputs.features import build_features
 from thief.support.arrays import Array
 
 

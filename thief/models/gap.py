@@ -5,10 +5,10 @@ The settings were chosen on EXAA's German prices of 2023 and 2024.
 
 import numpy as np
 
-from thief.inputs.curve import CurveInputs
-from thief.inputs.days import today
-from thief.inputs.early import around_early_price
 from thief.known.panel import Panel
+from thief.models.inputs.curve import CurveInputs
+from thief.models.inputs.days import today
+from thief.models.inputs.early import around_early_price
 from thief.support.arrays import Array
 
 _HALF_LIFE_DAYS = 365

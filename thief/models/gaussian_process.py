@@ -5,11 +5,11 @@ from typing import Self
 import numpy as np
 from pydantic import Field
 
-from thief.inputs.features import Feature, build_features
-from thief.inputs.recent_weeks import RECENT_DAYS, from_recent_weeks, recent_weeks_feature
 from thief.known.history import LAGS
 from thief.known.panel import Panel
 from thief.models.curve import CurveModel
+from thief.models.inputs.features import Feature, build_features
+from thief.models.inputs.recent_weeks import RECENT_DAYS, from_recent_weeks, recent_weeks_feature
 from thief.support.arrays import Array
 
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from thief.hierarchy import HOURS, Series, hours
-from thief.inputs.days import in_hours
-from thief.inputs.neighbours import neighbours_in
 from thief.known.panel import Panel
 from thief.models.base import Forecaster
 from thief.models.composite import Composite
+from thief.models.inputs.days import in_hours
+from thief.models.inputs.neighbours import neighbours_in
 from thief.models.neighbours_early import closest_neighbour
 from thief.models.shape import with_quarters
 from thief.support.arrays import Array

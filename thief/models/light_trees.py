@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from thief.inputs.context import around_recent_weeks, context_features
-from thief.inputs.curve import CurveInputs
-from thief.inputs.days import today
-from thief.inputs.features import build_features
-from thief.inputs.recent_weeks import RECENT_WEEKS
 from thief.known.panel import Panel
 from thief.models.curve import CurveModel
+from thief.models.inputs.context import around_recent_weeks, context_features
+from thief.models.inputs.curve import CurveInputs
+from thief.models.inputs.days import today
+from thief.models.inputs.features import build_features
+from thief.models.inputs.recent_weeks import RECENT_WEEKS
 from thief.support.arrays import Array
 from thief.support.errors import InputError
 from thief.support.rounding import grid_step, on_grid

@@ -9,12 +9,12 @@ import numpy as np
 from pydantic import Field
 
 from thief.hierarchy import Series, by_group, joint_weights
-from thief.inputs.context import around_recent_weeks, context_features
-from thief.inputs.days import WEEKDAYS, today, weekday_dummies
-from thief.inputs.features import build_features
-from thief.inputs.recent_weeks import RECENT_WEEKS
 from thief.known.panel import Panel
 from thief.models.base import JointForecaster
+from thief.models.inputs.context import around_recent_weeks, context_features
+from thief.models.inputs.days import WEEKDAYS, today, weekday_dummies
+from thief.models.inputs.features import build_features
+from thief.models.inputs.recent_weeks import RECENT_WEEKS
 from thief.models.scaling import asinh
 from thief.support.arrays import Array
 from thief.support.weights import root_weights

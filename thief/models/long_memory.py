@@ -4,11 +4,11 @@ from typing import Any, ClassVar
 
 from pydantic import Field
 
-from thief.inputs.curve import CurveInputs
-from thief.inputs.features import build_features
-from thief.inputs.long_memory import SIMILAR_HOURS, around_similar_hours
-from thief.inputs.recent_weeks import RECENT_WEEKS
 from thief.known.panel import Panel
+from thief.models.inputs.curve import CurveInputs
+from thief.models.inputs.features import build_features
+from thief.models.inputs.long_memory import SIMILAR_HOURS, around_similar_hours
+from thief.models.inputs.recent_weeks import RECENT_WEEKS
 from thief.models.light_trees import LightTrees
 
 

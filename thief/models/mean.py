@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from thief.hierarchy import Series, by_group, hours, joint_weights
-from thief.inputs.curve import robust_price_unit
-from thief.inputs.days import today
 from thief.known.history import LAGS
 from thief.known.panel import Panel
 from thief.models.base import Forecaster
 from thief.models.composite import Composite
+from thief.models.inputs.curve import robust_price_unit
+from thief.models.inputs.days import today
 from thief.support.arrays import Array
 
 

@@ -9,17 +9,17 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from thief.hierarchy import Series
-from thief.inputs.context import context_features
-from thief.inputs.days import recent_mean, today
-from thief.inputs.features import build_features
-from thief.inputs.neighbours import neighbours_in
-from thief.inputs.neighbours_early import around_neighbours_early_price
-from thief.inputs.recent_weeks import RECENT_WEEKS
 from thief.known.history import LAGS
 from thief.known.panel import Panel
 from thief.models.base import Forecaster
 from thief.models.composite import Composite
 from thief.models.gap import robust_gaps
+from thief.models.inputs.context import context_features
+from thief.models.inputs.days import recent_mean, today
+from thief.models.inputs.features import build_features
+from thief.models.inputs.neighbours import neighbours_in
+from thief.models.inputs.neighbours_early import around_neighbours_early_price
+from thief.models.inputs.recent_weeks import RECENT_WEEKS
 from thief.models.light_trees import LightTrees
 from thief.models.network import Network
 from thief.support.arrays import Array

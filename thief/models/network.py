@@ -3,13 +3,13 @@
 import numpy as np
 from pydantic import Field
 
-from thief.inputs.context import context_features, in_context
-from thief.inputs.curve import CurveInputs
-from thief.inputs.days import today, weekday_dummies
-from thief.inputs.features import build_features
 from thief.known.panel import Panel
 from thief.models import mixer
 from thief.models.curve import CurveModel
+from thief.models.inputs.context import context_features, in_context
+from thief.models.inputs.curve import CurveInputs
+from thief.models.inputs.days import today, weekday_dummies
+from thief.models.inputs.features import build_features
 from thief.models.ordered_product import product
 from thief.models.scaling import asinh
 from thief.support.arrays import Array

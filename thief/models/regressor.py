@@ -8,12 +8,12 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from thief.inputs.series import Inputs
 from thief.models.base import Model
 from thief.models.classes import find_class
+from thief.models.inputs.series import Inputs
 from thief.models.scaling import scale_inputs
 from thief.support.arrays import Array
-from thief.support.errors import InputError, suggest
+from thief.support.errors import InputError, Setting, suggest
 
 
 class Regressor(Model):
@@ -77,7 +77,8 @@ class Regressor(Model):
                 predictions[index] = np.ravel(estimator.predict(X))
             except ValueError as error:
                 raise InputError(
-                    f"params.yaml: {self.class_name} failed on series {name} for {inputs.first_day}: "
-                    f"{' '.join(str(error).split()).rstrip('.')}. Check its args."
+                    Setting(self.class_name),
+                    f" failed on series {name} for {inputs.first_day}: "
+                    f"{' '.join(str(error).split()).rstrip('.')}. Check its args.",
                 ) from None
         return predictions

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from thief.inputs.series import Inputs
+from thief.models.inputs.series import Inputs
 from thief.support.arrays import Array
 
 _NORMAL_MAD = 0.6744897501960817

@@ -8,13 +8,13 @@ from datetime import timedelta
 
 import numpy as np
 
-from thief.inputs.days import today
-from thief.inputs.within_hours import around_hours
 from thief.known.history import LAGS
 from thief.known.panel import Panel
 from thief.market.data import QUARTER_HOUR_AUCTION
 from thief.market.quarter_hours import distances, has_shape, hourly
 from thief.models.gap import least_absolute_ridge
+from thief.models.inputs.days import today
+from thief.models.inputs.within_hours import around_hours
 from thief.support.arrays import Array
 
 _MEMORY_DAYS, _HALF_LIFE_DAYS = 112, 21

@@ -8,15 +8,15 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from thief.inputs.days import WEEKDAYS
-from thief.inputs.series import Inputs
 from thief.models.base import Model, check_device, require_extra
+from thief.models.inputs.days import WEEKDAYS
+from thief.models.inputs.series import Inputs
 from thief.support.arrays import Array
 from thief.support.errors import InputError, NotInstalled
 
 _REMEDY = (
     "Download tabpfn-v2-regressor.ckpt from https://huggingface.co/Prior-Labs/TabPFN-v2-reg "
-    "and set the model's `checkpoint` in params.yaml to its path."
+    "and set the model's `checkpoint` to its path."
 )
 
 

@@ -3,12 +3,12 @@
 from pydantic import Field
 from sklearn.ensemble import HistGradientBoostingRegressor
 
-from thief.inputs.curve import around_supply_curve
-from thief.inputs.days import today
-from thief.inputs.features import build_features
-from thief.inputs.supply_curve import supply_curve_features
 from thief.known.panel import Panel
 from thief.models.curve import CurveModel
+from thief.models.inputs.curve import around_supply_curve
+from thief.models.inputs.days import today
+from thief.models.inputs.features import build_features
+from thief.models.inputs.supply_curve import supply_curve_features
 from thief.support.arrays import Array
 
 

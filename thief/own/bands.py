@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from thief.data.readers.table import Table, read_table
+from thief.data.readers.words import plain, spaced
 from thief.own.day_tables import prices_in
 from thief.own.forecast_files import as_forecasts_are_read, model_columns, model_name, rows_by_model
 from thief.params import MarketParams
-from thief.readers.table import Table, read_table
-from thief.readers.words import plain, spaced
 from thief.support.console import say
 from thief.support.errors import InputError
 

@@ -8,6 +8,11 @@ from pathlib import Path
 import pandas as pd
 
 from thief.artifacts.files import is_artifact
+from thief.data.readers import read_files
+from thief.data.readers.clocks import as_times
+from thief.data.readers.reader import read_rows
+from thief.data.readers.table import Table
+from thief.data.readers.times import time_column
 from thief.hierarchy import hours
 from thief.known.panel import clock_times
 from thief.market.auction import auction_clock, to_auction_clock, to_local_clock
@@ -16,11 +21,6 @@ from thief.market.data import MarketData
 from thief.market.days import by_day
 from thief.own.frames import by_name
 from thief.params import MarketParams
-from thief.readers import read_files
-from thief.readers.clocks import as_times
-from thief.readers.reader import read_rows
-from thief.readers.table import Table
-from thief.readers.times import time_column
 from thief.support.console import say
 from thief.support.errors import InputError
 

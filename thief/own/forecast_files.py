@@ -6,20 +6,20 @@ from pathlib import Path
 
 import pandas as pd
 
+from thief.data.readers.cells import cell_of
+from thief.data.readers.clocks import as_times
+from thief.data.readers.dates import DAY, is_clock
+from thief.data.readers.headers import fuel_of, volume_kind
+from thief.data.readers.layouts import is_providers
+from thief.data.readers.layouts.wide import period_columns
+from thief.data.readers.reading import MEASURED
+from thief.data.readers.table import Table, read_table
+from thief.data.readers.times import is_period_header, time_column
+from thief.data.readers.words import has, plain, spaced
 from thief.hierarchy import hours
 from thief.own.day_tables import by_series, local_curves, note_the_clock, prices_in, read_quantity
 from thief.own.frames import by_name
 from thief.params import MarketParams
-from thief.readers.cells import cell_of
-from thief.readers.clocks import as_times
-from thief.readers.dates import DAY, is_clock
-from thief.readers.headers import fuel_of, volume_kind
-from thief.readers.layouts import is_providers
-from thief.readers.layouts.wide import period_columns
-from thief.readers.reading import MEASURED
-from thief.readers.table import Table, read_table
-from thief.readers.times import is_period_header, time_column
-from thief.readers.words import has, plain, spaced
 from thief.support.console import say
 from thief.support.errors import InputError
 

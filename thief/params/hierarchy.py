@@ -8,7 +8,7 @@ from pydantic import ConfigDict, Field, model_serializer, model_validator
 
 from thief.hierarchy import HIERARCHIES, UNRECONCILED, Hierarchy
 from thief.params.covariance import SHRINKING, CovarianceParams, HalfLife, Shrinkage
-from thief.support.errors import choose, suggest
+from thief.support.errors import Setting, choose, suggest
 from thief.support.functions import Named
 from thief.support.settings import Function, Name, Settings, validate
 
@@ -90,7 +90,7 @@ class HierarchyParams(Settings):
 
     def variant(self, name: str, covariance: CovarianceParams, method: Named, setting: str = "hierarchies") -> Variant:
         """covariance, method: what holds unless the hierarchy says otherwise."""
-        origins = {"estimator": "covariance.estimator", "method": "reconcile.method"}
+        origins = {"estimator": Setting("covariance.estimator"), "method": Setting("reconcile.method")}
         if name == UNRECONCILED:
             return Variant(Hierarchy(name), CovarianceParams(estimator="identity"), "bottom_up", origins)
         lineage, values = self._lineage(name, setting), dict(covariance) | {"method": method}
@@ -101,7 +101,7 @@ class HierarchyParams(Settings):
             if own.estimator not in (None, *SHRINKING):
                 values["shrinkage"] = None
             values |= given | functions
-            origins |= {key: f"hierarchy.{ancestor}.{key}" for key in functions}
+            origins |= {key: Setting(f"hierarchy.{ancestor}.{key}") for key in functions}
         root, method = lineage[-1], values.pop("method")
         hierarchy = Hierarchy(root, self.own[root].weights if root in self.own else None, self.efficiency)
         return Variant(hierarchy, validate(CovarianceParams, values, source=f"hierarchy.{name}"), method, origins)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from thief.project.source import STAMP, TEMPLATE, stamp
+from thief.released.paths import hide_old_path_warnings
 from thief.support.console import plain_failures, run_stage
 from thief.support.cores import collect_garbage_rarely, keep_to_one_thread
 from thief.support.errors import choose
@@ -34,6 +35,7 @@ def _guarded(name: str, stage: Callable[..., None]) -> Callable[..., None]:
 def main() -> None:
     collect_garbage_rarely()
     keep_to_one_thread()
+    hide_old_path_warnings()
     name = sys.argv.pop(1) if sys.argv[1:] else ""
     scripts = {path.stem: path for path in (TEMPLATE / "stages").glob("[!_]*.py")}
     with plain_failures():

@@ -36,7 +36,7 @@ def _stamp(stage: str, modules: Iterable[str] = (), **facts: object) -> str:
 
 
 def _fetch(params: Params, market: str) -> str:
-    from thief.sources.origin import has_token
+    from thief.data.sources.origin import has_token
 
     neighbours = {
         name: [params.market[name].model_dump_json(exclude_defaults=True), raw_digest(name)]
@@ -117,7 +117,7 @@ def stamp_makers(params: Params) -> dict[Path, Callable[[], str]]:
 
 def _check_functions(params: Params) -> None:
     """A wrong name should show before the fits, not hours later."""
-    from thief.chain.in_memory import estimator_and_method
+    from thief.forecasting.chain import estimator_and_method
 
     for variant in params.listed_variants().values():
         estimator_and_method(variant)

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
+from thief.assets.charge import FROM_PARAMS, StartingCharge
 from thief.live.job import starting_at
 from thief.market.columns import PRICE
 from thief.market.data import MarketData
@@ -18,8 +19,8 @@ from thief.record.prices import in_real_periods
 from thief.record.scores import counted
 from thief.record.settlements import last_settlement
 from thief.record.store import Entry, read_record, recorded_days
+from thief.settlement.content import Content, content_after
 from thief.support.arrays import Array
-from thief.trading.charge import FROM_PARAMS, Content, StartingCharge, content_after
 
 # How many days' orders are settled again, once their late prices have come.
 _LONGEST_CHAIN = 14

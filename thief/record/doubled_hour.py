@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 
 from thief.artifacts import paths
+from thief.data.providers import download
+from thief.data.providers.deadline import Deadline
+from thief.data.readers import read_files
+from thief.data.sources.choice import named_sources
+from thief.data.sources.load import market_files
 from thief.market.auction import real_periods
 from thief.market.columns import PRICE
 from thief.params import MarketParams
-from thief.providers import download
-from thief.providers.deadline import Deadline
-from thief.readers import read_files
 from thief.record.prices import in_real_periods
 from thief.record.store import Entry
-from thief.sources.choice import named_sources
-from thief.sources.load import market_files
 from thief.support.arrays import Array
 from thief.support.errors import InputError
 

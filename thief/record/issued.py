@@ -8,6 +8,10 @@ from pathlib import Path
 import pandas as pd
 
 from thief.artifacts import paths
+from thief.assets.day import TradingDay
+from thief.assets.site import Site
+from thief.auction.orders import Order
+from thief.bidding.files.order_reader import OrderFile, read_order_file
 from thief.live.day import tomorrow
 from thief.live.job import site_of, starting_at
 from thief.live.trading import trading_day
@@ -19,10 +23,6 @@ from thief.record.store import Entry, read_record
 from thief.support import now
 from thief.support.console import say
 from thief.support.errors import InputError
-from thief.trading.day import TradingDay
-from thief.trading.files.order_reader import OrderFile, read_order_file
-from thief.trading.orders import Order
-from thief.trading.site import Site
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,9 @@ from pathlib import Path
 import pandas as pd
 
 from thief.artifacts import paths
+from thief.data.readers import read_files
+from thief.data.sources.choice import SIMULATED, listed_sources
+from thief.data.sources.load import first_day_needed, load_market
 from thief.known.checks import checked, rejections_between
 from thief.live.day import tomorrow, without_open_auctions
 from thief.market.auction import real_periods, to_auction_clock
@@ -15,10 +18,7 @@ from thief.market.columns import PRICE
 from thief.market.data import EUR, MarketData
 from thief.market.days import by_day
 from thief.params import MarketParams, SourceParams
-from thief.readers import read_files
 from thief.record.store import Entry
-from thief.sources.choice import SIMULATED, listed_sources
-from thief.sources.load import first_day_needed, load_market
 from thief.support.arrays import Array
 from thief.support.console import say
 from thief.support.errors import InputError

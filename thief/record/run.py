@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
+from thief.assets.charge import MEASURED
 from thief.live.day import too_late
 from thief.live.job import Job, starting_at
 from thief.live.plan import Plan, day_for, plan_from
@@ -16,7 +17,6 @@ from thief.record.settlements import store_settlement
 from thief.record.store import notes_already_said, read_record, store
 from thief.support.console import say
 from thief.support.errors import InputError
-from thief.trading.charge import MEASURED
 
 
 def _orders_in(path: Path | None, job: Job) -> Issued | None:

@@ -16,9 +16,9 @@ from thief.params import MarketParams
 from thief.record.leads import ERRORS, by_lead, errors_of, further_errors, naive_for
 from thief.record.prices import in_real_periods
 from thief.record.store import Entry
+from thief.settlement.settle import settle, settle_schedule
 from thief.support import now
 from thief.support.arrays import Array
-from thief.trading.settlement import settle, settle_schedule
 
 LIVE, LATE = "live", "after_gate"
 PROFITS = ["expected_profit", "profit", "naive_profit", "oracle_profit"]

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from thief.artifacts import paths
+from thief.assets.day import TradingDay
+from thief.data.sources.load import first_day_needed
 from thief.known.checks import rejections_between
 from thief.live.day import auction_time, gate_of
 from thief.market.columns import PRICE
@@ -19,14 +21,12 @@ from thief.record.doubled_hour import with_both_passes
 from thief.record.issued import Issued
 from thief.record.prices import in_real_periods, load_prices, read_prices
 from thief.record.settlements import RecordedSettlement, digest_of, last_settlement
-from thief.sources.load import first_day_needed
+from thief.settlement.content import Content
+from thief.settlement.results import read_result
+from thief.settlement.settle import Settlement, settle
 from thief.support import now
 from thief.support.arrays import Array
 from thief.support.errors import InputError
-from thief.trading.charge import Content
-from thief.trading.day import TradingDay
-from thief.trading.files.results import read_result
-from thief.trading.settlement import Settlement, settle
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
+from thief.auction.orders import Order
+from thief.bidding.files.order_file import order_summary
 from thief.live.formats import aligned, printable
 from thief.live.trading import generation_columns
 from thief.market.data import EUR
 from thief.record.settled import SettledDay
-from thief.trading.files.order_file import order_summary
-from thief.trading.orders import Order
 
 
 def _accepted(settled: SettledDay) -> list[Order]:

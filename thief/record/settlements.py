@@ -9,11 +9,11 @@ from pathlib import Path
 
 from thief.artifacts import paths
 from thief.artifacts.files import read_json, write_json
+from thief.auction.orders import Order
+from thief.settlement.content import Content
 from thief.support import now
 from thief.support.console import say
 from thief.support.errors import InputError
-from thief.trading.charge import Content
-from thief.trading.orders import Order
 
 
 @dataclass(frozen=True)

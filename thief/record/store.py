@@ -15,6 +15,12 @@ import pandas as pd
 from thief.artifacts import paths
 from thief.artifacts.files import atomic, check_version, read_table, write_json, write_table
 from thief.artifacts.market import write_market
+from thief.assets.charge import StartingCharge
+from thief.assets.day import TradingDay
+from thief.assets.site import Site
+from thief.auction.orders import Order, plain_orders
+from thief.bidding.files.order_file import COLUMNS, orders_in
+from thief.data.sources.load import first_day_needed
 from thief.known.availability import LATE_PRICE_DAYS, first_day_without_prices
 from thief.known.weather import TRAINING_DAYS
 from thief.live.day import gate_of
@@ -26,15 +32,9 @@ from thief.market.auction import real_periods
 from thief.market.data import MarketData
 from thief.market.limits import price_limits
 from thief.params import BatteryParams, Params
-from thief.sources.load import first_day_needed
 from thief.support import now
 from thief.support.console import is_quiet, say
 from thief.support.errors import InputError
-from thief.trading.charge import StartingCharge
-from thief.trading.day import TradingDay
-from thief.trading.files.order_file import COLUMNS, orders_in
-from thief.trading.orders import Order, plain_orders
-from thief.trading.site import Site
 
 FORECAST, ORDERS, INPUTS, BLOCKS = "forecast.json", "orders.parquet", "inputs", "blocks"
 AHEAD, SITE = "ahead.parquet", "site.parquet"

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from thief.data.readers.merge import Piece, add
+from thief.data.readers.renewables import from_the_start, merge_parts
+from thief.data.readers.table import read_table
 from thief.own.day_tables import by_series, note_the_clock
 from thief.own.forecast_files import read_model_curves
 from thief.own.frames import by_name
 from thief.params import MarketParams
-from thief.readers.merge import Piece, add
-from thief.readers.renewables import from_the_start, merge_parts
-from thief.readers.table import read_table
 
 
 def read_series_file(path: Path, names: Sequence[str], market: MarketParams) -> pd.DataFrame:

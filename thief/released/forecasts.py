@@ -3,13 +3,17 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from thief.artifacts.chunks import Chunk
-from thief.backtest.tasks import Task
-from thief.backtest.workers import run_refit_on_worker
-from thief.chain.covariances import estimator_of, packed_estimates
+from thief.assets.schedules.schedule import Schedule
+from thief.forecasting.covariances import estimator_of, packed_estimates
+from thief.forecasting.error_sizes import volatility_features
+from thief.forecasting.scenarios import ErrorScenarios
+from thief.forecasting.tasks import Task
+from thief.forecasting.workers import run_refit_on_worker
 from thief.hierarchy import Hierarchy, Series, series_by_group
 from thief.known.panel import Panel
 from thief.live.data import WAIT_SECONDS
@@ -21,12 +25,19 @@ from thief.models.base import Forecaster
 from thief.models.mean import rescale_errors
 from thief.params import BatteryParams, CovarianceParams, Params
 from thief.support.arrays import Array
-from thief.trading.schedules.schedule import Schedule
-from thief.uncertainty.error_sizes import volatility_features
-from thief.uncertainty.scenarios import ErrorScenarios
 
 at_todays_variation = rescale_errors
 signs_of_trouble = volatility_features
+# The members of `blend` in the first release.
+RECIPE: dict[str, dict[str, Any]] = {
+    "arx": {
+        "weight": 0.5,
+        "inputs": ["yesterday", "residual_load", "supply_curve", "gas_moves", "extra"],
+        "softness": 3,
+        "ridge": 3,
+    },
+    "trees": {"weight": 0.5},
+}
 
 
 def plan_groups(hierarchies: Sequence[str], periods: int, efficiency: float = 0.9) -> dict[str, Series]:

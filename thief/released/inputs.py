@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from thief.inputs.curve import residual_load_columns
-from thief.inputs.days import Columns
-from thief.inputs.neighbours import neighbours_in
-from thief.inputs.supply_curve import on_supply_curve
 from thief.known.history import LAGS, History, delayed
 from thief.known.panel import Panel
+from thief.models.inputs.curve import residual_load_columns
+from thief.models.inputs.days import Columns
+from thief.models.inputs.neighbours import neighbours_in
+from thief.models.inputs.supply_curve import on_supply_curve
 from thief.support.arrays import Array
 
 

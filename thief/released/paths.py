@@ -1,6 +1,7 @@
-"""Every module and name that has moved since a release. An old path gives the very same thing as the new one."""
+"""Every module and name that has moved since a release. An old path warns, and gives the same thing."""
 
 import sys
+import warnings
 from collections.abc import Sequence
 from functools import partial
 from importlib import import_module
@@ -10,57 +11,60 @@ from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
-# The modules inside a package move with it.
+# The modules inside a package move with it, unless an earlier row says otherwise.
 MOVED = {
     "thief.arrays": "thief.support.arrays",
     "thief.artifacts.evaluation": "thief.evaluation.files",
-    "thief.battery": "thief.trading.schedules",
+    "thief.backtest.tasks": "thief.forecasting.tasks",
+    "thief.backtest.workers": "thief.forecasting.workers",
+    "thief.battery": "thief.assets.schedules",
     "thief.cli": "thief.commands.cli",
     "thief.console": "thief.support.console",
     "thief.cores": "thief.support.cores",
-    "thief.error_sizes": "thief.uncertainty.error_sizes",
+    "thief.error_sizes": "thief.forecasting.error_sizes",
     "thief.errors": "thief.support.errors",
-    "thief.features": "thief.inputs.series",
+    "thief.features": "thief.models.inputs.series",
     "thief.inputs.known": "thief.known.cut",
     "thief.inputs.known_neighbours": "thief.known.neighbours",
     "thief.inputs.stand_ins": "thief.known.stand_ins",
     "thief.inputs.weather": "thief.known.weather",
+    "thief.inputs": "thief.models.inputs",
     "thief.live.availability": "thief.known.availability",
-    "thief.live.curve": "thief.chain.in_memory",
+    "thief.live.curve": "thief.forecasting.chain",
     "thief.live.neighbours": "thief.known.availability",
-    "thief.market.files": "thief.readers",
+    "thief.market.files": "thief.data.readers",
     "thief.market.gaps": "thief.known.gaps",
-    "thief.market.neighbours": "thief.sources.neighbours",
+    "thief.market.neighbours": "thief.data.sources.neighbours",
     "thief.market.panel": "thief.known.panel",
-    "thief.market.providers": "thief.providers",
-    "thief.market.simulated": "thief.sources.simulated",
-    "thief.market.source_choice": "thief.sources.choice",
-    "thief.market.sources": "thief.sources.load",
+    "thief.market.providers": "thief.data.providers",
+    "thief.market.simulated": "thief.data.sources.simulated",
+    "thief.market.source_choice": "thief.data.sources.choice",
+    "thief.market.sources": "thief.data.sources.load",
     "thief.models.narx.simd": "thief.models.simd",
     "thief.now": "thief.support.now",
     "thief.own.files": "thief.own.day_tables",
     "thief.pool": "thief.support.pool",
-    "thief.refit_covariances": "thief.chain.covariances",
-    "thief.refit_curves": "thief.chain.curves",
+    "thief.refit_covariances": "thief.forecasting.covariances",
+    "thief.refit_curves": "thief.forecasting.curves",
     "thief.rich_inputs": "thief.released.rich_inputs",
-    "thief.scenarios": "thief.uncertainty.scenarios",
+    "thief.scenarios": "thief.forecasting.scenarios",
     "thief.settings": "thief.support.settings",
     "thief.spreadsheet": "thief.support.spreadsheet",
-    "thief.supply_curve": "thief.inputs.supply_curve",
+    "thief.supply_curve": "thief.models.inputs.supply_curve",
     "thief.weights": "thief.support.weights",
 }
 
 # For a module, by its path of today: the modules that now hold names which it once had, and those names.
 MOVED_NAMES = {
-    "thief.backtest.workers": {"thief.released.forecasts": ["run_on_worker"]},
-    "thief.chain.covariances": {"thief.released.forecasts": ["packed_covariances"]},
+    "thief.forecasting.workers": {"thief.released.forecasts": ["run_on_worker"]},
+    "thief.forecasting.covariances": {"thief.released.forecasts": ["packed_covariances"]},
     "thief.evaluation.accuracy": {"thief.released.scores": ["accuracy_table"]},
     "thief.hierarchy": {"thief.released.forecasts": ["plan_groups"]},
-    "thief.inputs.curve": {"thief.released.inputs": ["load_columns"]},
-    "thief.inputs.days": {"thief.released.inputs": ["hindsight", "lagged", "past_week", "flat_week"]},
-    "thief.inputs.neighbours": {"thief.released.inputs": ["Neighbour", "neighbours_of"]},
-    "thief.inputs.series": {"thief.inputs.days": ["WEEKDAYS"]},
-    "thief.inputs.supply_curve": {"thief.released.inputs": ["along_supply_curve"]},
+    "thief.models.inputs.curve": {"thief.released.inputs": ["load_columns"]},
+    "thief.models.inputs.days": {"thief.released.inputs": ["hindsight", "lagged", "past_week", "flat_week"]},
+    "thief.models.inputs.neighbours": {"thief.released.inputs": ["Neighbour", "neighbours_of"]},
+    "thief.models.inputs.series": {"thief.models.inputs.days": ["WEEKDAYS"]},
+    "thief.models.inputs.supply_curve": {"thief.released.inputs": ["along_supply_curve"]},
     "thief.known.availability": {"thief.known.feeds": ["NOT_OUT"]},
     "thief.known.cut": {"thief.known.estimates": ["sees_weather"]},
     "thief.known.gaps": {
@@ -90,14 +94,28 @@ MOVED_NAMES = {
         "thief.released.cut": ["COLUMNS", "FUELS"],
     },
     "thief.market.publication": {"thief.released.cut": ["PRICES_OUT", "USUAL_TIMES"]},
-    "thief.models.blend": {"thief.released.forecasts": ["at_todays_variation"]},
+    "thief.models.blend": {"thief.released.forecasts": ["at_todays_variation", "RECIPE"]},
     "thief.own.day_tables": {"thief.released.files": ["read_curves", "read_series_file"]},
-    "thief.readers.renewables": {"thief.released.files": ["total"]},
-    "thief.readers.times": {"thief.readers.clocks": ["is_from_file_library"]},
-    "thief.trading.schedules.dispatch": {"thief.trading.schedules.steps": ["lattice_of"]},
-    "thief.trading.schedules.steps": {"thief.released.schedules": ["best_steps"]},
-    "thief.uncertainty.error_sizes": {"thief.released.forecasts": ["signs_of_trouble"]},
+    "thief.data.readers.renewables": {"thief.released.files": ["total"]},
+    "thief.data.readers.times": {"thief.data.readers.clocks": ["is_from_file_library"]},
+    "thief.assets.schedules.dispatch": {"thief.assets.schedules.steps": ["lattice_of"]},
+    "thief.assets.schedules.steps": {"thief.released.schedules": ["best_steps"]},
+    "thief.forecasting.error_sizes": {"thief.released.forecasts": ["signs_of_trouble"]},
 }
+
+
+class OldPathWarning(DeprecationWarning):
+    """A module or a name was reached by a path that it had in an earlier release."""
+
+
+def _warn(old: str) -> None:
+    message = f"{old} is deprecated, but keeps working. docs/python.md describes the public interface."
+    warnings.warn(message, OldPathWarning, stacklevel=3)
+
+
+def hide_old_path_warnings() -> None:
+    """For commands and stages, as the routine notifies a person of anything on standard error."""
+    warnings.filterwarnings("ignore", category=OldPathWarning)
 
 
 def current_path(module: str) -> str:
@@ -118,6 +136,7 @@ def _moved_name(module: str, name: str) -> Any:
     home = current_home(module, name)
     if home is None:
         raise AttributeError(f"module {module!r} has no attribute {name!r}")
+    _warn(f"{module}.{name}")
     return getattr(import_module(home), name)
 
 
@@ -143,6 +162,9 @@ class _OldPaths(MetaPathFinder, Loader):
         return ModuleSpec(name, self)
 
     def exec_module(self, module: ModuleType) -> None:
+        # The installed `thief` script imports this one, and is not renewed by a `git pull`.
+        if module.__name__ != "thief.cli":
+            _warn(module.__name__)
         # An import gives whatever stands in `sys.modules` when its loader is done.
         sys.modules[module.__name__] = import_module(current_path(module.__name__))
 

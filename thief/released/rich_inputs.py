@@ -1,10 +1,10 @@
-"""The first release's sets of inputs: those of `thief.inputs.sets`, as lists of columns without their names."""
+"""The first release's sets of inputs: those of `thief.models.inputs.sets`, as lists of columns without their names."""
 
 from collections.abc import Callable
 
-from thief.inputs import sets
-from thief.inputs.days import Columns, day_before
 from thief.known.panel import Panel
+from thief.models.inputs import sets
+from thief.models.inputs.days import Columns, day_before
 from thief.released.inputs import lagged, past_week
 from thief.support.arrays import Array
 

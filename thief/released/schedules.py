@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from thief.assets.schedules.steps import Lattice, NoPath, best_path
 from thief.support.arrays import Array
-from thief.trading.schedules.steps import Lattice, NoPath, best_path
 
 
 def best_steps(

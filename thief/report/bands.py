@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from thief.evaluation.metrics import overall
+from thief.forecasting.scenarios import MIN_DAYS
 from thief.known.panel import clock_times
 from thief.market.auction import local_times
 from thief.report.canvas import COLOURS, Picture, date_ticks, grid, picture
 from thief.report.study import Study, forecast_label
-from thief.uncertainty.scenarios import MIN_DAYS
 
 _DAYS = 7
 

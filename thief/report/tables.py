@@ -12,9 +12,9 @@ from thief.evaluation.periods import KEYS, OVERALL
 from thief.evaluation.profit import STEP_GAP
 from thief.evaluation.strategies import REAL_BATTERY
 from thief.evaluation.uncertainty import CRPS, QUARTERS
+from thief.forecasting.scenarios import MIN_DAYS
 from thief.report.study import Study, forecast_label, model_label
 from thief.report.table import P_VALUE, Table
-from thief.uncertainty.scenarios import MIN_DAYS
 
 ERROR_HEADINGS = dict(zip(MEASURES, ["RMSE", "dRMSE", "MAE", "dMAE"], strict=True))
 SKILL_HEADINGS = {skill: f"SS {heading} (%)" for skill, heading in zip(SKILLS, ERROR_HEADINGS.values(), strict=True)}

@@ -1,6 +1,6 @@
 """The exceptions that users are meant to see, and helpers that word them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from difflib import get_close_matches
 from typing import TypeVar
@@ -8,12 +8,33 @@ from typing import TypeVar
 T = TypeVar("T")
 
 
+class Setting(str):
+    """What a user is to change, as a project names it: a key of params.yaml, an option, or a market's folder."""
+
+
 class InputError(ValueError):
-    """Data or settings that cannot be used. The message says what to change."""
+    """Data or settings that cannot be used. The message says what to change.
+
+    It is given in parts. Each `Setting` is a part of its own, so that a caller can put its own name in that place.
+    """
+
+    def __str__(self) -> str:
+        first = self.args[0] if self.args else ""
+        file = "params.yaml: " if isinstance(first, Setting) and not first.startswith("--") else ""
+        return file + "".join(map(str, self.args))
+
+    def renamed(self, name_of: Callable[[Setting], str]) -> "InputError":
+        """The same error, with each setting under another name."""
+        return type(self)(*(name_of(part) if isinstance(part, Setting) else part for part in self.args))
 
 
 class NotInstalled(InputError):
     """A library or a model's weights that this machine lacks, though another may have them."""
+
+
+def data_of(market: str) -> Setting:
+    """Where a market's data is to be added."""
+    return Setting(f"data/raw/{market}/")
 
 
 def suggest(name: str, valid: Iterable[str]) -> str:
@@ -27,7 +48,7 @@ def suggest(name: str, valid: Iterable[str]) -> str:
 def choose(table: Mapping[str, T], name: str, setting: str) -> T:
     """Look up a user's choice for `setting`."""
     if name not in table:
-        raise InputError(f"{setting}: unknown choice '{name}'. {suggest(name, table)}")
+        raise InputError(setting, f": unknown choice '{name}'. {suggest(name, table)}")
     return table[name]
 
 

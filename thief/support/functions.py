@@ -61,7 +61,7 @@ class OwnFunction:
         return getattr(self.named, "__qualname__", type(self.named).__name__)
 
     def fault(self, cause: str) -> InputError:
-        return InputError(f"{self.setting}: {self.name} {cause}")
+        return InputError(self.setting, f": {self.name} {cause}")
 
     def find(self) -> Callable[..., Any]:
         """It is looked up anew in each process, as not every function can be pickled."""
@@ -73,10 +73,10 @@ class OwnFunction:
         try:
             imported = import_named(module)
         except InputError as error:
-            raise type(error)(f"{self.setting}: {error}") from None
+            raise type(error)(self.setting, f": {error}") from None
         if not callable(found := getattr(imported, name, None)):
             own = [key for key, value in vars(imported).items() if getattr(value, "__module__", None) == module]
-            raise InputError(f"{self.setting}: {module} has no function '{name}'. {suggest(name, own)}")
+            raise InputError(self.setting, f": {module} has no function '{name}'. {suggest(name, own)}")
         return found
 
     def __call__(self, *arguments: Any) -> Any:
@@ -112,7 +112,7 @@ def own_function(named: Named, ours: Mapping[str, Any], setting: str) -> OwnFunc
         choose(ours, named, setting)
         return None
     if not isinstance(named, str) and not callable(named):
-        raise InputError(f"{setting}: should be a name or a function, not {type(named).__name__}.")
+        raise InputError(setting, f": should be a name or a function, not {type(named).__name__}.")
     function = OwnFunction(named, setting)
     function.find()
     return function

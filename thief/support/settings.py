@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
-from thief.support.errors import InputError, suggest
+from thief.support.errors import InputError, Setting, suggest
 
 
 class Settings(BaseModel):
@@ -27,7 +27,7 @@ SettingsT = TypeVar("SettingsT", bound=Settings)
 
 
 def validate(kind: type[SettingsT], values: Any, *, source: str, section: str = "") -> SettingsT:
-    """Build `kind` from `values`, which stand under `section` of the file `source`."""
+    """Build `kind` from `values`, which stand under `section` of `source`. With no source, a caller names the key."""
     try:
         return kind.model_validate(values)
     except ValidationError as error:
@@ -39,6 +39,8 @@ def validate(kind: type[SettingsT], values: Any, *, source: str, section: str = 
             cause = "this key is required."
         else:
             cause = f"{first['msg'].replace('Input should', 'should')}, not {first['input']!r}."
+        if not source:
+            raise InputError(Setting(key), f": {cause}") from None
         raise InputError(": ".join(part for part in (source, key, cause) if part)) from None
 
 

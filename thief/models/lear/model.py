@@ -7,11 +7,11 @@ import numpy as np
 from pydantic import Field
 
 from thief.hierarchy import Series, by_group
-from thief.inputs.days import today, weekday_dummies
-from thief.inputs.whole_days import whole_days
 from thief.known.history import LAGS
 from thief.known.panel import Panel
 from thief.models.base import JointForecaster
+from thief.models.inputs.days import today, weekday_dummies
+from thief.models.inputs.whole_days import whole_days
 from thief.models.lear.lasso import aic_penalties, lasso
 from thief.models.scaling import AsinhScale
 from thief.support.arrays import Array

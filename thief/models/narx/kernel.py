@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thief.inputs.days import WEEKDAYS
 from thief.models.compiling import cached_njit
+from thief.models.inputs.days import WEEKDAYS
 from thief.models.narx.layout import FACTORS, OUTER, PAIRS, Layout, Rows, aligned_zeros, arrange_rows, layout_for
 from thief.models.narx.linalg import accumulate, add_product, broadcast_tile, compiled, dot_tile, solve_damped, tanh
 from thief.models.narx.network import HIDDEN, MAX_STEPS, MU_DOWN, MU_MAX, MU_MIN, MU_START, MU_UP, PATIENCE

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thief.inputs.days import WEEKDAYS
+from thief.models.inputs.days import WEEKDAYS
 from thief.models.narx.linalg import TILE
 from thief.models.narx.network import HIDDEN, weight_count
 from thief.models.simd import LANES

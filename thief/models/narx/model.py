@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from thief.inputs.series import Inputs
 from thief.models.base import Model, check_device, require_extra
+from thief.models.inputs.series import Inputs
 from thief.models.narx.network import initial_weights, predict, validation_rows
 from thief.models.scaling import scale_inputs
 from thief.support.arrays import Array

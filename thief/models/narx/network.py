@@ -6,7 +6,7 @@ Weights are flat: five for each input in turn, then v, then c.
 
 import numpy as np
 
-from thief.inputs.days import WEEKDAYS
+from thief.models.inputs.days import WEEKDAYS
 from thief.support.arrays import Array
 
 HIDDEN = 5

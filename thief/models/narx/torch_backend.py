@@ -4,7 +4,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from thief.inputs.days import WEEKDAYS
+from thief.models.inputs.days import WEEKDAYS
 from thief.models.narx.network import HIDDEN, MAX_STEPS, MU_DOWN, MU_MAX, MU_MIN, MU_START, MU_UP, PATIENCE
 from thief.support.arrays import Array
 

@@ -1,0 +1,1 @@
+"""Batteries and their sites: the trading day, and the best schedule in it."""

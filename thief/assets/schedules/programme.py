@@ -1,0 +1,155 @@
+"""The battery as a mixed-integer programme, over one day or several. A new limit is one more of `_CONSTRAINTS`.
+
+In the equations, t is a period, h its length in hours, and η an efficiency.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from thief.assets.schedules.conditions import Conditions
+from thief.params import RealBattery
+from thief.support.arrays import Array
+
+# EUR/MWh. It breaks the tie between resting and a cycle that earns nothing, and is charged to no profit.
+LEAST_WEAR = 1e-5
+# MW. Less than this is the solver's rounding.
+_NOISE = 1e-7
+# The variables, each with a value for every period. All are MW, but for the MWh that are stored.
+_VARIABLES = _CHARGE, _DISCHARGE, _IMPORT, _EXPORT, _GENERATION, _STORED = range(6)
+_OPPOSITE = {_CHARGE: _DISCHARGE, _IMPORT: _EXPORT}
+ANY_CONTENT = (-np.inf, np.inf)
+
+
+@dataclass(frozen=True)
+class Programme:
+    """days: the number of each period's day, as each has its own limit on cycles.
+
+    end: the least and the most MWh that the battery may hold at last. end_cost: what each of those MWh costs.
+    """
+
+    prices: Array
+    conditions: Conditions
+    battery: RealBattery
+    days: Array
+    end: tuple[float, float]
+    end_cost: float = 0
+
+    @property
+    def stored_per_mw(self) -> float:
+        """h η_in: the MWh that a period's charging adds."""
+        return self.conditions.hours_per_period * self.battery.charge_efficiency
+
+    @property
+    def taken_per_mw(self) -> float:
+        """h / η_out: the MWh that a period's discharging takes."""
+        return self.conditions.hours_per_period / self.battery.discharge_efficiency
+
+
+class _Constraint(NamedTuple):
+    """least ≤ Σ terms[variable] @ variable ≤ most, where each of `terms` is (rows, periods)."""
+
+    terms: dict[int, Array]
+    least: Array | float
+    most: Array | float
+
+
+def _content_balance(programme: Programme) -> _Constraint:
+    """stored[t] = stored[t − 1] + h η_in charge[t] − h / η_out discharge[t], from the starting charge."""
+    each, battery = np.eye(len(programme.prices)), programme.battery
+    flows = {_CHARGE: -programme.stored_per_mw * each, _DISCHARGE: programme.taken_per_mw * each}
+    start = battery.start * battery.capacity_mwh * each[0]
+    return _Constraint(flows | {_STORED: each - np.eye(len(each), k=-1)}, start, start)
+
+
+def _connection_balance(programme: Programme) -> _Constraint:
+    """import[t] + generation[t] + discharge[t] = export[t] + charge[t]"""
+    each = np.eye(len(programme.prices))
+    return _Constraint({_IMPORT: each, _GENERATION: each, _DISCHARGE: each, _EXPORT: -each, _CHARGE: -each}, 0, 0)
+
+
+def _cycle_limit(programme: Programme) -> _Constraint:
+    """Σ h / η_out discharge[t] ≤ cycles_per_day × capacity, over each day's periods."""
+    by_day = np.unique(programme.days)[:, None] == programme.days
+    return _Constraint({_DISCHARGE: programme.taken_per_mw * by_day}, 0, programme.battery.throughput_mwh)
+
+
+_CONSTRAINTS = (_content_balance, _connection_balance, _cycle_limit)
+
+
+def _bounds(programme: Programme) -> tuple[Array, Array]:
+    """The least and the most of each variable, both (variables, periods)."""
+    conditions, end = programme.conditions, programme.end
+    least, most = np.zeros((2, len(_VARIABLES), len(conditions)))
+    most[_CHARGE] = most[_IMPORT] = conditions.most_charge_mw
+    most[_DISCHARGE] = conditions.most_discharge_mw
+    most[_GENERATION] = conditions.generation_mw
+    most[_EXPORT] = np.minimum(conditions.most_export_mw, most[_DISCHARGE] + most[_GENERATION])
+    least[_STORED], most[_STORED] = conditions.lowest_mwh, conditions.highest_mwh
+    least[_STORED, -1] = max(least[_STORED, -1], end[0])
+    most[_STORED, -1] = min(most[_STORED, -1], end[1])
+    return least, most
+
+
+def _costs(programme: Programme) -> Array:
+    """To minimise: Σ h (price + buy fee) import − h (price − sell fee) export + wear h / η_out discharge."""
+    conditions, costs = programme.conditions, np.zeros((len(_VARIABLES), len(programme.prices)))
+    costs[_IMPORT] = conditions.hours_per_period * (programme.prices + conditions.buy_fees)
+    costs[_EXPORT] = -conditions.hours_per_period * (programme.prices - conditions.sell_fees)
+    costs[_DISCHARGE] = programme.taken_per_mw * max(programme.battery.cost_per_mwh, LEAST_WEAR)
+    costs[_STORED, -1] = programme.end_cost
+    return costs
+
+
+def _one_way(switched: Sequence[tuple[int, int]], most: Array) -> Iterator[tuple[_Constraint, Array]]:
+    """variable[t] ≤ its most × switch, and its opposite[t] ≤ its most × (1 − switch), with a switch of 0 or 1.
+
+    Each row comes with its weights on the switches.
+    """
+    each, switches = np.eye(most.shape[1]), np.eye(len(switched))
+    for switch, (variable, period) in zip(switches, switched, strict=True):
+        opposite = _OPPOSITE[variable]
+        yield _Constraint({variable: each[[period]]}, -np.inf, 0), -most[variable, period] * switch
+        yield _Constraint({opposite: each[[period]]}, -np.inf, most[opposite, period]), most[opposite, period] * switch
+
+
+def _solve(programme: Programme, switched: Sequence[tuple[int, int]]) -> Array | None:
+    """The variables, (variables, periods), or None if there is no solution. switched: as `_one_way` takes them."""
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    (least, most), costs, no_switches = _bounds(programme), _costs(programme), np.zeros(len(switched))
+    if (least > most + _NOISE).any():
+        return None
+    constraints, rows, limits = [(make(programme), no_switches) for make in _CONSTRAINTS], [], []
+    for constraint, on_switches in [*constraints, *_one_way(switched, most)]:
+        unused = np.zeros_like(next(iter(constraint.terms.values())))
+        on_variables = [constraint.terms.get(variable, unused) for variable in _VARIABLES]
+        rows.append(np.hstack([*on_variables, np.tile(on_switches, (len(unused), 1))]))
+        limits.append([np.broadcast_to(limit, len(unused)) for limit in (constraint.least, constraint.most)])
+    result = milp(
+        np.append(costs, no_switches),
+        integrality=np.append(np.zeros(costs.size), no_switches + 1),
+        bounds=Bounds(np.append(np.minimum(least, most), no_switches), np.append(most, no_switches + 1)),
+        constraints=LinearConstraint(np.vstack(rows), *np.hstack(limits)),
+        options={"mip_rel_gap": 0},
+    )
+    return result.x[: costs.size].reshape(costs.shape) if result.success else None
+
+
+def solved_purchases(programme: Programme) -> Array | None:
+    """The MW that the battery best buys in each period, or None if it has no schedule. Sales are negative.
+
+    Switches make the solver slow, so only periods that would go both ways at once get one.
+    """
+    conditions = programme.conditions
+    # With fees that add up to less than nothing, importing and exporting at once would pay.
+    switched = [(_IMPORT, int(period)) for period in np.flatnonzero(conditions.buy_fees + conditions.sell_fees < 0)]
+    while (flows := _solve(programme, switched)) is not None:
+        at_once = np.flatnonzero(flows[[_CHARGE, _DISCHARGE]].min(axis=0) > _NOISE)
+        further = [(_CHARGE, int(period)) for period in at_once if (_CHARGE, period) not in switched]
+        if not further:
+            return flows[_CHARGE] - flows[_DISCHARGE]
+        switched += further
+    return None

@@ -1,0 +1,60 @@
+"""What a battery does over one day, and what that earns."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from thief.assets.schedules.conditions import Conditions
+from thief.support.arrays import Array
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Power at the grid connection, and the content at each period's end. All (periods,). wear: EUR.
+
+    fees: EUR in each period. step_mwh: the content that one step of volume takes out, if volumes come in steps.
+    gap: EUR by which another schedule in those steps might at most earn more.
+    beside: the site's conditions, where it has generation. The profit is then what the battery adds to the site's.
+    """
+
+    charge_mw: Array
+    discharge_mw: Array
+    stored_mwh: Array
+    start_mwh: float
+    hours_per_period: float
+    wear: float
+    fees: Array | float = 0.0
+    step_mwh: float = 0.0
+    gap: float = 0.0
+    beside: Conditions | None = None
+
+    @property
+    def active(self) -> bool:
+        return bool(self.charge_mw.any() or self.discharge_mw.any())
+
+    @property
+    def costs(self) -> float:
+        return float(self.wear + np.sum(self.fees))
+
+    def profit(self, prices: Array) -> Array:
+        """What it earns at `prices`, (..., periods)."""
+        if self.beside:
+            return self.beside.added_revenue(self.charge_mw - self.discharge_mw, prices).sum(axis=-1) - self.wear
+        return prices @ (self.discharge_mw - self.charge_mw) * self.hours_per_period - self.costs
+
+    def round_trips(self) -> Iterator[tuple[int, int, "Schedule"]]:
+        """Each trade's first and last period, and its part of the schedule.
+
+        A trade ends when the battery is back at the day's starting content, as near as steps allow, or with the day's
+        last flow.
+        """
+        active = np.flatnonzero(self.charge_mw + self.discharge_mw)
+        away = np.abs(self.stored_mwh[active] - self.start_mwh)
+        back = (away < max(self.step_mwh - 1e-6, 1e-6)) & (np.diff(away, prepend=0) < 0)
+        for periods in filter(len, np.split(active, np.flatnonzero(back) + 1)):
+            own = np.isin(np.arange(len(self.charge_mw)), periods)
+            charge, discharge = self.charge_mw * own, self.discharge_mw * own
+            wear = self.wear and self.wear * discharge.sum() / self.discharge_mw.sum()
+            part = replace(self, charge_mw=charge, discharge_mw=discharge, wear=wear, fees=self.fees * own)
+            yield periods[0], periods[-1], part

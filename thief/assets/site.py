@@ -1,0 +1,98 @@
+"""A site: limits on the battery by time, and generation that shares its connection."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from thief.assets.schedules.conditions import Conditions
+from thief.market.auction import auction_clock, local_times
+from thief.market.clock import QUARTER_SECONDS, day_grid, seconds
+from thief.params import MarketParams, RealBattery
+from thief.support.arrays import Array
+
+COLUMNS = ("max_charge_mw", "max_discharge_mw", "min_soc", "max_soc", "generation_mw", "max_export_mw")
+
+
+@dataclass(frozen=True)
+class SiteDay:
+    """A site's `COLUMNS` in each period of one day, NaN where there is no limit. names: the periods' local times."""
+
+    source: str
+    names: Array
+    max_charge_mw: Array
+    max_discharge_mw: Array
+    min_soc: Array
+    max_soc: Array
+    generation_mw: Array
+    max_export_mw: Array
+
+    def imposed_on(self, alone: Conditions, battery: RealBattery) -> Conditions:
+        """The conditions of a battery that is alone, with the site's on top."""
+        return replace(
+            alone,
+            most_charge_mw=np.fmin(alone.most_charge_mw, self.max_charge_mw),
+            most_discharge_mw=np.fmin(alone.most_discharge_mw, np.fmin(self.max_discharge_mw, self.max_export_mw)),
+            lowest_mwh=np.fmax(alone.lowest_mwh, self.min_soc * battery.capacity_mwh),
+            highest_mwh=np.fmin(alone.highest_mwh, self.max_soc * battery.capacity_mwh),
+            generation_mw=np.nan_to_num(self.generation_mw),
+            most_export_mw=np.fmin(alone.most_export_mw, self.max_export_mw),
+            names=self.names,
+            site=self.source,
+        )
+
+
+@dataclass(frozen=True)
+class Site:
+    """rows: one for each quarter-hour and issue, with the `COLUMNS`, in order of issue.
+
+    Its `start` is in seconds since 1970, and its `lead` is the most days before delivery at which the row is known.
+    """
+
+    source: str
+    rows: pd.DataFrame
+
+    @cached_property
+    def _by_lead(self) -> dict[int, pd.DataFrame]:
+        return {}
+
+    def _known_at(self, lead: int) -> pd.DataFrame:
+        if lead not in self._by_lead:
+            known = self.rows[self.rows["lead"] >= lead].drop_duplicates("start", keep="last")
+            self._by_lead[lead] = known.set_index("start")[list(COLUMNS)]
+        return self._by_lead[lead]
+
+    def _day(self, starts: Array, minutes: int, names: pd.DatetimeIndex, lead: int) -> SiteDay | None:
+        """starts: (periods, passes), in seconds. A period takes its quarters' strictest limits and mean generation."""
+        quarters = (starts[:, :, None] + np.arange(0, 60 * minutes, QUARTER_SECONDS)).reshape(len(starts), -1)
+        known = self._known_at(lead).reindex(quarters.ravel())
+        if known.isna().all(axis=None):
+            return None
+        values = {name: known[name].to_numpy(dtype=float).reshape(quarters.shape) for name in COLUMNS}
+        columns = {name: np.fmin.reduce(values[name], axis=1) for name in COLUMNS}
+        columns["min_soc"] = np.fmax.reduce(values["min_soc"], axis=1)
+        columns["generation_mw"] = np.nan_to_num(values["generation_mw"]).mean(axis=1)
+        return SiteDay(self.source, names.strftime("%Y-%m-%d %H:%M").to_numpy(), **columns)
+
+    def during(self, times: pd.DatetimeIndex, minutes: int, lead: int = 1) -> SiteDay | None:
+        """In real periods, as known so many days before. None if it has no value for any of them."""
+        return self._day(seconds(times)[:, None], minutes, times, lead)
+
+    def on_fixed_clock(self, day: date, market: MarketParams, lead: int = 1) -> SiteDay | None:
+        """The same for a backtest. The doubled hour counts with both passes, and the skipped one as the next hour."""
+        grid, hour = day_grid(pd.Timestamp(day), pd.Timestamp(day), market.resolution), pd.Timedelta(hours=1)
+        passes = [
+            seconds(grid.tz_localize(auction_clock(market), ambiguous=np.full(len(grid), is_first), nonexistent=hour))
+            for is_first in (True, False)
+        ]
+        return self._day(np.column_stack(passes), market.resolution, local_times(grid, market), lead)
+
+    def has_later_issues(self, times: pd.DatetimeIndex) -> bool:
+        """Whether any of these periods has a row that came out too late for the day before."""
+        return bool((self.between(times[0], times[-1]).rows["lead"] < 1).any())
+
+    def between(self, first: pd.Timestamp, last: pd.Timestamp) -> "Site":
+        """Only its rows from one moment up to another."""
+        return Site(self.source, self.rows[self.rows["start"].between(first.timestamp(), last.timestamp())])

@@ -1,0 +1,1 @@
+"""Orders, and how the auction clears them."""

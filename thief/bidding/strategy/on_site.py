@@ -1,0 +1,115 @@
+"""The strategy on a site, whose limits and costs differ from period to period.
+
+Outlines are planned for a battery with even limits, and then only the blocks that fit the site are kept. Where the
+limits leave little of them, the fixed schedule's own charges and discharges can still be offered at other times.
+"""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from thief.assets.day import TradingDay
+from thief.assets.schedules.steps import whole_steps
+from thief.bidding.strategy.alternatives import choose_alternatives
+from thief.bidding.strategy.phases import CLOSED, Action, Offer, Phase, Size, StepCosts
+from thief.params import OrderParams
+from thief.support.arrays import Array
+
+_ROUNDING = 1e-9
+
+
+def _usual_power(most_mw: Array, step_mw: float) -> float:
+    """The power that moves the most energy in a day, if the periods that allow less are left out."""
+    steps = np.sort(whole_steps(most_mw, step_mw))[::-1]
+    return step_mw * max(steps[np.argmax(steps * np.arange(1, len(steps) + 1))], 1)
+
+
+def with_even_limits(day: TradingDay) -> TradingDay:
+    """The day of a battery that is alone, with the site's usual power and its widest range of charge."""
+    battery, conditions = day.battery, day.conditions
+    return replace(day, site=None).with_battery(
+        charge_power_mw=_usual_power(conditions.most_charge_mw, day.step_mw),
+        discharge_power_mw=_usual_power(conditions.most_discharge_mw, day.step_mw),
+        min_soc=min(conditions.lowest_mwh.min() / battery.capacity_mwh, battery.start, battery.end),
+        max_soc=max(conditions.highest_mwh.max() / battery.capacity_mwh, battery.start, battery.end),
+        start_soc=battery.start,
+        end_soc=battery.end,
+    )
+
+
+def costs_on_site(scenarios: Array, day: TradingDay, even_day: TradingDay) -> StepCosts:
+    """What a step costs the site, on average over a run at the even day's power. Periods with less are `CLOSED`."""
+    conditions, even = day.conditions, even_day.conditions
+    buy = -conditions.added_revenue(even.most_charge_mw, scenarios) / even_day.lattice.most
+    sell = -conditions.added_revenue(-even.most_discharge_mw, scenarios) / even_day.lattice.most_out
+    sell += day.step_mw * day.hours_per_period * day.wear_per_mwh_sold
+    return StepCosts(
+        np.where(conditions.most_charge_mw + _ROUNDING < even.most_charge_mw, CLOSED, buy),
+        np.where(conditions.most_discharge_mw + _ROUNDING < even.most_discharge_mw, CLOSED, sell),
+    )
+
+
+def _fits(profiles: Array, phase: Phase, before: tuple[float, float], day: TradingDay) -> Array:
+    """Whether each profile keeps the site's limits in the phase. before: the content's range at its start."""
+    span = slice(phase.first, phase.stop)
+    conditions, purchases_mw = day.conditions[span], day.step_mw * profiles[:, span]
+    added = day.stored_by(purchases_mw).cumsum(axis=1)
+    margins = [
+        conditions.most_charge_mw - purchases_mw,
+        conditions.most_discharge_mw + purchases_mw,
+        before[0] + added - conditions.lowest_mwh,
+        conditions.highest_mwh - before[1] - added,
+    ]
+    return np.min(margins, axis=(0, 2)) >= -_ROUNDING
+
+
+def fitting_the_site(offers: list[Offer], day: TradingDay) -> list[Offer] | None:
+    """The offers without the profiles that could break a limit of the site. None if a phase cannot do without them."""
+    least = most = day.lattice.start
+    fitting = []
+    for phase, profiles in offers:
+        profiles = profiles[_fits(profiles, phase, (least, most), day)]
+        outcomes = profiles
+        if phase.action.round_trip:
+            # The auction may skip it.
+            outcomes = np.vstack([profiles, np.zeros(day.periods)])
+        if not len(outcomes) or not _fits(outcomes, phase, (least, most), day).all():
+            return None
+        added = day.stored_by(day.step_mw * outcomes).sum(axis=1)
+        least, most = least + added.min(), most + added.max()
+        fitting.append(Offer(phase, profiles))
+    return fitting
+
+
+def _moves_of(steps: Array) -> list[Phase]:
+    """A schedule as moves, one for each run of purchases or of sales. Neighbours share the idle time between them."""
+    active = np.flatnonzero(steps)
+    runs = np.split(active, np.flatnonzero(np.diff(np.sign(steps[active]))) + 1) if len(active) else []
+    cuts = [0, *((earlier[-1] + 1 + later[0]) // 2 for earlier, later in pairwise(runs)), len(steps)]
+    moves = []
+    for run, first, stop in zip(runs, cuts, cuts[1:], strict=False):
+        total = int(steps[run].sum())
+        size = Size(max(total, 0), max(-total, 0))
+        moves.append(Phase(Action(np.sign(total), round_trip=False, grouped=True), int(first), int(stop), (size,)))
+    return moves
+
+
+def around_the_schedule(
+    purchases_mw: Array, costs: StepCosts, day: TradingDay, most: Size, rules: OrderParams
+) -> list[Offer]:
+    """The fixed schedule's moves. Those that gain most from a choice of their timing become groups."""
+    steps = np.rint(purchases_mw / day.step_mw).astype(int)
+    content, fixed, grouped, gains = day.lattice.start, [], [], []
+    for phase in _moves_of(steps):
+        own = Offer.over_the_day(phase, steps[None, phase.first : phase.stop], day.periods)
+        side, profiles = phase.action.side, own.profiles[:0]
+        if phase.sizes[0].of(side) <= most.of(side) * (phase.stop - phase.first):
+            _, profiles = Offer.over_the_day(phase, choose_alternatives(phase, costs, most, rules.blocks), day.periods)
+            profiles = profiles[_fits(profiles, phase, (content, content), day)]
+        fixed.append(own)
+        grouped.append(Offer(phase, profiles))
+        gains.append(costs.profits(profiles).max(axis=0, initial=-np.inf).mean() - costs.profits(own.profiles).mean())
+        content += day.stored_by(day.step_mw * own.profiles).sum()
+    chosen = [number for number in np.argsort(gains)[::-1][: rules.groups] if gains[number] > 0]
+    return [grouped[number] if number in chosen else offer for number, offer in enumerate(fixed)]

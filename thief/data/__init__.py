@@ -1,0 +1,1 @@
+"""A market's data: its files and downloads, read into columns."""

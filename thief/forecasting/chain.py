@@ -1,0 +1,62 @@
+"""The whole chain without a file between its links, for a live forecast or a benchmark."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from thief.artifacts.chunks import Chunk
+from thief.covariance import Estimator
+from thief.forecasting.covariances import estimator_of, packed_estimate
+from thief.forecasting.curves import reconciled_curves
+from thief.forecasting.tasks import Task, plan_tasks, run_task
+from thief.forecasting.workers import run_locally
+from thief.hierarchy import Series, featured_hierarchy
+from thief.known.panel import Panel
+from thief.models.base import Forecaster, Model
+from thief.params import Params, Variant
+from thief.reconcile import Method, method_for
+from thief.support.arrays import Array
+from thief.support.console import progress
+from thief.support.cores import map_threads, one_thread, worker_count
+
+
+def _run_on_one_thread(task: Task) -> Chunk:
+    # OpenMP's limit holds for the calling thread only.
+    with one_thread():
+        return run_task(task)
+
+
+def _fit(tasks: list[Task], workers: int) -> list[Chunk]:
+    if len(tasks) > 1:
+        finished = progress(run_locally(tasks, workers), "fit", len(tasks), "chunk")
+        return [done.chunk for done in sorted(finished, key=lambda done: done.task.first_series)]
+    # Threads start at once, where processes would take longer than most fits.
+    (task,) = tasks
+    task.model.prepare()
+    # Only series that are fitted alone can be split. A model of the whole curve would be fitted in each part.
+    size = -(-len(task.series) // (workers if isinstance(task.model, Model) else 1))
+    parts = [replace(task, series=task.series[first : first + size]) for first in range(0, len(task.series), size)]
+    return list(map_threads(_run_on_one_thread, parts, workers))
+
+
+def reconcile_refit(chunks: Sequence[Chunk], series: Series, estimator: Estimator, method: Method) -> Array:
+    """The reconciled curves, (days, periods), from all the chunks of one refit in the order of their series."""
+    base = np.hstack([chunk.forecasts for chunk in chunks])
+    return reconciled_curves(method, series.weights, packed_estimate(chunks, series.names, estimator).W, base)
+
+
+def estimator_and_method(variant: Variant) -> tuple[Estimator, Method]:
+    estimator = estimator_of(variant.covariance, variant.origins["estimator"])
+    return estimator, method_for(variant.method, variant.origins["method"])
+
+
+def forecast_curves(model: Forecaster, panel: Panel, series: Series, window: int, params: Params) -> Array:
+    """From one refit, the reconciled prices of the days after the window, on the fixed clock: (days, periods).
+
+    params: those of a live forecast, which list one hierarchy.
+    """
+    # A mistake in the settings should show before the fit.
+    estimator, method = estimator_and_method(params.variant(featured_hierarchy(params.hierarchies)))
+    chunks = _fit(plan_tasks(model.on(params.run.device), panel, series, window), worker_count(params.run.workers))
+    return reconcile_refit(chunks, series, estimator, method)

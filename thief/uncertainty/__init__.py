@@ -1,1 +1,0 @@
-"""How wrong a forecast may be: scenarios of a day's prices, from which bands and risks are read."""

@@ -1,7 +1,5 @@
 """Score every forecast: errors, significance and battery profit."""
 
-from pathlib import Path
-
 from thief.artifacts import paths
 from thief.artifacts.files import read_json
 from thief.artifacts.raw import check_raw_files
@@ -11,7 +9,7 @@ from thief.evaluation.accuracy import own_metrics
 from thief.evaluation.files import read_outcomes, write_evaluation
 from thief.evaluation.metrics import caveats
 from thief.evaluation.scoring import evaluate
-from thief.evaluation.site import warn_unless_watched, with_site
+from thief.evaluation.site import batteries_of
 from thief.evaluation.training import with_training_errors
 from thief.market.data import EUR
 from thief.params import load_params
@@ -29,15 +27,15 @@ def main() -> None:
             f"Removed the outputs of what is no longer listed in params.yaml: {', '.join(dropped)}. DVC's cache keeps "
             "them."
         )
-    markets = (read_outcomes(market, params) for market in params.markets)
-    if params.battery.site:
-        site = Path(params.battery.site)
-        warn_unless_watched(site)
-        markets = (with_site(outcomes, site, params.market[outcomes.market]) for outcomes in markets)
-    if params.battery.orders:
-        markets = (with_training_errors(outcomes, params) for outcomes in markets)
+    markets, batteries = [], {}
+    for market in params.markets:
+        outcomes = read_outcomes(market, params)
+        batteries[market] = batteries_of(outcomes, params)
+        has_orders = any(battery.settings.orders for battery in batteries[market])
+        markets.append(with_training_errors(outcomes, params) if has_orders else outcomes)
     metrics = own_metrics(params.evaluate.metrics, "params.yaml: evaluate.metrics")
-    evaluation = evaluate(markets, params.battery, workers=worker_count(params.run.workers), metrics=metrics)
+    workers = worker_count(params.run.workers)
+    evaluation = evaluate(markets, params.battery, workers=workers, metrics=metrics, batteries=batteries)
     about = {market: read_json(paths.notes(market)) for market in params.markets}
     foreign = {market: notes["currency"] for market, notes in about.items() if notes.get("currency", EUR) != EUR}
     write_evaluation(evaluation, [market for market, notes in about.items() if notes["simulated"]], foreign)

@@ -24,8 +24,7 @@ LAYERS = [
     {"settlement"},
     {"backtest", "evaluation"},
     {"report", "comparison", "own"},
-    {"live"},
-    {"record", "project"},
+    {"record", "project", "api"},
     {"commands"},
     {"released"},
 ]
@@ -61,7 +60,7 @@ def test_the_method_stands_alone_at_the_top():
 
 def test_folders_import_only_those_below_them(imports):
     assert upward_imports(imports) == []
-    assert upward_imports({PACKAGE / "market/clock.py": {PACKAGE / "live/plan.py"}}) == [("market", "live")]
+    assert upward_imports({PACKAGE / "market/clock.py": {PACKAGE / "bidding/bid.py"}}) == [("market", "bidding")]
 
 
 def test_no_files_import_each_other(imports):

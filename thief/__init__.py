@@ -9,12 +9,23 @@ from typing import TYPE_CHECKING, Any
 from thief.released.paths import MOVED, keep_old_paths
 
 if TYPE_CHECKING:
-    from thief.live.api import forecast
-    from thief.own.api import reconcile_forecasts, score_forecasts, summing_matrix, to_series
+    from thief.api.bid import bid, settle
+    from thief.api.forecast import forecast
+    from thief.api.own import reconcile_forecasts, score_forecasts, summing_matrix, to_series
     from thief.support.errors import InputError
 
-__all__ = ["InputError", "forecast", "reconcile_forecasts", "score_forecasts", "summing_matrix", "to_series"]
-_MODULES = {"InputError": "thief.support.errors", "forecast": "thief.live.api"}
+__all__ = [
+    "InputError",
+    "bid",
+    "forecast",
+    "reconcile_forecasts",
+    "score_forecasts",
+    "settle",
+    "summing_matrix",
+    "to_series",
+]
+_MODULES = {"InputError": "thief.support.errors", "forecast": "thief.api.forecast"}
+_MODULES |= dict.fromkeys(["bid", "settle"], "thief.api.bid")
 
 
 keep_old_paths()
@@ -25,4 +36,4 @@ def __getattr__(name: str) -> Any:
         return import_module(f"thief.{name}")
     if name not in __all__:
         raise AttributeError(f"module 'thief' has no attribute {name!r}")
-    return getattr(import_module(_MODULES.get(name, "thief.own.api")), name)
+    return getattr(import_module(_MODULES.get(name, "thief.api.own")), name)

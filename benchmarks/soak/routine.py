@@ -19,10 +19,13 @@ from benchmarks.soak.faults import FULL_DISK, KILLED_FITTING, KILLED_RECORDING
 from thief.commands.cli import main
 
 # Where a run is killed. By the second, it has written its orders.
-_KILLED_IN = {KILLED_FITTING: "thief.live.plan.curve_and_scenarios", KILLED_RECORDING: "thief.record.store.write_json"}
+_KILLED_IN = {
+    KILLED_FITTING: "thief.forecasting.daily.curve_and_earlier",
+    KILLED_RECORDING: "thief.record.bids.write_content",
+}
 # Forks of a process that has loaded the libraries start at once.
 _PROCESSES = multiprocessing.get_context("forkserver")
-_PROCESSES.set_forkserver_preload([__name__, "thief.record.run", "thief.record.page", "thief.models.blend"])
+_PROCESSES.set_forkserver_preload([__name__, "thief.commands.daily", "thief.record.page", "thief.models.blend"])
 
 
 class Step(NamedTuple):

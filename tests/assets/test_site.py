@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 from tests.bidding.test_strategy import assert_keeps_the_rules
 from tests.literal import clear, extreme_prices, plain_day, random_rules, uncertain_prices
-from thief.assets.midnight import with_midnight_charge
+from thief.assets.midnight import plan_to_midnight
 from thief.assets.site import COLUMNS, SiteDay
 from thief.bidding.profits import profits_in
 from thief.bidding.strategy import choose_orders
@@ -244,8 +244,8 @@ def test_the_charge_at_midnight_is_the_best_for_both_days(seed):
 
     def over_both_days(midnight):
         first = day.with_battery(end_soc=midnight).best_schedule(today).profit(today)
-        second = with_midnight_charge(day.with_battery(start_soc=midnight), tomorrow, None)
-        return first + second.best_schedule(tomorrow).profit(tomorrow)
+        second = plan_to_midnight(day.with_battery(start_soc=midnight), tomorrow)
+        return first + second.schedule.profit(tomorrow)
 
-    chosen = with_midnight_charge(day, today, (day, tomorrow)).battery.end
+    chosen = plan_to_midnight(day, today, (day, tomorrow)).day.battery.end
     assert chosen > 0 and over_both_days(chosen) >= max(map(over_both_days, np.linspace(0, 1, 11))) - 1e-3

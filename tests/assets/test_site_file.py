@@ -17,11 +17,9 @@ NAN = np.nan
 
 @pytest.fixture
 def read(tmp_path):
-    def site_on(content, day="2025-06-18", market=BERLIN, lead=1, fixed=False):
+    def site_on(content, day="2025-06-18", market=BERLIN, lead=1):
         (tmp_path / "site.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
         site, day = read_site(tmp_path / "site.csv", market), date.fromisoformat(day)
-        if site and fixed:
-            return site.on_fixed_clock(day, market, lead)
         return site and site.during(real_periods(day, market)[0], market.resolution, lead)
 
     return site_on
@@ -54,10 +52,9 @@ def test_an_hour_takes_its_quarters_strictest_limits_and_mean_generation(read):
 
 def test_times_are_local_and_a_date_is_a_whole_day(read):
     helsinki = MarketParams(timezone="Europe/Helsinki")
-    for fixed in (False, True):
-        site = read("time,max_charge_mw\n2025-06-18,0\n", market=helsinki, fixed=fixed)
-        np.testing.assert_equal(site.max_charge_mw, [0] * 23 + [NAN])
-        assert site.names[-1] == "2025-06-19 00:00"
+    site = read("time,max_charge_mw\n2025-06-18,0\n", market=helsinki)
+    np.testing.assert_equal(site.max_charge_mw, [0] * 23 + [NAN])
+    assert site.names[-1] == "2025-06-19 00:00"
 
 
 def test_rows_of_different_lengths_leave_each_other_alone(read):
@@ -77,10 +74,8 @@ def test_clock_changes(read):
     once, twice = (f"time,max_charge_mw\n2025-10-26 02:00,0.7\n{more}" for more in ("", "2025-10-26 02:00,0.2\n"))
     np.testing.assert_equal(read(once, "2025-10-26").max_charge_mw[1:5], [NAN, 0.7, 0.7, NAN])
     np.testing.assert_equal(read(twice, "2025-10-26").max_charge_mw[1:5], [NAN, 0.7, 0.2, NAN])
-    np.testing.assert_equal(read(twice, "2025-10-26", fixed=True).max_charge_mw[1:4], [NAN, 0.2, NAN])
     spring = "time,max_charge_mw\n" + "".join(f"2025-03-30 {hour:02}:00,0\n" for hour in range(24))
     assert read(spring, "2025-03-30").max_charge_mw.tolist() == [0] * 23
-    assert read(spring, "2025-03-30", fixed=True).max_charge_mw.tolist() == [0] * 24
 
 
 def test_a_row_counts_only_once_it_is_issued(read):

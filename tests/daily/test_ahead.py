@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from thief.live.plan import plan_from
+from thief.record.store import read_record
 
 import thief
 from tests.daily.test_orders import as_json, run
@@ -18,9 +20,7 @@ from thief.artifacts.tables import read_curve
 from thief.data.sources.simulated import simulate
 from thief.evaluation.files import read_evaluation, read_outcomes
 from thief.evaluation.strategies import scheduling_jobs
-from thief.live.plan import plan_from
 from thief.params import load_params
-from thief.record.store import read_record
 from thief.support.errors import InputError
 
 DAY, TABLE = "2025-10-24", simulate(1, 60).table["2025-05-01":"2025-11-05"].round(2)
@@ -150,7 +150,10 @@ def test_python_takes_days_and_a_site(project):
     pd.testing.assert_frame_equal(from_frame.schedule, from_file.schedule)
     assert len(from_frame.prices) == 48 and from_frame.schedule["export_mw"].max() == pytest.approx(0.8)
     assert from_frame.orders.query("side == 'sell'")["volume_mw"].max() == 0.8
-    for wrong, words in [({"days": 8}, "^days: .* from 1 to 7"), ({"battery": {"end_soc": "free"}}, "horizon.*days=2")]:
+    for wrong, words in [
+        ({"days": 8}, "^days: .* from 1 to 7"),
+        ({"battery": {"end_soc": "free"}}, "horizon.*Set days to 2"),
+    ]:
         with pytest.raises(InputError, match=words):
             thief.forecast(TABLE, **settings, **wrong)
 

@@ -15,7 +15,7 @@ from tests.helpers import market_with_every_input
 from tests.project import Project
 from thief.commands.cli import app
 from thief.data.providers import session
-from thief.live.day import time_for_downloads
+from thief.data.sources.current import time_for_downloads
 from thief.params import MarketParams
 from thief.released.forecasts import RECIPE
 from thief.support import now

@@ -22,6 +22,8 @@ from thief.commands.cli import app
 from thief.data.sources.simulated import simulate
 from thief.market.auction import delivery_periods
 from thief.params import MarketParams
+from thief.record.bids import read_bids
+from thief.record.folders import Book
 from thief.support.errors import InputError
 
 DAY, TABLE = "2025-10-14", simulate(1, 60).table["2025-06-01":"2025-11-05"]
@@ -146,7 +148,7 @@ def test_request_bodies_take_the_replys_limits_and_a_reply_for_another_day_write
     options = ["--auction", "reply.json", "--area", "FI"]
     with pytest.raises(InputError, match="this auction is for delivery on 2025-10-14"):
         bid(*options, day="2025-10-15")
-    assert not list(Path().glob("*orders*")) and not Path("data/record").exists()
+    assert not list(Path().glob("*orders*")) and not read_bids(Book("demo"))
     rows = pd.DataFrame(bid(*options)["orders"])
     bodies = [request["body"] for request in json.loads(Path("orders.nordpool.json").read_text())]
     names = {block["name"] for body in bodies for block in body.get("blocks", [])}
@@ -161,7 +163,7 @@ def test_an_edited_file_keeps_the_forecasts_battery_and_charge(project):
     whole, rows = as_json("settle", "orders.csv"), pd.read_csv("orders.csv")
     spare = rows.loc[rows["group"].notna() & ~rows["order"].isin(whole["accepted"]), "order"].iloc[0]
     rows[(rows["order"] != spare) & (rows["parent"] != spare)].to_csv("edited.csv", index=False)
-    assert as_json("settle", "edited.csv") == whole and whole["start_soc"] == 0.8
+    assert as_json("settle", "edited.csv") == whole | {"bid": None} and whole["bid"] and whole["start_soc"] == 0.8
 
 
 def test_the_file_is_written_whole_or_not_at_all(project, monkeypatch):
@@ -173,7 +175,7 @@ def test_the_file_is_written_whole_or_not_at_all(project, monkeypatch):
     monkeypatch.setattr(os, "fsync", full_disk)
     with pytest.raises(InputError, match=r"orders\.csv: cannot be written: No space"):
         bid()
-    assert [path.read_text() for path in Path().glob("*orders*")] == ["old"] and not Path("data/record").exists()
+    assert [path.read_text() for path in Path().glob("*orders*")] == ["old"] and not read_bids(Book("demo"))
     with pytest.raises(InputError, match="data is not a file"):
         run("forecast", "--orders", "data")
 

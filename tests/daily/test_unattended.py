@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from thief.record.store import read_record
 from typer.testing import CliRunner
 
 from tests.project import Project
 from thief.artifacts.market import read_market
 from thief.commands.cli import app
 from thief.data.sources.simulated import simulate
-from thief.live import plan
-from thief.record.store import read_record
+from thief.forecasting import daily
 from thief.support import now
 from thief.support.errors import InputError
 
@@ -77,11 +77,11 @@ def test_a_day_that_cannot_be_bid_on_is_refused_unless_nothing_depends_on_it(at,
 
 
 def test_a_gate_that_closes_during_the_fit_stops_the_bid(at, monkeypatch):
-    def slow_fit(*arguments, fit=plan.curve_and_scenarios):
+    def slow_fit(*arguments, fit=daily.curve_and_earlier):
         monkeypatch.setattr(now, "now", lambda: pd.Timestamp(f"{TODAY} 10:00:01Z").to_pydatetime())
         return fit(*arguments)
 
-    monkeypatch.setattr(plan, "curve_and_scenarios", slow_fit)
+    monkeypatch.setattr(daily, "curve_and_earlier", slow_fit)
     with pytest.raises(InputError, match="closed at 12:00"):
         at(f"{TODAY} 11:59", "forecast", *ORDERS, *NO_BANDS)
     assert not Path("orders.csv").exists()

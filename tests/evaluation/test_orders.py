@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 from tests.literal import LIMITS, uncertain_prices
-from thief.evaluation import orders
+from thief.assets.battery import Battery
+from thief.evaluation.days import run_days
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.scoring import evaluate
+from thief.market.delivery import day_without_clock
 from thief.params import BatteryParams, OrderParams, RealBattery
 from thief.support.errors import InputError
 
@@ -18,31 +20,22 @@ def market(days, training_days):
     curves = np.tile(uncertain_prices(np.random.default_rng(1)).mean(axis=0), (len(prices), 1))
     training = {"m": (curves[:training_days], (prices - curves)[:training_days])}
     dates, test = np.datetime64("2025-01-01") + np.arange(days), slice(training_days, None)
-    return Outcomes(
-        "toy", dates, prices[test], {("m", "base"): curves[test]}, limits=[LIMITS] * days, training=training
-    )
+    delivery = {day: day_without_clock("toy", day, 24, limits=LIMITS) for day in dates.tolist()}
+    return Outcomes("toy", dates, prices[test], {("m", "base"): curves[test]}, delivery=delivery, training=training)
 
 
-def bids(outcomes, monkeypatch):
+def bids(outcomes):
     """Each day's scenarios and orders."""
-    seen, choose = [], orders.choose_orders
-
-    def watched(forecast, scenarios, day, rules):
-        seen.append((scenarios, choose(forecast, scenarios, day, rules)))
-        return seen[-1][1]
-
-    with monkeypatch.context() as patch:
-        patch.setattr(orders, "choose_orders", watched)
-        evaluate([outcomes], BATTERY)
-    return seen
+    days = run_days(outcomes, Battery(BATTERY), ("m", "base"), scenarios=True)
+    return [(bid.forecast.scenarios, bid.orders) for bid, _ in days]
 
 
 @pytest.mark.parametrize("changed", [0, 3, 7])
-def test_a_days_orders_use_only_the_errors_of_earlier_days(monkeypatch, changed):
+def test_a_days_orders_use_only_the_errors_of_earlier_days(changed):
     outcomes = market(9, training_days=28)
     prices = outcomes.prices.copy()
     prices[changed:] = 3 * prices[changed:, ::-1]
-    before, after = bids(outcomes, monkeypatch), bids(replace(outcomes, prices=prices), monkeypatch)
+    before, after = bids(outcomes), bids(replace(outcomes, prices=prices))
     for (scenarios, bid), (other_scenarios, other_bid) in zip(before[: changed + 1], after, strict=False):
         assert np.array_equal(scenarios, other_scenarios) and bid == other_bid
     assert not np.array_equal(before[changed + 1][0], after[changed + 1][0])
@@ -59,7 +52,7 @@ def test_with_too_few_errors_the_fixed_schedule_is_bid_against_the_same_oracle()
 
 def test_orders_need_the_price_limits():
     with pytest.raises(InputError, match=r"market\.toy\.price_limits"):
-        evaluate([replace(market(2, 28), limits=())], BATTERY)
+        evaluate([replace(market(2, 28), delivery={})], BATTERY)
 
 
 @pytest.mark.parametrize("strategy", ["real_battery", "orders"])

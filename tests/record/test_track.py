@@ -10,17 +10,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from thief.live.plan import plan_from
+from thief.record.store import read_record
 from typer.testing import CliRunner
 
 from tests.project import Project
 from thief.artifacts.market import read_market
 from thief.assets.schedules.dispatch import dispatch
+from thief.bidding.formats import as_content
 from thief.commands.cli import app
 from thief.data.sources.simulated import simulate
-from thief.live.formats import as_content
-from thief.live.plan import plan_from
 from thief.params import RealBattery
-from thief.record.store import read_record
 from thief.support import now
 from thief.support.errors import InputError
 
@@ -165,17 +165,17 @@ def test_a_record_that_cannot_be_written_does_not_cost_the_schedule(at):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda text: text[:500], "forecast.json: damaged"),
+        (lambda text: text[:500], "bid.json: damaged"),
         (lambda text: text.replace('"live"', '"alive"'), "it lacks 'live'"),
         (lambda text: text.replace('"format_version": 1', '"format_version": 9'), "newer release"),
-        (lambda text: "[]", "forecast.json: damaged"),
+        (lambda text: "[]", "bid.json: damaged"),
     ],
 )
 def test_a_faulty_entry_costs_only_itself_and_a_half_written_one_is_passed_by(at, change, message):
     with pytest.raises(InputError, match="no forecast is recorded yet"):
         at("2025-10-13 10:00", *TRACK)
     at("2025-10-13 11:00", *FORECAST, "--band-days", "0")
-    (path,) = Path("data/record").rglob("forecast.json")
+    (path,) = Path("data/record").rglob("bid.json")
     path.parent.with_name("20251013T090100Z-00000000.partial").mkdir()
     path.write_text(change(path.read_text(encoding="utf-8")), encoding="utf-8")
     at("2025-10-14 11:00", *FORECAST, "--band-days", "0")
@@ -185,7 +185,7 @@ def test_a_faulty_entry_costs_only_itself_and_a_half_written_one_is_passed_by(at
 
 def test_an_entry_is_scored_though_todays_schema_refuses_a_setting_and_refused_if_simulated(at):
     at("2025-10-13 11:00", *FORECAST, "--band-days", "0")
-    (path,) = Path("data/record").rglob("forecast.json")
+    (path,) = Path("data/record").rglob("bid.json")
     scores = at("2025-10-13 14:00", *TRACK)
     path.write_text(path.read_text(encoding="utf-8").replace('"max_gap_days"', '"gone"'), encoding="utf-8")
     assert at("2025-10-13 14:00", *TRACK) == scores

@@ -80,3 +80,10 @@ def test_no_command_prints_that_warning(tmp_path):
     project.env["PYTHONWARNINGS"] = "always::DeprecationWarning"
     assert "deprecated" in project.run("python", "-c", "import custom.old").stderr
     assert "deprecated" not in project.run("thief", "forecast", "--band-days", "0").stderr
+
+
+@pytest.mark.parametrize(
+    ("package", "module"), [("live", "plan"), ("live", "formats"), ("inputs", "known"), ("record", "store")]
+)
+def test_a_module_can_be_imported_from_its_old_package(package, module):
+    subprocess.run([sys.executable, "-c", f"from thief.{package} import {module}"], check=True, capture_output=True)

@@ -29,6 +29,11 @@ def record(market: str) -> Path:
     return DATA / "record" / market
 
 
+def blocks(market: str) -> Path:
+    """The tables that a market's recorded forecasts share."""
+    return record(market) / "blocks"
+
+
 def market_data(market: str) -> Path:
     return DATA / "market" / market
 

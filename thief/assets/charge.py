@@ -26,7 +26,7 @@ class StartingCharge:
     def in_words(self) -> str:
         if self.source == "record":
             return f"carried over from {self.day}"
-        return "as measured" if self.source == "measured" else "as in params.yaml"
+        return "as measured" if self.source == "measured" else "as in its settings"
 
 
 FROM_PARAMS, MEASURED = StartingCharge("params"), StartingCharge("measured")

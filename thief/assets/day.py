@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from thief.assets.schedules.conditions import Conditions
-from thief.assets.schedules.dispatch import schedule_under
+from thief.assets.schedules.dispatch import schedule_of, schedule_under
 from thief.assets.schedules.schedule import Schedule
 from thief.assets.schedules.steps import Lattice, lattice_of
 from thief.assets.site import SiteDay
@@ -71,6 +71,9 @@ class TradingDay:
     def best_schedule(self, prices: Array) -> Schedule:
         """The most profitable schedule if these prices come true."""
         return schedule_under(self.conditions, prices, self.battery)
+
+    def schedule_of(self, purchases_mw: Array) -> Schedule:
+        return schedule_of(purchases_mw, self.conditions, self.battery)
 
     @property
     def step_mw(self) -> float:

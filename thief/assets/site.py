@@ -1,16 +1,14 @@
 """A site: limits on the battery by time, and generation that shares its connection."""
 
 from dataclasses import dataclass, replace
-from datetime import date
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from thief.assets.schedules.conditions import Conditions
-from thief.market.auction import auction_clock, local_times
-from thief.market.clock import QUARTER_SECONDS, day_grid, seconds
-from thief.params import MarketParams, RealBattery
+from thief.market.clock import QUARTER_SECONDS, seconds
+from thief.params import RealBattery
 from thief.support.arrays import Array
 
 COLUMNS = ("max_charge_mw", "max_discharge_mw", "min_soc", "max_soc", "generation_mw", "max_export_mw")
@@ -64,9 +62,12 @@ class Site:
             self._by_lead[lead] = known.set_index("start")[list(COLUMNS)]
         return self._by_lead[lead]
 
-    def _day(self, starts: Array, minutes: int, names: pd.DatetimeIndex, lead: int) -> SiteDay | None:
-        """starts: (periods, passes), in seconds. A period takes its quarters' strictest limits and mean generation."""
-        quarters = (starts[:, :, None] + np.arange(0, 60 * minutes, QUARTER_SECONDS)).reshape(len(starts), -1)
+    def during(self, times: pd.DatetimeIndex, minutes: int, lead: int = 1) -> SiteDay | None:
+        """The site in these periods, as known so many days before. None if it has no value for any of them.
+
+        A period takes its quarters' strictest limits, and their mean generation.
+        """
+        quarters = seconds(times)[:, None] + np.arange(0, 60 * minutes, QUARTER_SECONDS)
         known = self._known_at(lead).reindex(quarters.ravel())
         if known.isna().all(axis=None):
             return None
@@ -74,20 +75,7 @@ class Site:
         columns = {name: np.fmin.reduce(values[name], axis=1) for name in COLUMNS}
         columns["min_soc"] = np.fmax.reduce(values["min_soc"], axis=1)
         columns["generation_mw"] = np.nan_to_num(values["generation_mw"]).mean(axis=1)
-        return SiteDay(self.source, names.strftime("%Y-%m-%d %H:%M").to_numpy(), **columns)
-
-    def during(self, times: pd.DatetimeIndex, minutes: int, lead: int = 1) -> SiteDay | None:
-        """In real periods, as known so many days before. None if it has no value for any of them."""
-        return self._day(seconds(times)[:, None], minutes, times, lead)
-
-    def on_fixed_clock(self, day: date, market: MarketParams, lead: int = 1) -> SiteDay | None:
-        """The same for a backtest. The doubled hour counts with both passes, and the skipped one as the next hour."""
-        grid, hour = day_grid(pd.Timestamp(day), pd.Timestamp(day), market.resolution), pd.Timedelta(hours=1)
-        passes = [
-            seconds(grid.tz_localize(auction_clock(market), ambiguous=np.full(len(grid), is_first), nonexistent=hour))
-            for is_first in (True, False)
-        ]
-        return self._day(np.column_stack(passes), market.resolution, local_times(grid, market), lead)
+        return SiteDay(self.source, times.strftime("%Y-%m-%d %H:%M").to_numpy(), **columns)
 
     def has_later_issues(self, times: pd.DatetimeIndex) -> bool:
         """Whether any of these periods has a row that came out too late for the day before."""

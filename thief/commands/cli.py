@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from thief.commands.bid import bid
 from thief.commands.compare import compare
 from thief.commands.evaluate import evaluate
 from thief.commands.export import export
@@ -22,7 +23,7 @@ from thief.support.console import plain_failures
 from thief.support.cores import collect_garbage_rarely, keep_to_one_thread
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (init, upgrade, ingest, forecast, settle, track, compare, export, series, reconcile, evaluate):
+for command in (init, upgrade, ingest, forecast, bid, settle, track, compare, export, series, reconcile, evaluate):
     app.command()(command)
 
 

@@ -34,7 +34,37 @@ TimeMarks = Annotated[
 Hierarchy = Annotated[
     str, Option(help="A hierarchy, such as block or spread, or a function such as custom.ideas.steps.")
 ]
-Market = Annotated[str | None, Option(help="A market in params.yaml. Default: the only one in `markets`.")]
+Market = Annotated[
+    str | None, Option(help="A market in params.yaml. Default: those of `batteries`, or the only one in `markets`.")
+]
+Battery = Annotated[str | None, Option(help="One of `batteries` in params.yaml. Default: all of them.")]
+Format = Annotated[str, Option("--format", metavar="table|csv|json", help="The output format.")]
+Picture = Annotated[Path | None, Option(help="Also draw the forecast, to a .png, .svg or .pdf file.")]
+StartSoc = Annotated[
+    float | None,
+    Option(
+        metavar="SHARE",
+        help="The measured charge when the day starts, from 0 to 1. Default: what the recorded orders leave.",
+    ),
+]
+Record = Annotated[bool, Option(help="Record the bid, so that `thief track` can score it. Turn this off for a trial.")]
+Orders = Annotated[Path | None, Option(metavar="FILE", help="Write the orders to this CSV file.")]
+Auction = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE", help="Nord Pool's saved reply for the day's auction. With it, API requests are also written."
+    ),
+]
+Portfolio = Annotated[
+    str | None, Option(help="Your portfolio at Nord Pool. Default: the only one in the --auction file.")
+]
+Area = Annotated[
+    str | None, Option(help="Nord Pool's area code. Default: the zone's, or the only one in the --auction file.")
+]
+Site = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="A file with the site's limits and generation by time. Default: battery.site."),
+]
 Quiet = Annotated[bool, Option("--quiet", help="Print only warnings and errors on standard error. Useful with cron.")]
 Wait = Annotated[
     int,

@@ -29,9 +29,9 @@ def series(
     time_marks: options.TimeMarks = None,
 ) -> None:
     """Print the series to forecast, or their history."""
+    from thief.api.own import summing_matrix, to_series
     from thief.market.columns import PAPERS_CURVES
     from thief.market.days import describe_days
-    from thief.own.api import summing_matrix, to_series
     from thief.own.day_tables import read_quantity
 
     choose(dict.fromkeys(PAPERS_CURVES), of, "--of")

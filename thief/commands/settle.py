@@ -1,13 +1,12 @@
 """`thief settle`: which orders were accepted, and the schedule to run."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from thief.commands.options import Market, Quiet, Wait
-from thief.support.console import only_warnings, say
+from thief.commands.options import Battery, Format, Market, Quiet, Wait
+from thief.support.console import only_warnings
 from thief.support.errors import choose, parse_day
 
 
@@ -33,7 +32,7 @@ def settle(
     start_soc: Annotated[
         float | None, Option(metavar="SHARE", help="The real charge when the day starts. Default: the forecast's.")
     ] = None,
-    output: Annotated[str, Option("--format", metavar="table|csv|json", help="The output format.")] = "table",
+    output: Format = "table",
     wait: Wait = 240,
     schedules: Annotated[
         Path | None, Option(metavar="DIR", help="Also write the schedule as CSV to DIR/<day>.csv.")
@@ -42,34 +41,40 @@ def settle(
         bool, Option(help="Record the charge at the end of the day, so that the next forecast starts from it.")
     ] = True,
     quiet: Quiet = False,
+    battery: Battery = None,
 ) -> None:
     """Print a day's accepted orders and the schedule to run."""
-    from thief.live.job import market_named
-    from thief.live.order_output import write_whole
+    from thief.artifacts.files import write_whole
+    from thief.commands.fleet import Fleet
     from thief.params import load_params
+    from thief.record.folders import unless_it_cannot_be_recorded
     from thief.record.issued import due_for_settlement, from_file, from_record
-    from thief.record.run import record_settlement
     from thief.record.settled import settle_day
-    from thief.record.settled_formats import FORMATS, conclusion, heading, warnings
+    from thief.record.settled_formats import FORMATS, sentences_beside
+    from thief.record.settlements import store_settlement
 
     render, params = choose(FORMATS, output, "--format"), load_params()
-    name = market_named(params, market)
     delivery_day = parse_day(day, "--date") if day else None
+    # A file such as orders.north.csv says whose it is.
+    owner = next((name for name in params.batteries if orders and orders.stem.endswith(f".{name}")), None)
+    fleet = Fleet(params, market, battery or owner)
+    fleet.refuse_for_several(batteries={"--result": result, "--start-soc": start_soc}, markets={"--prices": prices})
     with only_warnings(quiet):
-        issued = from_file(orders, params, name, delivery_day) if orders else from_record(name, delivery_day)
-        if orders and not (day or prices or result):
-            issued = due_for_settlement(issued)
-        settled = settle_day(issued, params, prices_file=prices, result=result, wait=wait, start_soc=start_soc)
-        if schedules:
-            write_whole({schedules / f"{issued.day}.csv": FORMATS["csv"](settled)})
-        if record:
-            record_settlement(settled)
-        sys.stdout.write(render(settled))
-        if quiet:
-            lines = [f"Warning: {sentence}" for sentence in warnings(settled)]
-        elif output == "csv":
-            lines = [*heading(settled), *conclusion(settled)]
-        else:
-            lines = [*warnings(settled), *settled.notes] if output == "json" else []
-        for line in lines:
-            say(line)
+        for book in fleet.books:
+            with fleet.serving(book):
+                if orders:
+                    issued = from_file(fleet.file(book, orders), params, book, delivery_day)
+                    issued = issued if day or prices or result else due_for_settlement(issued)
+                else:
+                    issued = from_record(book, delivery_day)
+                settled = settle_day(issued, params, prices_file=prices, result=result, wait=wait, start_soc=start_soc)
+                if schedules:
+                    folder = schedules if fleet.is_single and (battery or not owner) else schedules / book.battery
+                    write_whole({folder / f"{issued.day}.csv": FORMATS["csv"](settled)})
+                if record:
+                    with unless_it_cannot_be_recorded("settlement", "the next starting charge comes from prices alone"):
+                        store_settlement(book, issued.day, settled.for_the_record)
+                fleet.add_output(book, render(settled))
+                for line in sentences_beside(settled, output, quiet=quiet):
+                    fleet.say(book, line)
+        fleet.finish(output)

@@ -12,7 +12,7 @@ from thief.evaluation.benchmarks import BASE, BENCHMARKS, NAIVE
 from thief.evaluation.intervals import total_interval
 from thief.evaluation.metrics import overall
 from thief.evaluation.significance import MIN_DAYS, daily_gain, dm_test
-from thief.evaluation.strategies import SINGLE_TRADE
+from thief.evaluation.strategies import SINGLE_TRADE, strategy_in_words
 from thief.hierarchy import featured_hierarchy
 
 Tables = Mapping[str, pd.DataFrame]
@@ -82,7 +82,7 @@ def _errors(first: pd.DataFrame, second: pd.DataFrame) -> Iterator[Measure]:
 def _profits(first: pd.DataFrame, second: pd.DataFrame) -> Iterator[Measure]:
     for strategy in first["strategy"].unique():
         sides = [trades[trades["strategy"] == strategy] for trades in (first, second)]
-        name = strategy.replace("_", " ").capitalize()
+        name = strategy_in_words(strategy)
         if strategy == SINGLE_TRADE:
             efficiency = max(set(sides[0]["efficiency"]) & set(sides[1]["efficiency"]), default=np.nan)
             sides, name = [trades[trades["efficiency"] == efficiency] for trades in sides], f"Profit, η={efficiency:g}"

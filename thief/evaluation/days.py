@@ -1,35 +1,26 @@
-"""A backtest's trading days, and the charge that a battery with a free `end_soc` carries from one to the next."""
+"""A battery's days in a backtest. Each is forecast, bid and settled by the functions of the daily run."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import repeat
 
 import numpy as np
 
-from thief.assets.day import TradingDay
-from thief.assets.midnight import with_midnight_charge
-from thief.assets.schedules.schedule import Schedule
+from thief.assets.battery import Battery, errors_of_battery
+from thief.assets.charge import StartingCharge
+from thief.bidding.bid import Bid, make_bid
 from thief.evaluation.benchmarks import ORACLE
 from thief.evaluation.outcomes import Outcomes
-from thief.hierarchy import HOURS
-from thief.params import RealBattery
+from thief.forecasting.forecast import Forecast, delivered
+from thief.forecasting.scenarios import MIN_DAYS, ErrorScenarios
+from thief.settlement.settle import Settlement, settle
 from thief.support.arrays import Array
 from thief.support.errors import InputError
 
-_DAY_MINUTES = 60 * HOURS
+Key = tuple[str, str]
 
 
-def trading_days(outcomes: Outcomes, battery: RealBattery, lead: int = 1) -> list[TradingDay]:
-    """Each scored day on the fixed clock, with the site as it is known at that lead."""
-    periods = outcomes.prices.shape[1]
-    starts = outcomes.first_minute + _DAY_MINUTES // periods * np.arange(periods)
-    sites = outcomes.sites.get(lead) or [None] * len(outcomes.days)
-    days = []
-    for number, (day, site) in enumerate(zip(outcomes.days.astype("datetime64[D]").tolist(), sites, strict=True)):
-        weekdays = (day.weekday() + starts // _DAY_MINUTES) % 7
-        days.append(TradingDay(battery, HOURS / periods, starts, outcomes.limits_on(number), weekdays, site))
-    return days
-
-
-def _forecasts(outcomes: Outcomes, key: tuple[str, str], lead: int) -> Array:
+def _curves(outcomes: Outcomes, key: Key, lead: int) -> Array:
     if key[0] == ORACLE:
         return outcomes.prices
     if lead > 1 and lead not in outcomes.ahead:
@@ -40,22 +31,35 @@ def _forecasts(outcomes: Outcomes, key: tuple[str, str], lead: int) -> Array:
     return outcomes.curves[key] if lead == 1 else outcomes.ahead[lead][key]
 
 
-def run_days(
-    outcomes: Outcomes, battery: RealBattery, key: tuple[str, str], run: Callable[[int, TradingDay, Array], Schedule]
-) -> Iterator[Schedule]:
-    """Trade every day on one forecast, or as the Oracle, and give the schedules that the battery runs.
+def _scenarios(outcomes: Outcomes, key: Key) -> Iterator[Array | None]:
+    """Each day's, or None while there are too few errors. The model's last training days come first."""
+    curves = outcomes.curves[key]
+    no_days = np.empty((0, curves.shape[1]))
+    fitted, training_errors = outcomes.training.get(key[0], (no_days, no_days))
+    errors = np.vstack([training_errors, outcomes.prices - curves])
+    pool = ErrorScenarios(errors, np.vstack([fitted, curves])) if len(errors) > MIN_DAYS else None
+    for earlier_days, curve in enumerate(curves, len(training_errors)):
+        yield curve + pool.on(earlier_days) if pool and earlier_days >= MIN_DAYS else None
 
-    run: gets a day's number, the day and its forecast. With a free `end_soc`, the day begins where the last one ended.
-    """
-    days, forecasts = trading_days(outcomes, battery), _forecasts(outcomes, key, 1)
-    if not battery.ends_free:
-        yield from map(run, range(len(days)), days, forecasts)
-        return
-    seen_a_day_earlier = list(zip(trading_days(outcomes, battery, 2), _forecasts(outcomes, key, 2), strict=True))
+
+def daily_forecasts(outcomes: Outcomes, key: Key, *, scenarios: bool, second_day: bool) -> Iterator[Forecast]:
+    """Each scored day's forecast, or the Oracle's. The second day is as it was seen then, if that is scored too."""
+    curves = _curves(outcomes, key, 1)
+    seen_a_day_earlier = _curves(outcomes, key, 2) if second_day else curves
     has_next_day = np.append(np.diff(outcomes.days) == np.timedelta64(1, "D"), False)
-    charge = battery.start
-    for number, (day, forecast) in enumerate(zip(days, forecasts, strict=True)):
-        following = seen_a_day_earlier[number + 1] if has_next_day[number] else None
-        schedule = run(number, with_midnight_charge(day.with_battery(start_soc=charge), forecast, following), forecast)
-        charge = float(schedule.stored_mwh[-1] / battery.capacity_mwh)
-        yield schedule
+    for number, its_scenarios in enumerate(_scenarios(outcomes, key) if scenarios else repeat(None, len(curves))):
+        forecast = delivered(outcomes.day(number), curves[number], its_scenarios)
+        if second_day and has_next_day[number]:
+            forecast = replace(forecast, further=[delivered(outcomes.day(number + 1), seen_a_day_earlier[number + 1])])
+        yield forecast
+
+
+def run_days(outcomes: Outcomes, battery: Battery, key: Key, *, scenarios: bool) -> Iterator[tuple[Bid, Settlement]]:
+    """Bid and settle every day. Each begins where the last one ended. Without scenarios, the fixed schedule is bid."""
+    forecasts = daily_forecasts(outcomes, key, scenarios=scenarios, second_day=battery.ends_free)
+    for forecast, prices in zip(forecasts, outcomes.prices, strict=True):
+        with errors_of_battery(battery.name):
+            bid = make_bid(forecast, battery)
+        settlement = settle(bid.orders_bid, prices[forecast.day.on_clock], bid.trading)
+        battery = battery.carrying(settlement.end_soc, StartingCharge("record", str(forecast.day.date)))
+        yield bid, settlement

@@ -18,7 +18,7 @@ from thief.evaluation.scoring import Evaluation
 from thief.hierarchy import BOTTOM, spreads
 from thief.known.panel import Panel
 from thief.market.auction import first_minute
-from thief.market.limits import price_limits
+from thief.market.delivery import delivery_day
 from thief.params import Params
 from thief.support.arrays import Array
 from thief.support.errors import InputError
@@ -79,9 +79,11 @@ def read_outcomes(market: str, params: Params) -> Outcomes:
     direct = _read_spreads(market, params, panel.periods, days)
 
     settings, currency = params.market[market], read_json(paths.notes(market)).get("currency")
-    limits = [price_limits(settings, day, currency) for day in days.date]
+    delivery = {day: delivery_day(market, settings, day, currency) for day in days.date}
     prices = panel.price[scored]
-    outcomes = Outcomes(market, panel.days[scored], prices, curves, direct, first_minute(settings), limits, ahead=ahead)
+    outcomes = Outcomes(
+        market, panel.days[scored], prices, curves, direct, first_minute(settings), delivery, ahead=ahead
+    )
     return replace(
         outcomes,
         curves=_inside_the_limits(curves, outcomes, params),

@@ -8,6 +8,7 @@ import pandas as pd
 
 from thief.evaluation.accuracy import MEASURES, RMAE, SKILLS, own_metric_names
 from thief.evaluation.ahead import LEAD_MEASURES
+from thief.evaluation.batteries import WARNING
 from thief.evaluation.benchmarks import BASE, BASE_SPREADS, BENCHMARKS
 from thief.evaluation.periods import KEYS, OVERALL
 from thief.evaluation.profit import STEP_GAP
@@ -70,9 +71,9 @@ def nested_metrics(
             if row["strategy"] == SINGLE_TRADE:
                 put(row, row[name], name, efficiency_key(row["efficiency"]))
             else:
-                put(row, row[name], row["strategy"], name)
-        if row["strategy"] == REAL_BATTERY and STEP_GAP in row:
-            put(row, row[STEP_GAP], row["strategy"], STEP_GAP)
+                put(row, row[name], *row["strategy"].split("."), name)
+        if row["strategy"].endswith(REAL_BATTERY) and STEP_GAP in row:
+            put(row, row[STEP_GAP], *row["strategy"].split("."), STEP_GAP)
     for row in evaluation.ahead.to_dict("records"):
         for name in LEAD_MEASURES:
             put(row, row[name], "ahead", lead_name(row["lead"]), name)
@@ -80,7 +81,7 @@ def nested_metrics(
 
 
 def caveats(evaluation: Evaluation) -> list[str]:
-    """A sentence on each result that is undefined."""
+    """A sentence on each result that is undefined, and on each battery whose bids had warnings."""
     profit, accuracy, tests = overall(evaluation.profit), overall(evaluation.accuracy), evaluation.significance
     idle = profit[profit["roc"].isna()]
     batteries = np.where(
@@ -88,7 +89,13 @@ def caveats(evaluation: Evaluation) -> list[str]:
     )
     exact = accuracy[(accuracy["method"] == BASE) & ~accuracy["model"].isin(BENCHMARKS)]
     exact = exact[exact[SKILLS].isna().any(axis=1)]
+    warned = evaluation.trades.reindex(columns=["market", "strategy", "date", WARNING]).dropna()
     return [
+        *(
+            f"{market}: {strategy} has warnings on {rows['date'].nunique()} days, which the table `trades` lists. "
+            f"On {rows['date'].iloc[0]:%Y-%m-%d}: {rows[WARNING].iloc[0]}"
+            for (market, strategy), rows in warned.groupby(["market", "strategy"], sort=False)
+        ),
         *(
             f"{market}: ROC {battery} is left out, since even the Oracle earns nothing."
             for market, battery in dict.fromkeys(zip(idle["market"], batteries, strict=True))

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from thief.assets.site import SiteDay
 from thief.hierarchy import hours, spreads
+from thief.market.delivery import DeliveryDay, day_without_clock
 from thief.market.limits import NO_LIMITS, PriceLimits
 from thief.support.arrays import Array
 from thief.support.errors import InputError
@@ -21,10 +22,9 @@ class Outcomes:
     curves: (model, method) -> (days, periods). Skill is measured against the model's method `base`.
     spreads: model -> (days, spreads), direct forecasts in the order of `thief.hierarchy.spreads`.
     first_minute: the minutes after local midnight at which the auction's day starts.
-    limits: the auction's price limits on each day, if they are known.
+    delivery: each date's real periods and price limits. A date that it lacks has 24 hours and no limits.
     training: model -> its fitted prices and their errors on the last training days, both (days, periods).
     ahead: lead -> the `curves` of the same delivery days, for each lead from 2 on.
-    sites: lead -> each day's site as it is known at that lead, if there is one.
     """
 
     market: str
@@ -33,10 +33,9 @@ class Outcomes:
     curves: Mapping[tuple[str, str], Array]
     spreads: Mapping[str, Array] = field(default_factory=dict)
     first_minute: int = 0
-    limits: Sequence[PriceLimits] = ()
+    delivery: Mapping[date, DeliveryDay] = field(default_factory=dict)
     training: Mapping[str, tuple[Array, Array]] = field(default_factory=dict)
     ahead: Mapping[int, Mapping[tuple[str, str], Array]] = field(default_factory=dict)
-    sites: Mapping[int, Sequence[SiteDay | None]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not len(self.days):
@@ -67,8 +66,12 @@ class Outcomes:
         ahead = {lead: {key: curves[key]} for lead, curves in self.ahead.items()}
         return replace(self, curves={key: self.curves[key]}, spreads={}, ahead=ahead)
 
-    def limits_on(self, day: int) -> PriceLimits:
-        return self.limits[day] if self.limits else NO_LIMITS
+    def day(self, number: int) -> DeliveryDay:
+        day = self.days[number].astype("datetime64[D]").item()
+        return self.delivery.get(day) or day_without_clock(self.market, day, self.prices.shape[1], self.first_minute)
+
+    def limits_on(self, number: int) -> PriceLimits:
+        return self.day(number).limits if self.delivery else NO_LIMITS
 
     def within_limits(self, curves: Array) -> Array:
         """Prices for each day, (days, periods), cut off at that day's floor and cap."""

@@ -19,8 +19,11 @@ def profit_table(trades: pd.DataFrame) -> pd.DataFrame:
     shares = {"loss_chance": stated, "loss_rate": lost.astype(float).where(stated.notna())}
     daily = with_periods(trades.assign(losing_days=lost, trading_days=trades["active"], **shares))
     totals = dict.fromkeys(["trading_days", "losing_days", "profit", "oracle"], "sum") | dict.fromkeys(shares, "mean")
-    totals |= {STEP_GAP: "sum"} if STEP_GAP in trades else {}
-    table = daily.groupby([*_KEYS, "period"], sort=False, as_index=False).agg(totals)
+    periods = daily.groupby([*_KEYS, "period"], sort=False, as_index=False)
+    table = periods.agg(totals)
+    if STEP_GAP in trades:
+        # A battery without steps has no gap, not one of zero.
+        table[STEP_GAP] = periods[STEP_GAP].sum(min_count=1)[STEP_GAP]
     return table.assign(opportunity_cost=table["oracle"] - table["profit"], roc=_roc(table))
 
 

@@ -1,20 +1,21 @@
 """From forecasts as arrays to every table of results."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
 
 import pandas as pd
 
+from thief.assets.battery import Battery
 from thief.evaluation.accuracy import Metric, daily_errors, measure_accuracy, rolling_rmse
 from thief.evaluation.ahead import lead_jobs, lead_table
+from thief.evaluation.batteries import battery_rows, trading_jobs
 from thief.evaluation.intervals import interval_table
-from thief.evaluation.orders import bidding_jobs, order_rows
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.profit import profit_table, rolling_roc
 from thief.evaluation.significance import significance_table
-from thief.evaluation.strategies import battery_rows, single_trades, trading_jobs
+from thief.evaluation.strategies import ORDERS, REAL_BATTERY, single_trades
 from thief.evaluation.uncertainty import Uncertainty, uncertainty_tables
 from thief.params import BatteryParams
 from thief.support.console import progress
@@ -47,46 +48,45 @@ def _run(job: Callable[[], Any]) -> Any:
         return job()
 
 
-def _bidding_jobs(outcomes: Outcomes, battery: BatteryParams) -> list[Callable[[], pd.DataFrame]]:
-    return bidding_jobs(outcomes, battery.real, battery.orders) if battery.real and battery.orders else []
-
-
 def evaluate(
     markets: Iterable[Outcomes],
     battery: BatteryParams,
     *,
     workers: int = 1,
     metrics: Mapping[str, Metric] | None = None,
+    batteries: Mapping[str, Sequence[Battery]] | None = None,
 ) -> Evaluation:
-    """With several `workers`, the bands and the real battery's schedules and orders are shared among processes.
+    """With several `workers`, the bands and the real batteries' schedules and orders are shared among processes.
 
-    metrics: the user's own, by name.
+    metrics: the user's own, by name. batteries: each market's real ones. By default that is `battery.real`.
     """
     assessed = [(outcomes, Uncertainty(outcomes)) for outcomes in markets]
     # First, so that a fault in a user's metric shows before the long jobs.
     accuracy = measure_accuracy((outcomes for outcomes, _ in assessed), metrics or {})
-    scheduling = [trading_jobs(outcomes, battery.real) if battery.real else [] for outcomes, _ in assessed]
-    bidding = [_bidding_jobs(outcomes, battery) for outcomes, _ in assessed]
+    if batteries is None:
+        batteries = {outcomes.market: [Battery(battery)] * bool(battery.real) for outcomes, _ in assessed}
+    trading = [[(own, trading_jobs(outcomes, own)) for own in batteries[outcomes.market]] for outcomes, _ in assessed]
+    runs = [(kind, job) for _, own_jobs in chain(*trading) for (kind, _), job in own_jobs.items()]
+    bidding, scheduling = ([job for kind, job in runs if kind == wanted] for wanted in (ORDERS, REAL_BATTERY))
     scoring = [job for _, uncertainty in assessed for job in uncertainty.scoring_jobs()]
     by_lead = [job for outcomes, _ in assessed for job in lead_jobs(outcomes)]
     # The longest go first, so that the processes end together.
-    jobs: list[Callable[[], Any]] = [*chain(*bidding), *chain(*scheduling), *by_lead, *scoring]
-    seconds_a_day = _SECONDS_A_DAY_OF_ORDERS if battery.orders else _SECONDS_A_DAY
+    jobs: list[Callable[[], Any]] = [*bidding, *scheduling, *by_lead, *scoring]
+    seconds_a_day = _SECONDS_A_DAY_OF_ORDERS if bidding else _SECONDS_A_DAY
     seconds = seconds_a_day * max(len(outcomes.days) for outcomes, _ in assessed)
     done = dict(progress(map_processes(_run, jobs, workers, seconds_each=seconds), "evaluate", len(jobs), "job"))
 
     error_rows: list[pd.DataFrame] = []
     trade_rows: list[pd.DataFrame] = []
-    for (outcomes, uncertainty), schedules, bids in zip(assessed, scheduling, bidding, strict=True):
+    for (outcomes, uncertainty), fleet in zip(assessed, trading, strict=True):
         for key, curve in outcomes.curves.items():
             error_rows.append(outcomes.rows(*key, **daily_errors(curve, outcomes.prices)))
         for efficiency in battery.efficiencies:
             trade_rows.extend(single_trades(outcomes, uncertainty, efficiency, battery.cost))
-        if battery.real:
-            scheduled = list(battery_rows(outcomes, uncertainty, battery.real, [done[job] for job in schedules]))
-            trade_rows.extend(scheduled)
-            if bids:
-                trade_rows.extend(order_rows([done[job] for job in bids], scheduled))
+        for own, own_jobs in fleet:
+            trade_rows.extend(
+                battery_rows(outcomes, uncertainty, own, {run: done[job] for run, job in own_jobs.items()})
+            )
     errors, trades = pd.concat(error_rows, ignore_index=True), pd.concat(trade_rows, ignore_index=True)
     band_measures, bands = uncertainty_tables([done[job] for job in scoring])
     return Evaluation(

@@ -1,27 +1,29 @@
-"""The site of a backtest: its days, and whether DVC watches its file."""
+"""The batteries of a backtest: their sites, and whether DVC watches those files."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from ruamel.yaml import YAML
 
 from thief.artifacts import paths
-from thief.assets.site_file import read_site
+from thief.assets.battery import Battery, load_battery
 from thief.evaluation.outcomes import Outcomes
-from thief.params import MarketParams
+from thief.params import Params
 from thief.support.console import say
 
 
-def with_site(outcomes: Outcomes, path: Path, market: MarketParams) -> Outcomes:
-    """The outcomes with their `sites`, as known one day ahead and, for the charge at midnight, two."""
-    site, days = read_site(path, market), outcomes.days.tolist()
-    sites = {lead: [site.on_fixed_clock(day, market, lead) for day in days] for lead in (1, 2)} if site else {}
-    if not any(sites.get(1, [])):
-        say(f"warning: {path}: has no value for any test day of {outcomes.market}, so it sets no limits there.")
-    return replace(outcomes, sites=sites)
+def batteries_of(outcomes: Outcomes, params: Params) -> list[Battery]:
+    """A market's real batteries, with their sites."""
+    market, batteries = outcomes.market, []
+    for name, settings in params.batteries_in(market).items():
+        batteries.append(battery := load_battery(settings, params.market[market], name))
+        if settings.site:
+            _warn_unless_watched(Path(settings.site))
+            if not any(battery.trading_day(day).site for day in outcomes.delivery.values()):
+                say(f"warning: {settings.site}: has no value for any test day of {market}, so it sets no limits there.")
+    return batteries
 
 
-def warn_unless_watched(path: Path) -> None:
+def _warn_unless_watched(path: Path) -> None:
     """An earlier release's dvc.yaml lists only site.csv. Today's stamp holds whichever file it is."""
     if not paths.PIPELINE.is_file():
         return

@@ -1,7 +1,7 @@
 """The whole chain without a file between its links, for a live forecast or a benchmark."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,10 +11,10 @@ from thief.forecasting.covariances import estimator_of, packed_estimate
 from thief.forecasting.curves import reconciled_curves
 from thief.forecasting.tasks import Task, plan_tasks, run_task
 from thief.forecasting.workers import run_locally
-from thief.hierarchy import Series, featured_hierarchy
+from thief.hierarchy import Series
 from thief.known.panel import Panel
 from thief.models.base import Forecaster, Model
-from thief.params import Params, Variant
+from thief.params import RunParams, Variant
 from thief.reconcile import Method, method_for
 from thief.support.arrays import Array
 from thief.support.console import progress
@@ -51,12 +51,16 @@ def estimator_and_method(variant: Variant) -> tuple[Estimator, Method]:
     return estimator, method_for(variant.method, variant.origins["method"])
 
 
-def forecast_curves(model: Forecaster, panel: Panel, series: Series, window: int, params: Params) -> Array:
-    """From one refit, the reconciled prices of the days after the window, on the fixed clock: (days, periods).
+@dataclass(frozen=True)
+class Chain:
+    """The way from a model to one price curve: the series to fit, the estimator of their W, and the method."""
 
-    params: those of a live forecast, which list one hierarchy.
-    """
-    # A mistake in the settings should show before the fit.
-    estimator, method = estimator_and_method(params.variant(featured_hierarchy(params.hierarchies)))
-    chunks = _fit(plan_tasks(model.on(params.run.device), panel, series, window), worker_count(params.run.workers))
-    return reconcile_refit(chunks, series, estimator, method)
+    series: Series
+    estimator: Estimator
+    method: Method
+    run: RunParams
+
+    def curves(self, model: Forecaster, panel: Panel, window: int) -> Array:
+        """From one refit, the reconciled prices of the days after the window, on the fixed clock: (days, periods)."""
+        tasks = plan_tasks(model.on(self.run.device), panel, self.series, window)
+        return reconcile_refit(_fit(tasks, worker_count(self.run.workers)), self.series, self.estimator, self.method)

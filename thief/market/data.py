@@ -21,8 +21,9 @@ def late_start(part: str, first: pd.Timestamp) -> str:
     return f"{RENEWABLES}: {part} starts on {first:%Y-%m-%d}, and counts as zero before."
 
 
-def market_label(name: str, currency: str, *, simulated: bool) -> str:
-    """A market's name in a title, with a mark where its data is simulated or not in euros."""
+def market_label(name: str, currency: str, *, simulated: bool, battery: str = "") -> str:
+    """A market's name in a title, or a battery's in it, with a mark where the data is simulated or not in euros."""
+    name = f"{battery} in {name}" if battery else name
     label = f"{name} (simulated data)" if simulated else name
     return label if currency == EUR else f"{label} in {currency}"
 

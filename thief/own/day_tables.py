@@ -54,14 +54,14 @@ def _as_days(values: pd.Series, market: MarketParams) -> pd.DataFrame:
     return by_day(values).set_axis(list(hours(market.periods).names), axis=1).rename_axis("date")
 
 
-def _as_column(curves: pd.DataFrame) -> pd.DataFrame:
+def as_column(curves: pd.DataFrame) -> pd.DataFrame:
     times = clock_times(curves.index.to_numpy(), curves.shape[1])
     return pd.DataFrame({PRICE: curves.to_numpy().ravel()}, index=times)
 
 
 def _days_with_inner_gaps(curves: pd.DataFrame) -> pd.DatetimeIndex:
     """Those that lack a value between the first and the last of all values."""
-    is_missing = _as_column(curves.sort_index())[PRICE].isna()
+    is_missing = as_column(curves.sort_index())[PRICE].isna()
     is_inside = (~is_missing).cummax() & (~is_missing)[::-1].cummax()[::-1]
     return pd.DatetimeIndex(is_missing.index[is_missing & is_inside]).normalize()
 
@@ -71,7 +71,7 @@ def _whole_local_days(curves: pd.DataFrame, path: Path, market: MarketParams) ->
     is_whole = curves.notna().all(axis=1)
     if is_whole.all():
         return curves
-    known = by_day(to_auction_clock(_as_column(curves), market)[PRICE]).notna()
+    known = by_day(to_auction_clock(as_column(curves), market)[PRICE]).notna()
     on_auction_days = (known.any(axis=1) == known.all(axis=1)).all()
     inner_gaps = _days_with_inner_gaps(curves)
     if len(inner_gaps) and not on_auction_days:
@@ -133,7 +133,7 @@ def local_curves(frame: pd.DataFrame, path: Path, market: MarketParams, model: s
     curves = frame.dropna(how="all")
     if _on_another_clock(path, market):
         stored = by_name(curves, names, what, allow_others=True).sort_index()
-        curves = _as_days(to_local_clock(_as_column(stored), market)[PRICE], market).dropna(how="all")
+        curves = _as_days(to_local_clock(as_column(stored), market)[PRICE], market).dropna(how="all")
     whole = _whole_local_days(curves, path, market) if list(curves) == list(names) else curves
     checked = by_name(whole, names, what, allow_others=True).sort_index()
     checked.attrs = frame.attrs

@@ -50,7 +50,7 @@ def _time_columns(table: Table) -> list[int]:
 
 def rows_by_model(table: Table) -> Iterator[tuple[str, Table]]:
     """A column of models parts the rows only if they forecast the same times."""
-    column = _text_column(table, r"^(model|method|forecaster)( name)?$")
+    column = _text_column(table, r"^(model|method|forecaster|scenario)( name)?$")
     keys = [] if column is None else [*_time_columns(table), *table.find(_SERIES_HEADER)]
     if column is None or len(set(zip(*map(table.cells, keys), strict=True))) > 0.9 * len(table.body.rows):
         yield "", table
@@ -110,7 +110,12 @@ def _in_table(table: Table, market: MarketParams, names: Sequence[str]) -> Forec
     if table.column("forecast") is None and is_providers(table, market):
         return None
     models = model_columns(table)
-    return {table.header[i] if models[1:] else "": prices_in(table, table.header[i], market) for i in models} or None
+    for model in models:
+        table.column(table.header[model])  # It refuses two of one name.
+    shared = set(range(len(table.header))) - set(models)
+    # A reading looks at every column, and scenarios have hundreds.
+    alone = {table.header[model]: table.only(sorted({*shared, model})) for model in models}
+    return {header if models[1:] else "": prices_in(own, header, market) for header, own in alone.items()} or None
 
 
 def as_forecasts_are_read(market: MarketParams) -> MarketParams:
@@ -122,6 +127,15 @@ def model_name(in_rows: str, in_header: str) -> str:
     return " ".join(filter(None, [in_rows, in_header]))
 
 
+def forecasts_in(table: Table, market: MarketParams, names: Sequence[str]) -> Forecasts:
+    """Those of the series `names` in a table. It is empty if that holds nothing but what is read as market data."""
+    found: Forecasts = {}
+    for model, rows in rows_by_model(table):
+        own = _in_table(rows, market, names) or ({"": prices_in(rows, None, market)} if model else {})
+        found |= {model_name(model, column): frame for column, frame in own.items()}
+    return found
+
+
 def read_forecasts(path: Path, market: MarketParams, names: Sequence[str]) -> Forecasts:
     """Of the series `names`, as far as the file has them. Times without an offset are the market's."""
     market = as_forecasts_are_read(market)
@@ -129,11 +143,7 @@ def read_forecasts(path: Path, market: MarketParams, names: Sequence[str]) -> Fo
         table = read_table(path, market.date_order)
     except InputError:  # XML or one of OMIE's files. If it is neither, this gives the cause.
         return {"": read_quantity([path], market)}
-    found: Forecasts = {}
-    for model, rows in rows_by_model(table):
-        if not (own := _in_table(rows, market, names)):
-            own = {"": prices_in(rows, None, market) if model else read_quantity([path], market)}
-        found |= {model_name(model, column): frame for column, frame in own.items()}
+    found = forecasts_in(table, market, names) or {"": read_quantity([path], market)}
     # The other notes offer settings that apply to the prices alone.
     for note in dict.fromkeys(note for note in table.notes if "time_marks" in note):
         say(f"{path}: {note}")

@@ -13,6 +13,7 @@ from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.scoring import evaluate
 from thief.evaluation.strategies import SINGLE_TRADE
 from thief.evaluation.uncertainty import BAND_MEASURES, CRPS
+from thief.market.delivery import day_without_clock
 from thief.market.limits import PriceLimits
 from thief.params import BatteryParams
 from thief.support.arrays import Array
@@ -72,7 +73,11 @@ def score_days(
         raise InputError(f"forecasts: give at least one, and call none of them '{ORACLE}'.")
     methods = {name: str(number) if number else BASE for number, name in enumerate(curves)}
     forecasts = {(_OWN, methods[name]): curve for name, curve in curves.items()}
-    evaluation = evaluate([Outcomes(_OWN, days, prices, forecasts, limits=limits)], battery, metrics=metrics)
+    dates = days.astype("datetime64[D]").tolist()
+    delivery = {
+        day: day_without_clock(_OWN, day, prices.shape[1], 0, own) for day, own in zip(dates, limits, strict=False)
+    }
+    evaluation = evaluate([Outcomes(_OWN, days, prices, forecasts, delivery=delivery)], battery, metrics=metrics)
     scores = nested_metrics(evaluation, [])[_OWN]
     for test in evaluation.significance.query("rival_method == @BASE").itertuples():
         scores[_OWN][test.method] |= {f"p_cpa_{test.loss}": test.p_cpa, f"p_dm_{test.loss}": test.p_dm}

@@ -5,14 +5,14 @@ methods are checked by the pipeline's first stage and by those that use them, so
 """
 
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 from ruamel.yaml import YAML, YAMLError
 
 from thief.hierarchy import HIERARCHIES
-from thief.params.backtest import LONGEST_HORIZON, BacktestParams, Day
-from thief.params.battery import BatteryParams, Efficiency, OrderParams, RealBattery, Share
+from thief.params.backtest import LONGEST_HORIZON, BacktestParams, Day, TrainingParams
+from thief.params.battery import BatteryParams, Efficiency, OrderParams, OwnBattery, RealBattery, Share, own_battery
 from thief.params.covariance import CovarianceParams
 from thief.params.evaluate import EvaluateParams
 from thief.params.hierarchy import HierarchyParams, Variant
@@ -20,7 +20,7 @@ from thief.params.market import MarketParams, SourceParams
 from thief.params.reconcile import ReconcileParams
 from thief.params.report import ReportParams
 from thief.params.run import RunParams
-from thief.support.errors import InputError, choose
+from thief.support.errors import InputError, Setting, choose
 from thief.support.settings import Name, Names, Settings, validate
 
 __all__ = [
@@ -44,6 +44,7 @@ __all__ = [
     "RunParams",
     "Share",
     "SourceParams",
+    "TrainingParams",
     "Variant",
     "load_params",
     "read_yaml",
@@ -63,6 +64,8 @@ class Params(Settings):
     covariance: CovarianceParams = CovarianceParams()
     reconcile: ReconcileParams = ReconcileParams()
     battery: BatteryParams = BatteryParams()
+    # Each is checked only when it is used, so that a mistake in one does not stop the others' bids.
+    batteries: Annotated[dict[Name, Any], BeforeValidator(lambda given: given or {})] = Field(default_factory=dict)
     evaluate: EvaluateParams = EvaluateParams()
     report: ReportParams = ReportParams()
     run: RunParams = RunParams()
@@ -94,14 +97,39 @@ class Params(Settings):
             choose(HIERARCHIES | self.hierarchy.own, name, f"{PARAMS_FILE}: hierarchies")
         return {name: self.variant(name) for name in self.hierarchies}
 
+    def _own_battery(self, name: str) -> OwnBattery:
+        own = own_battery(name, self.batteries[name], self.battery, self.markets)
+        defined = {market: None for market in self.market if market in self.backtest}
+        choose(defined, own.market, Setting(f"batteries.{name}.market"))
+        return own
+
+    def market_of(self, battery: str) -> str:
+        """The market of one of `batteries`."""
+        return self._own_battery(battery).market
+
+    def battery_named(self, name: str) -> BatteryParams:
+        """`battery` with the keys of `batteries.<name>` in place of its own, or as it is for an empty name."""
+        if not name:
+            return self.battery
+        own = self._own_battery(name)
+        real = RealBattery(**own.model_dump(include=set(RealBattery.model_fields)))
+        return self.battery.model_copy(update={"real": real, "orders": own.orders, "site": own.site})
+
+    def batteries_in(self, market: str) -> dict[str, BatteryParams]:
+        """Those that a market's backtest scores, by name. `battery.real` is among them, with an empty name."""
+        names = [""] * bool(self.battery.real) + [name for name in self.batteries if self.market_of(name) == market]
+        return {name: self.battery_named(name) for name in names}
+
     def require_second_days(self) -> None:
         """Refuse a backtest that is to choose the charge at midnight without a forecast of the next day."""
-        for name in self.markets:
-            if self.battery.real and self.battery.real.ends_free and self.backtest[name].horizon < 2:
-                raise InputError(
-                    f"{PARAMS_FILE}: battery.real.end_soc: `free` chooses the charge at midnight from the next day's "
-                    f"forecast. Set backtest.{name}.horizon to 2 or more."
-                )
+        for market in self.markets:
+            for name, battery in self.batteries_in(market).items():
+                if battery.real and battery.real.ends_free and self.backtest[market].horizon < 2:
+                    raise InputError(
+                        Setting(f"batteries.{name}.end_soc" if name else "battery.real.end_soc"),
+                        ": `free` chooses the charge at midnight from the next day's forecast. Set "
+                        f"backtest.{market}.horizon to 2 or more.",
+                    )
 
 
 def read_yaml(path: Path) -> Any:

@@ -22,8 +22,11 @@ def _quoted_date(value: Any) -> date:
 Day = Annotated[date, BeforeValidator(_quoted_date)]
 
 
-class BacktestParams(Settings):
+class TrainingParams(Settings):
     window: int = Field(default=1085, ge=28)
+
+
+class BacktestParams(TrainingParams):
     start: Day
     end: Day
     horizon: int = Field(default=1, ge=1, le=LONGEST_HORIZON)

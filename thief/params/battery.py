@@ -1,6 +1,6 @@
-"""The schema of `battery`."""
+"""The schemas of `battery` and `batteries`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from math import inf
 from numbers import Real
@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from thief.support.settings import Settings, distinct, time_of_day
+from thief.support.settings import Name, Settings, distinct, time_of_day, validate
 
 Efficiency = Annotated[float, Field(gt=0, le=1)]
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -153,3 +153,22 @@ class BatteryParams(Settings):
         if self.site and not self.real:
             raise ValueError("a site needs a real battery. Describe it under battery.real, or set site to null.")
         return self
+
+
+class OwnBattery(RealBattery):
+    """`batteries.<name>`, once the keys that it leaves out have been filled in from `battery`."""
+
+    market: Name
+    orders: OrderParams | None = None
+    site: str | None = Field(default=None, min_length=1)
+
+
+def own_battery(name: str, own: Any, shared: BatteryParams, markets: Sequence[str]) -> OwnBattery:
+    """One of `batteries`. own: its keys. markets: those that are listed, of which a single one need not be named."""
+    values = shared.real.model_dump() if shared.real else {}
+    values |= {"market": markets[0]} if len(markets) == 1 else {}
+    values |= {"orders": shared.orders, "site": shared.site}
+    if isinstance(own, Mapping) and isinstance(own.get("orders"), Mapping) and shared.orders:
+        own = {**own, "orders": shared.orders.model_dump(exclude_unset=True) | dict(own["orders"])}
+    filled = values | dict(own or {}) if isinstance(own, Mapping | None) else own
+    return validate(OwnBattery, filled, source="", section=f"batteries.{name}")

@@ -26,8 +26,8 @@ fi
 said=$(run 2>&1 >/dev/null)
 status=$?
 # thief moves an earlier day's orders aside itself, unless it could not even start.
-if [ $status -gt 1 ] && [ "$step" = forecast ] && [ -n "$(find orders.csv -mmin +720 2>/dev/null)" ]; then
-  mv orders.csv orders.csv.old
+if [ $status -gt 1 ] && [ "$step" = forecast ]; then
+  find orders.csv orders.*.csv -mmin +720 -exec sh -c 'mv "$1" "$1.old"' sh {} \; 2>/dev/null
 fi
 if [ $status -ne 0 ]; then
   said="thief $step failed with exit code $status.

@@ -4,7 +4,6 @@ That is the code which the stage imports, ours and the user's, and the versions 
 settings and the files that dvc.yaml cannot name. Each stage depends on its own stamp.
 """
 
-import hashlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
@@ -16,7 +15,7 @@ from thief.params import Params, Variant
 from thief.project.source import PACKAGE_NAME, STAGES, TEMPLATE, release
 from thief.support.console import say
 from thief.support.errors import NotInstalled
-from thief.support.fingerprint import fingerprint
+from thief.support.fingerprint import file_digest, fingerprint
 from thief.support.folders import entries
 from thief.support.functions import OwnFunction, modules_of
 from thief.support.libraries import requirements_of, version_of
@@ -88,11 +87,11 @@ def _reconcile(variant: Variant) -> str:
 
 
 def _evaluate(params: Params) -> str:
-    site = Path(params.battery.site or "")
-    # Git changes a file's line ends.
-    content = site.read_bytes().replace(b"\r\n", b"\n") if site.is_file() else b""
+    batteries = {market: params.batteries_in(market) for market in params.markets}
+    files = {Path(battery.site) for own in batteries.values() for battery in own.values() if battery.site}
+    sites = [file_digest(path).hex() for path in sorted(files) if path.is_file()]
     metrics = params.evaluate.metrics
-    return _stamp("evaluate", modules_of(*metrics.values()), metrics=metrics, site=hashlib.sha256(content).hexdigest())
+    return _stamp("evaluate", modules_of(*metrics.values()), metrics=metrics, batteries=batteries, sites=sites)
 
 
 def _report(params: Params) -> str:

@@ -1,26 +1,30 @@
 """The charge with which a day starts, carried over from the last settled day in the record."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from thief.assets.charge import FROM_PARAMS, StartingCharge
-from thief.live.job import starting_at
+from thief.assets.battery import Battery
+from thief.assets.charge import FROM_PARAMS, MEASURED, StartingCharge
 from thief.market.columns import PRICE
 from thief.market.data import MarketData
 from thief.market.days import by_day, describe_days
-from thief.params import BatteryParams
+from thief.market.gate import too_late
+from thief.params import Params
+from thief.record.bids import Entry, counted, read_bids
 from thief.record.doubled_hour import with_both_passes
-from thief.record.issued import Issued, as_recorded
-from thief.record.prices import in_real_periods
-from thief.record.scores import counted
+from thief.record.folders import Book
+from thief.record.issued import Issued, as_recorded, from_file
 from thief.record.settlements import last_settlement
-from thief.record.store import Entry, read_record, recorded_days
 from thief.settlement.content import Content, content_after
+from thief.settlement.prices import in_real_periods
 from thief.support.arrays import Array
+from thief.support.errors import InputError
 
 # How many days' orders are settled again, once their late prices have come.
 _LONGEST_CHAIN = 14
@@ -39,36 +43,34 @@ class _Chain:
 
 def _assumed_start(issued: Issued) -> Content:
     battery = issued.trading_day(None).battery
-    leeway = issued.entry.job.charge.leeway if issued.entry else 0
+    leeway = issued.battery.charge.leeway
     return Content(battery.start * battery.capacity_mwh, (battery.start + leeway) * battery.capacity_mwh)
 
 
-def settled_start(entry: Entry) -> Content | None:
-    """The end of the day that a forecast carried its charge from, if that is settled for certain by now."""
-    carried_from = entry.job.charge.day
+def settled_start(book: Book, entry: Entry) -> Content | None:
+    """The end of the day that a bid carried its charge from, if that is settled for certain by now."""
+    carried_from = entry.bid.battery.charge.day
     if carried_from is None:
         return None
-    settlement = last_settlement(entry.job.name, date.fromisoformat(carried_from), live_only=entry.live)
+    settlement = last_settlement(book, date.fromisoformat(carried_from), live_only=entry.live)
     return settlement.end_mwh if settlement and settlement.end_mwh.is_certain else None
 
 
-def _chain_before(name: str, day: date, *, live_only: bool) -> _Chain | None:
+def _chain_before(book: Book, day: date, *, live_only: bool) -> _Chain | None:
     """Walk back to the last day whose end, or whose start, is known for certain."""
     since: list[Issued] = []
-    days = [earlier for earlier in recorded_days(name) if earlier < day]
+    days = [earlier for earlier in book.days() if earlier < day]
     for earlier in reversed(days):
-        settlement = last_settlement(name, earlier, live_only=live_only)
-        entries = [
-            entry for entry in counted(read_record(name, earlier)) if entry.live and entry.job.params.battery.real
-        ]
+        settlement = last_settlement(book, earlier, live_only=live_only)
+        entries = [entry for entry in counted(read_bids(book, earlier)) if entry.live and entry.params.battery.real]
         if settlement and (settlement.end_mwh.is_certain or not entries):
             return _Chain(settlement.end_mwh, since, since[-1].day if since else earlier)
         if not entries:
             continue
-        since.insert(0, as_recorded(name, entries[0]))
-        if start := settled_start(entries[0]):
+        since.insert(0, as_recorded(book, entries[0]))
+        if start := settled_start(book, entries[0]):
             return _Chain(start, since, since[-1].day)
-        charge = entries[0].job.charge
+        charge = entries[0].bid.battery.charge
         if not charge.leeway or charge.day not in [str(each) for each in days] or len(since) == _LONGEST_CHAIN:
             break
     return _Chain(_assumed_start(since[0]), since, since[-1].day) if since else None
@@ -85,32 +87,32 @@ def _ending_with(file: Issued, chain: _Chain | None) -> _Chain:
 
 def _prices_for(issued: Issued, data: MarketData) -> Array:
     """The day's prices in the orders' periods. They are NaN if they are not there, or are too coarse."""
-    by_clock = by_day(data.table[PRICE])
+    by_clock = by_day(data.table[PRICE]) if PRICE in data.table else pd.DataFrame()
     if by_clock.shape[1] < issued.market.periods:
         return np.full(len(issued.times), np.nan)
     means = by_clock.to_numpy().reshape(len(by_clock), issued.market.periods, -1).mean(axis=2)
     prices = in_real_periods(pd.DataFrame(means, by_clock.index), issued.day, issued.market)
     if len(prices) <= issued.market.periods:
         return prices
-    exact = with_both_passes(prices, issued.name, issued.market, issued.day, _WAIT_SECONDS)
+    exact = with_both_passes(prices, issued.book.market, issued.market, issued.day, _WAIT_SECONDS)
     return np.full(len(prices), np.nan) if exact is None else exact
 
 
 def carried_over(
-    name: str, battery: BatteryParams, data: MarketData, day: date, *, live_only: bool, last_file: Issued | None = None
-) -> tuple[BatteryParams, StartingCharge]:
-    """The battery with the charge at which it starts `day`, and where that comes from.
+    book: Book, battery: Battery, data: MarketData, day: date, *, live_only: bool, last_file: Issued | None = None
+) -> Battery:
+    """The battery with the charge at which the record says that it starts `day`.
 
     live_only: whether trials on past days are passed over, as they must be for a real bid.
     last_file: the orders in the last order file. They count if they are for the day before.
     """
-    real = battery.real
-    chain = _chain_before(name, day, live_only=live_only) if real else None
+    real = battery.settings.real
+    chain = _chain_before(book, day, live_only=live_only) if real else None
     eve = day - timedelta(1)
     if real and last_file and last_file.day == eve and (last_file.entry is None or last_file.entry.live):
         chain = _ending_with(last_file, chain)
     if real is None or chain is None:
-        return battery, FROM_PARAMS
+        return replace(battery, charge=FROM_PARAMS)
 
     content = chain.start
     for issued in chain.orders:
@@ -138,4 +140,23 @@ def carried_over(
             f"Some earlier orders cannot be settled without their prices, so the charge is between {least:.3f} and "
             f"{most:.3f}. The schedule works for both. {_REMEDY}"
         )
-    return starting_at(battery, least, "the record"), StartingCharge("record", str(chain.day), leeway, warnings)
+    return battery.starting_at(least, StartingCharge("record", str(chain.day), leeway, warnings))
+
+
+def with_starting_charge(
+    book: Book, battery: Battery, params: Params, data: MarketData, day: date, last_file: Path | None
+) -> Battery:
+    """The battery as it starts a day that is to be bid on. last_file: the last order file, if it is kept."""
+    if battery.charge == MEASURED:
+        return battery
+    if too_late(params.market[book.market], day):
+        return carried_over(book, battery, data, day, live_only=False)
+    # The routine's next run must not undo the charge that a person gave for this day.
+    for entry in reversed(read_bids(book, day)):
+        if entry.live and entry.bid.battery.charge.source == MEASURED.source:
+            return battery.carrying(entry.bid.trading.battery.start, MEASURED)
+    orders = None
+    if last_file and last_file.is_file():
+        with suppress(InputError):
+            orders = from_file(last_file, params, book, None)
+    return carried_over(book, battery, data, day, live_only=True, last_file=orders)

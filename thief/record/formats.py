@@ -40,7 +40,8 @@ def _days(count: float) -> str:
 
 
 def headline(track: Track) -> str:
-    market, live = market_label(track.market, track.currency, simulated=track.simulated), track.summary(LIVE)
+    market = market_label(track.market, track.currency, simulated=track.simulated, battery=track.battery)
+    live = track.summary(LIVE)
     if not live["days"]:
         return f"{market}: no live forecast has been scored yet"
     share = f", {100 - live['roc']:.1f}% of the Oracle's profit" if "roc" in live else ""
@@ -156,6 +157,7 @@ def as_json(track: Track) -> str:
     days = _printable(track)
     content = {
         "market": track.market,
+        **({"battery": track.battery} if track.battery else {}),
         "currency": track.currency,
         "simulated": track.simulated,
         **{kind: _summary(track, kind) for kind in KINDS},

@@ -1,15 +1,15 @@
 """How the recorded forecasts turned out at each lead."""
 
 from collections.abc import Mapping
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from thief.evaluation.benchmarks import naive_forecast
-from thief.market.auction import real_periods
-from thief.record.prices import in_real_periods
-from thief.record.store import Entry
+from thief.forecasting.forecast import Forecast
+from thief.record.bids import Entry
+from thief.settlement.prices import in_real_periods
 from thief.support.arrays import Array
 
 ERRORS = ["mae", "rmse", "naive_mae", "coverage"]
@@ -21,12 +21,16 @@ def naive_for(filled: pd.DataFrame, day: date, lead: int = 1) -> Array:
     return naive_forecast(filled.reindex(days).to_numpy(), days.to_numpy("datetime64[D]"), lead)[-1]
 
 
-def errors_of(periods: pd.DataFrame, actual: Array, naive: Array) -> dict[str, float]:
-    """One day's `ERRORS`. periods: its `forecast`, and its band if it has one."""
-    errors = actual - periods["forecast"]
-    scores = {"mae": errors.abs().mean(), "rmse": (errors**2).mean() ** 0.5, "naive_mae": np.abs(actual - naive).mean()}
-    if "low" in periods and periods["low"].notna().all():
-        scores["coverage"] = 100 * ((periods["low"] <= actual) & (actual <= periods["high"])).mean()
+def errors_of(forecast: Forecast, actual: Array, naive: Array) -> dict[str, float]:
+    """One day's `ERRORS`."""
+    errors, band = actual - forecast.prices, forecast.band
+    scores = {
+        "mae": np.abs(errors).mean(),
+        "rmse": (errors**2).mean() ** 0.5,
+        "naive_mae": np.abs(actual - naive).mean(),
+    }
+    if band and not np.isnan(band["low"]).any():
+        scores["coverage"] = 100 * ((band["low"] <= actual) & (actual <= band["high"])).mean()
     return scores
 
 
@@ -34,15 +38,12 @@ def further_errors(
     entry: Entry, by_clock: pd.DataFrame, filled: pd.DataFrame, autumn_days: Mapping[date, Array]
 ) -> list[dict[str, float]]:
     """The `lead` and the `ERRORS` of each of an entry's further days that has prices by now."""
-    if entry.ahead is None:
-        return []
-    rows, market = [], entry.job.market
-    for lead in range(2, entry.job.horizon + 1):
-        day = entry.day + timedelta(lead - 1)
-        actual = autumn_days.get(day, in_real_periods(by_clock, day, market))
+    rows = []
+    for lead, forecast in enumerate(entry.bid.forecast.further, 2):
+        day = forecast.day
+        actual = autumn_days.get(day.date, in_real_periods(by_clock, day.date, entry.market))
         if not np.isnan(actual).any():
-            naive = naive_for(filled, day, lead)[real_periods(day, market)[1]]
-            rows.append({"lead": lead, **errors_of(entry.ahead[entry.ahead["lead"] == lead], actual, naive)})
+            rows.append({"lead": lead, **errors_of(forecast, actual, naive_for(filled, day.date, lead)[day.on_clock])})
     return rows
 
 

@@ -12,14 +12,14 @@ from thief.data.readers import read_files
 from thief.data.sources.choice import SIMULATED, listed_sources
 from thief.data.sources.load import first_day_needed, load_market
 from thief.known.checks import checked, rejections_between
-from thief.live.day import tomorrow, without_open_auctions
-from thief.market.auction import real_periods, to_auction_clock
+from thief.known.open_auctions import checked_now
+from thief.market.auction import to_auction_clock
 from thief.market.columns import PRICE
 from thief.market.data import EUR, MarketData
 from thief.market.days import by_day
+from thief.market.gate import tomorrow
 from thief.params import MarketParams, SourceParams
-from thief.record.store import Entry
-from thief.support.arrays import Array
+from thief.record.bids import Entry
 from thief.support.console import say
 from thief.support.errors import InputError
 
@@ -36,7 +36,7 @@ def load_prices(name: str, market: MarketParams, first: date, last: date, wait: 
         raise InputError(f"{name}: no prices to score against. {fault or f'Add them to {paths.raw(name)}/.'}")
     if fault:
         say(f"warning: {name}: using the saved prices. {fault}")
-    return without_open_auctions(checked(replace(data, table=data.table[[PRICE]]), name, market), market)
+    return checked_now(replace(data, table=data.table[[PRICE]]), name, market)
 
 
 def read_prices(path: Path, name: str, market: MarketParams) -> MarketData:
@@ -50,22 +50,23 @@ def read_prices(path: Path, name: str, market: MarketParams) -> MarketData:
 
 def _check_same_kind(name: str, entry: Entry, data: MarketData) -> None:
     """Refuse prices that are simulated or in a currency unlike those that a forecast was made from."""
-    if (entry.simulated, entry.currency) != (data.simulated, data.currency or EUR):
-        kind = "simulated" if entry.simulated else "real"
+    simulated, currency = entry.bid.forecast.basis.simulated, entry.bid.forecast.day.currency
+    if (simulated, currency) != (data.simulated, data.currency or EUR):
+        kind = "simulated" if simulated else "real"
         raise InputError(
-            f"{entry.folder}: was made from {kind} data in {entry.currency}, unlike the prices of {name} now. Move "
+            f"{entry.folder}: was made from {kind} data in {currency}, unlike the prices of {name} now. Move "
             "such forecasts out of the record, or skip them with --since."
         )
 
 
-def current_prices(name: str, market: MarketParams, entries: Sequence[Entry], wait: float) -> dict[int, pd.DataFrame]:
+def prices_to_score(name: str, market: MarketParams, entries: Sequence[Entry], wait: float) -> dict[int, pd.DataFrame]:
     """For each resolution among the entries, one row a day."""
     # As far back as the forecasts read, so that the same files or provider answer.
-    first = min(first_day_needed(market, entry.day, entry.job.window) for entry in entries)
-    furthest = max(entry.day + timedelta(entry.job.horizon - 1) for entry in entries)
+    first = min(first_day_needed(market, entry.day, entry.params.backtest[name].window) for entry in entries)
+    furthest = max(entry.day + timedelta(len(entry.bid.forecast.further)) for entry in entries)
     last = max(min(furthest, tomorrow(market)), *(entry.day for entry in entries))
     by_resolution: dict[int, pd.DataFrame] = {}
-    for resolution in sorted({entry.job.market.resolution for entry in entries}):
+    for resolution in sorted({entry.market.resolution for entry in entries}):
         data = load_prices(name, market.model_copy(update={"resolution": resolution}), first, last, wait)
         for entry in entries:
             _check_same_kind(name, entry, data)
@@ -73,9 +74,3 @@ def current_prices(name: str, market: MarketParams, entries: Sequence[Entry], wa
         for note in rejections_between(data, min(entry.day for entry in entries), last, PRICE):
             say(f"{name}: {note}")
     return by_resolution
-
-
-def in_real_periods(by_clock: pd.DataFrame, day: date, market: MarketParams) -> Array:
-    """A day's prices from a table with one row a day. The doubled autumn hour has the mean of its two passes."""
-    _, on_clock = real_periods(day, market)
-    return by_clock.reindex([pd.Timestamp(day)]).to_numpy()[0, on_clock]

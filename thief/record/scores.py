@@ -8,17 +8,22 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from thief.live.day import gate_of, tomorrow
-from thief.market.auction import auction_clock, real_periods
+from thief.bidding.bid import Bid
+from thief.market.auction import auction_clock
 from thief.market.data import EUR
+from thief.market.gate import gate_of, tomorrow
 from thief.market.quarter_hours import has_shape
 from thief.params import MarketParams
+from thief.record.bids import Entry, counted, read_bids
+from thief.record.doubled_hour import autumn_prices
+from thief.record.folders import Book
 from thief.record.leads import ERRORS, by_lead, errors_of, further_errors, naive_for
-from thief.record.prices import in_real_periods
-from thief.record.store import Entry
+from thief.record.prices import prices_to_score
+from thief.settlement.prices import in_real_periods
 from thief.settlement.settle import settle, settle_schedule
 from thief.support import now
 from thief.support.arrays import Array
+from thief.support.errors import InputError, choose
 
 LIVE, LATE = "live", "after_gate"
 PROFITS = ["expected_profit", "profit", "naive_profit", "oracle_profit"]
@@ -33,7 +38,7 @@ class Track:
 
     hourly_prices: the days whose quarter-hours were scored against hourly prices.
     periods: the scored days' forecasts, bands and prices, by local time. docs/formats.md describes the columns.
-    ahead: the errors by kind and lead, if any forecast went beyond one day.
+    ahead: the errors by kind and lead, if any forecast went beyond one day. battery: its name, if it has one.
     """
 
     market: str
@@ -44,6 +49,7 @@ class Track:
     missed: list[date]
     hourly_prices: list[date]
     ahead: pd.DataFrame | None = None
+    battery: str = ""
 
     @property
     def waiting(self) -> list[date]:
@@ -64,12 +70,6 @@ class Track:
         return {"days": len(days)} | {name: float(value) for name, value in found.items() if not np.isnan(value)}
 
 
-def counted(entries: Sequence[Entry]) -> list[Entry]:
-    """For each day the last one before its gate, and only failing that the last one after it."""
-    last = {entry.day: entry for entry in sorted(entries, key=lambda entry: (entry.live, entry.issued))}
-    return [last[day] for day in sorted(last)]
-
-
 def missed_days(entries: Sequence[Entry], market: MarketParams) -> list[date]:
     """The days whose gate closed without a forecast made that morning, since the first run not about the past.
 
@@ -85,10 +85,10 @@ def missed_days(entries: Sequence[Entry], market: MarketParams) -> list[date]:
     return [day for day in days if day not in in_time and gate_of(market, day) <= now.now()]
 
 
-def _score(entry: Entry, actual: Array, naive: Array) -> tuple[dict[str, float], pd.DataFrame]:
+def _score(bid: Bid, actual: Array, naive: Array) -> tuple[dict[str, float], pd.DataFrame]:
     """A day's scores, and its periods with their prices and the schedule that was run."""
-    periods, day = entry.periods, entry.trading_day
-    if entry.orders is not None and entry.chose_its_end:
+    day = bid.trading
+    if bid.orders is not None and bid.chose_its_end:
         # That charge at midnight was chosen as one that steps can reach.
         day = day.in_steps()
 
@@ -97,21 +97,22 @@ def _score(entry: Entry, actual: Array, naive: Array) -> tuple[dict[str, float],
             return np.nan
         return settle_schedule(day.best_schedule(forecast), actual, day).profit
 
-    settlement = settle(entry.orders_bid, actual, day)
+    settlement = settle(bid.orders_bid, actual, day)
     scores = {
-        **errors_of(periods, actual, naive),
+        **errors_of(bid.forecast, actual, naive),
         "profit": settlement.profit,
         "naive_profit": profit_of(naive),
         "oracle_profit": profit_of(actual),
     }
-    if entry.orders is not None:
-        scores[SCHEDULE_PROFIT] = settle(entry.schedule_as_orders, actual, day).profit
-    run = {name: getattr(settlement.schedule, name) for name in ("charge_mw", "discharge_mw", "stored_mwh")}
-    return scores, periods.assign(date=entry.day, price=actual, **run)
+    if bid.orders is not None:
+        scores[SCHEDULE_PROFIT] = settle(bid.schedule_as_orders, actual, day).profit
+    return scores, bid.forecast.periods.assign(
+        date=bid.forecast.day.date, price=actual, **settlement.schedule.columns(actual)
+    )
 
 
-def score_record(
-    name: str,
+def score_bids(
+    book: Book,
     entries: Sequence[Entry],
     prices: Mapping[int, pd.DataFrame],
     missed: list[date],
@@ -126,12 +127,12 @@ def score_record(
     # As in a backtest, a gap among Naive's days takes the day before.
     filled = {resolution: by_clock.ffill() for resolution, by_clock in prices.items()}
     for entry in entries:
-        settings = entry.job.market
+        settings = entry.market
         row = {
             "date": entry.day,
             "kind": LIVE if entry.live else LATE,
             "issued": entry.issued,
-            "model": entry.job.params.models[0],
+            "model": entry.bid.forecast.basis.model,
             "resolution": settings.resolution,
             "record": entry.folder.as_posix(),
             **dict.fromkeys(SCORES, np.nan),
@@ -140,8 +141,8 @@ def score_record(
         by_clock = prices[settings.resolution]
         actual = (autumn_days or {}).get(entry.day, in_real_periods(by_clock, entry.day, settings))
         if not np.isnan(actual).any():
-            _, on_clock = real_periods(entry.day, settings)
-            scores, scored_periods = _score(entry, actual, naive_for(filled[settings.resolution], entry.day)[on_clock])
+            naive = naive_for(filled[settings.resolution], entry.day)[entry.bid.forecast.day.on_clock]
+            scores, scored_periods = _score(entry.bid, actual, naive)
             row |= {SCHEDULE_PROFIT: scores["profit"]} | scores
             periods.append(scored_periods.tz_localize(None))
             if settings.resolution == 15 and not has_shape(prices[15].loc[[pd.Timestamp(entry.day)]].to_numpy())[0]:
@@ -149,16 +150,35 @@ def score_record(
         rows.append(row)
         further = further_errors(entry, by_clock, filled[settings.resolution], autumn_days or {})
         leads += [{"kind": row["kind"], **errors} for errors in further]
-    simulated = any(entry.simulated for entry in entries)
+    forecasts = [entry.bid.forecast for entry in entries]
+    simulated = any(forecast.basis.simulated for forecast in forecasts)
     joined = pd.concat(periods) if periods else pd.DataFrame()
     columns = ["date", "kind", "issued", "model", "resolution", "record", *SCORES]
-    if any(entry.orders is not None for entry in entries):
+    if any(entry.bid.orders is not None for entry in entries):
         columns.append(SCHEDULE_PROFIT)
     days = pd.DataFrame(rows, columns=columns)
     ahead = None
-    if any(entry.ahead is not None for entry in entries):
+    if any(forecast.further for forecast in forecasts):
         first_days = days.dropna(subset="mae").assign(lead=1).to_dict("records")
         ahead = by_lead(
             pd.DataFrame(first_days + leads, columns=["kind", "lead", *ERRORS]).astype(dict.fromkeys(ERRORS, float))
         )
-    return Track(name, simulated, entries[0].currency if entries else EUR, days, joined, missed, hourly, ahead)
+    currency = forecasts[0].day.currency if forecasts else EUR
+    return Track(book.market, simulated, currency, days, joined, missed, hourly, ahead, book.battery)
+
+
+def track_book(
+    book: Book, market: MarketParams, wait: float, *, since: date | None, model: str | None, is_retired: bool = False
+) -> Track:
+    """Score a battery's bids at the prices that are out. is_retired: it bids no more, so later days are not missed."""
+    entries = read_bids(book)
+    if not entries:
+        raise InputError(f"{book.folder}: no forecast is recorded yet. `thief forecast` records each one.")
+    if model:
+        choose({entry.bid.forecast.basis.model: None for entry in entries}, model, "--model (among the recorded ones)")
+        entries = [entry for entry in entries if entry.bid.forecast.basis.model == model]
+    first, last = since or date.min, max(entry.day for entry in entries) if is_retired else date.max
+    chosen = [entry for entry in counted(entries) if entry.day >= first]
+    missed = [day for day in missed_days(entries, market) if first <= day <= last]
+    prices = prices_to_score(book.market, market, chosen, wait) if chosen else {}
+    return score_bids(book, chosen, prices, missed, autumn_prices(book.market, market, chosen, prices, wait))

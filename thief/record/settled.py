@@ -4,24 +4,24 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from thief.artifacts import paths
+from thief.assets.battery import Battery
 from thief.assets.day import TradingDay
 from thief.data.sources.load import first_day_needed
 from thief.known.checks import rejections_between
-from thief.live.day import auction_time, gate_of
 from thief.market.columns import PRICE
 from thief.market.data import EUR, MarketData
 from thief.market.days import by_day
-from thief.market.quarter_hours import has_shape
+from thief.market.gate import auction_time, gate_of
 from thief.params import Params
 from thief.record.carry import carried_over, settled_start
 from thief.record.doubled_hour import with_both_passes
 from thief.record.issued import Issued
-from thief.record.prices import in_real_periods, load_prices, read_prices
+from thief.record.prices import load_prices, read_prices
 from thief.record.settlements import RecordedSettlement, digest_of, last_settlement
 from thief.settlement.content import Content
+from thief.settlement.prices import in_real_periods, notes_on_prices
 from thief.settlement.results import read_result
 from thief.settlement.settle import Settlement, settle
 from thief.support import now
@@ -36,7 +36,7 @@ class SettledDay:
     prices: of the day's real periods. They may be NaN where the exchange's result is given.
     settlement: by the exchange's result if that is given, and otherwise by the prices.
     by_prices: what the prices alone would have given, where both they and the exchange's result are known.
-    live: whether a battery runs these orders. leeway: the share of the capacity by which it may be fuller.
+    live: whether a battery runs these orders.
     measured_soc: the starting charge, if a person gave it.
     """
 
@@ -50,42 +50,44 @@ class SettledDay:
     simulated: bool
     notes: list[str]
     live: bool = False
-    leeway: float = 0.0
     measured_soc: float | None = None
+
+    @property
+    def bid(self) -> str | None:
+        """The id of the recorded bid, if the orders are still those of one."""
+        entry = self.issued.entry
+        return entry.bid.id if entry and digest_of(entry.bid.orders_bid) == digest_of(self.issued.orders) else None
 
     @property
     def for_the_record(self) -> RecordedSettlement:
         orders, end, capacity = self.issued.orders, self.settlement.end_soc, self.day.battery.capacity_mwh
         shares = {order.name: float(share) for order, share in zip(orders, self.settlement.accepted, strict=True)}
-        content = Content(end * capacity, (end + self.leeway) * capacity)
+        content = Content(end * capacity, (end + self.issued.battery.charge.leeway) * capacity)
         result = shares if self.from_exchange else None
-        return RecordedSettlement(digest_of(orders), self.live, content, result, self.measured_soc)
+        profit = None if np.isnan(self.settlement.profit) else self.settlement.profit
+        return RecordedSettlement(digest_of(orders), self.live, content, result, self.measured_soc, self.bid, profit)
 
 
 def _market_data(issued: Issued, params: Params, wait: float, file: Path | None) -> MarketData:
     # Prices come from where params.yaml says today, whatever it said when the orders were made.
-    market = params.market[issued.name].model_copy(update={"resolution": issued.market.resolution})
+    market = params.market[issued.book.market].model_copy(update={"resolution": issued.market.resolution})
     if file:
-        return read_prices(file, issued.name, market)
-    window = params.backtest[issued.name].window if issued.name in params.backtest else 0
-    return load_prices(issued.name, market, first_day_needed(market, issued.day, window), issued.day, wait)
+        return read_prices(file, issued.book.market, market)
+    window = params.backtest[issued.book.market].window if issued.book.market in params.backtest else 0
+    return load_prices(issued.book.market, market, first_day_needed(market, issued.day, window), issued.day, wait)
 
 
 def _real_prices(
     issued: Issued, data: MarketData, params: Params, wait: float, file: Path | None
 ) -> tuple[Array, list[str]]:
     """The prices of the day's real periods, and notes on where they may differ from the auction's."""
-    market = params.market[issued.name].model_copy(update={"resolution": issued.market.resolution})
+    market = params.market[issued.book.market].model_copy(update={"resolution": issued.market.resolution})
     by_clock = by_day(data.table[PRICE])
     prices = in_real_periods(by_clock, issued.day, market)
     if np.isnan(prices).any():
         return prices, []
-    notes = []
-    if market.resolution == 15 and not has_shape(by_clock.loc[[pd.Timestamp(issued.day)]].to_numpy())[0]:
-        notes.append("The prices are hourly, but the orders are in quarter-hours. The auction may have chosen others.")
-    exact = with_both_passes(prices, issued.name, market, issued.day, wait, file)
-    if exact is None:
-        notes.append("The data has one price for the hour that occurs twice. The auction may have chosen other orders.")
+    exact = with_both_passes(prices, issued.book.market, market, issued.day, wait, file)
+    notes = notes_on_prices(by_clock, issued.day, market, has_both_passes=exact is not None)
     return (prices if exact is None else exact), notes
 
 
@@ -95,16 +97,13 @@ def _is_live(issued: Issued) -> bool:
     return in_time and now.now() >= gate_of(issued.market, issued.day)
 
 
-def _from_the_record(issued: Issued, data: MarketData, *, live: bool) -> tuple[Issued, float]:
-    """The orders at the best charge that the record knows by now, and its leeway."""
-    entry, real = issued.entry, issued.battery.real
-    if entry is None or entry.job.charge.leeway:
-        battery, charge = carried_over(issued.name, issued.battery, data, issued.day, live_only=live)
-        return replace(issued, battery=battery), charge.leeway
-    start = settled_start(entry)
-    if start and real:
-        return issued.starting_at(min(max(start.least / real.capacity_mwh, real.min_soc), real.max_soc)), 0
-    return issued, 0
+def _from_the_record(issued: Issued, data: MarketData, *, live: bool) -> Battery:
+    """The orders' battery, at the best charge that the record knows by now."""
+    battery, real = issued.battery, issued.battery.settings.real
+    if issued.entry is None or battery.charge.leeway:
+        return carried_over(issued.book, battery, data, issued.day, live_only=live)
+    start = settled_start(issued.book, issued.entry)
+    return battery.carrying(start.least / real.capacity_mwh, battery.charge) if start and real else battery
 
 
 def settle_day(
@@ -121,8 +120,9 @@ def settle_day(
     start_soc: the measured charge. By default it is the forecast's, or the record's where that knows better by now.
     A result or a charge that was given when the same orders were last settled still holds.
     """
+    name = issued.book.market
     accepted = read_result(result, issued.orders, issued.times) if result else None
-    earlier, kept = last_settlement(issued.name, issued.day, live_only=True), []
+    earlier, kept = last_settlement(issued.book, issued.day, live_only=True), []
     if earlier and earlier.orders == digest_of(issued.orders):
         if accepted is None and earlier.result is not None:
             accepted = np.array([earlier.result[order.name] for order in issued.orders])
@@ -130,14 +130,15 @@ def settle_day(
         if start_soc is None and earlier.start_soc is not None:
             start_soc = earlier.start_soc
             kept.append("The starting charge is the one that was given to an earlier `thief settle` for this day.")
-    issued = issued.starting_at(start_soc)
+    issued = replace(issued, battery=issued.battery.starting_at(start_soc))
     data = _market_data(issued, params, wait, prices_file)
     currency = data.currency or EUR
-    if issued.entry and issued.entry.currency != currency:
-        raise InputError(f"{issued.name}: the orders are in {issued.entry.currency}, but the prices in {currency}.")
-    live, leeway = _is_live(issued) or (accepted is not None and issued.entry is None), 0.0
+    forecast = issued.entry.bid.forecast if issued.entry else None
+    if forecast and forecast.day.currency != currency:
+        raise InputError(f"{name}: the orders are in {forecast.day.currency}, but the prices in {currency}.")
+    live = _is_live(issued) or (accepted is not None and issued.entry is None)
     if start_soc is None:
-        issued, leeway = _from_the_record(issued, data, live=live)
+        issued = replace(issued, battery=_from_the_record(issued, data, live=live))
     day = issued.trading_day(currency)
     if issued.file:
         issued.file.check_limits(day.limits)
@@ -147,13 +148,13 @@ def settle_day(
     if missing.any() and accepted is None:
         rejected = "".join(f"\n{note}" for note in rejections_between(data, issued.day, issued.day, PRICE))
         raise InputError(
-            f"{prices_file or issued.name}: no price for {issued.times[missing][0].isoformat(timespec='minutes')}. "
+            f"{prices_file or name}: no price for {issued.times[missing][0].isoformat(timespec='minutes')}. "
             "Prices come out at about 13:00 on the day before. Run again later, "
-            f"add them to {paths.raw(issued.name)}/, or pass the exchange's own with --prices or --result.{rejected}"
+            f"add them to {paths.raw(name)}/, or pass the exchange's own with --prices or --result.{rejected}"
         )
     by_prices = None if missing.any() or accepted is None else settle(issued.orders, prices, day)
     settlement = settle(issued.orders, prices, day, accepted)
-    simulated = data.simulated or bool(issued.entry and issued.entry.simulated)
+    simulated = data.simulated or bool(forecast and forecast.basis.simulated)
     return SettledDay(
         issued,
         day,
@@ -165,6 +166,5 @@ def settle_day(
         simulated,
         kept + notes,
         live,
-        leeway,
         start_soc,
     )

@@ -9,10 +9,11 @@ import pandas as pd
 
 from thief.auction.orders import Order
 from thief.bidding.files.order_file import order_summary
-from thief.live.formats import aligned, printable
-from thief.live.trading import generation_columns
-from thief.market.data import EUR
+from thief.bidding.formats import aligned, labelled_csv, printable
+from thief.bidding.summary import cautions
+from thief.market.data import EUR, market_label
 from thief.record.settled import SettledDay
+from thief.settlement.settle import settled_periods
 
 
 def _accepted(settled: SettledDay) -> list[Order]:
@@ -43,25 +44,14 @@ def _end_surplus(settled: SettledDay) -> float:
 
 
 def _periods(settled: SettledDay) -> pd.DataFrame:
-    schedule, left = settled.settlement.schedule, settled.settlement.left_to_buy_mw
-    columns = {
-        "time": settled.issued.times,
-        "price": settled.prices,
-        "charge_mw": schedule.charge_mw,
-        "discharge_mw": schedule.discharge_mw,
-        "stored_mwh": schedule.stored_mwh,
-        **generation_columns(schedule, settled.prices),
-        "left_to_buy_mw": left.clip(min=0) + 0,
-        "left_to_sell_mw": (-left).clip(min=0) + 0,
-    }
-    return printable(pd.DataFrame(columns))
+    return printable(settled_periods(settled.settlement, settled.prices, settled.issued.times).reset_index())
 
 
 def heading(settled: SettledDay) -> list[str]:
     issued = settled.issued
-    market = f"{issued.name} (simulated data)" if settled.simulated else issued.name
+    market = market_label(issued.book.market, EUR, simulated=settled.simulated, battery=issued.book.battery)
     verdict = "were accepted by the exchange" if settled.from_exchange else "should have been accepted"
-    battery = f"that of the forecast in {issued.entry.folder}" if issued.entry else "that of params.yaml"
+    battery = f"that of the bid in {issued.entry.folder}" if issued.entry else "that of params.yaml"
     return [
         f"{market}, {issued.day:%A %Y-%m-%d}: {len(_accepted(settled))} of {len(issued.orders)} orders {verdict}",
         f"The battery is {battery}, and starts at a charge of {settled.day.battery.start:g}.",
@@ -117,6 +107,13 @@ def conclusion(settled: SettledDay) -> list[str]:
     return [f"{profit} The day ends at a charge of {settlement.end_soc:.4f}.", *warnings(settled)]
 
 
+def sentences_beside(settled: SettledDay, output: str, *, quiet: bool) -> list[str]:
+    """Those for standard error, which that format of the output leaves out."""
+    if output == "csv" and not quiet:
+        return [*heading(settled), *conclusion(settled)]
+    return cautions(warnings(settled), settled.notes) if quiet or output == "json" else []
+
+
 def as_table(settled: SettledDay) -> str:
     accepted, periods = _accepted(settled), _periods(settled)
     if not settled.settlement.left_to_buy_mw.any():
@@ -127,16 +124,16 @@ def as_table(settled: SettledDay) -> str:
 
 
 def as_csv(settled: SettledDay) -> str:
-    labels = {"simulated": "true"} if settled.simulated else {}
-    labels |= {"currency": settled.currency} if settled.currency != EUR else {}
-    return _periods(settled).assign(**labels).to_csv(index=False, lineterminator="\n")
+    return labelled_csv(_periods(settled), settled.currency, simulated=settled.simulated)
 
 
 def as_json(settled: SettledDay) -> str:
     settlement, periods = settled.settlement, _periods(settled)
     to_buy, to_sell = _left_to_trade(settled)
     content = {
-        "market": settled.issued.name,
+        "market": settled.issued.book.market,
+        **({"battery": settled.issued.book.battery} if settled.issued.book.battery else {}),
+        "bid": settled.bid,
         "date": settled.issued.day.isoformat(),
         "currency": settled.currency,
         "simulated": settled.simulated,

@@ -7,9 +7,9 @@ from dataclasses import asdict, dataclass, replace
 from datetime import UTC, date
 from pathlib import Path
 
-from thief.artifacts import paths
 from thief.artifacts.files import read_json, write_json
 from thief.auction.orders import Order
+from thief.record.folders import Book
 from thief.settlement.content import Content
 from thief.support import now
 from thief.support.console import say
@@ -21,7 +21,7 @@ class RecordedSettlement:
     """orders: their `digest_of`. live: whether the battery really runs them, and they are not a trial.
 
     result: the exchange's own, as the accepted share of each order by name, if it was given.
-    start_soc: the measured charge, if it was given.
+    start_soc: the measured charge, if it was given. bid: the id of the recorded bid whose orders these are.
     """
 
     orders: str
@@ -29,6 +29,8 @@ class RecordedSettlement:
     end_mwh: Content
     result: dict[str, float] | None = None
     start_soc: float | None = None
+    bid: str | None = None
+    profit: float | None = None
 
 
 def digest_of(orders: Sequence[Order]) -> str:
@@ -37,16 +39,16 @@ def digest_of(orders: Sequence[Order]) -> str:
     return hashlib.sha256(repr(terms).encode()).hexdigest()[:16]
 
 
-def store_settlement(market: str, day: date, settlement: RecordedSettlement) -> Path:
-    folder = paths.record(market) / str(day)
+def store_settlement(book: Book, day: date, settlement: RecordedSettlement) -> Path:
+    folder = book.folder / str(day)
     number = len(list(folder.glob("settled-*.json"))) + 1
     path = folder / f"settled-{number:03}-{secrets.token_hex(4)}.json"
     write_json(path, {"settled": now.now().astimezone(UTC).isoformat(), **asdict(settlement)})
     return path
 
 
-def last_settlement(market: str, day: date, *, live_only: bool) -> RecordedSettlement | None:
-    for path in sorted((paths.record(market) / str(day)).glob("settled-*.json"), reverse=True):
+def last_settlement(book: Book, day: date, *, live_only: bool) -> RecordedSettlement | None:
+    for path in sorted((book.folder / str(day)).glob("settled-*.json"), reverse=True):
         try:
             content = read_json(path)
             del content["settled"]

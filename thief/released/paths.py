@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
-# The modules inside a package move with it, unless an earlier row says otherwise.
+# The modules inside a package move with it, and may then move on by a row of their own.
 MOVED = {
     "thief.arrays": "thief.support.arrays",
     "thief.artifacts.evaluation": "thief.evaluation.files",
@@ -24,14 +24,8 @@ MOVED = {
     "thief.error_sizes": "thief.forecasting.error_sizes",
     "thief.errors": "thief.support.errors",
     "thief.features": "thief.models.inputs.series",
-    "thief.inputs.known": "thief.known.cut",
-    "thief.inputs.known_neighbours": "thief.known.neighbours",
-    "thief.inputs.stand_ins": "thief.known.stand_ins",
-    "thief.inputs.weather": "thief.known.weather",
     "thief.inputs": "thief.models.inputs",
-    "thief.live.availability": "thief.known.availability",
-    "thief.live.curve": "thief.forecasting.chain",
-    "thief.live.neighbours": "thief.known.availability",
+    "thief.live": "thief.released.live",
     "thief.market.files": "thief.data.readers",
     "thief.market.gaps": "thief.known.gaps",
     "thief.market.neighbours": "thief.data.sources.neighbours",
@@ -40,12 +34,23 @@ MOVED = {
     "thief.market.simulated": "thief.data.sources.simulated",
     "thief.market.source_choice": "thief.data.sources.choice",
     "thief.market.sources": "thief.data.sources.load",
+    "thief.models.inputs.known": "thief.known.cut",
+    "thief.models.inputs.known_neighbours": "thief.known.neighbours",
+    "thief.models.inputs.stand_ins": "thief.known.stand_ins",
+    "thief.models.inputs.weather": "thief.known.weather",
     "thief.models.narx.simd": "thief.models.simd",
     "thief.now": "thief.support.now",
+    "thief.own.api": "thief.api.own",
     "thief.own.files": "thief.own.day_tables",
     "thief.pool": "thief.support.pool",
+    "thief.record.store": "thief.released.record",
     "thief.refit_covariances": "thief.forecasting.covariances",
     "thief.refit_curves": "thief.forecasting.curves",
+    "thief.released.live.api": "thief.api.forecast",
+    "thief.released.live.availability": "thief.known.availability",
+    "thief.released.live.formats": "thief.bidding.formats",
+    "thief.released.live.neighbours": "thief.known.availability",
+    "thief.released.live.picture": "thief.bidding.picture",
     "thief.rich_inputs": "thief.released.rich_inputs",
     "thief.scenarios": "thief.forecasting.scenarios",
     "thief.settings": "thief.support.settings",
@@ -59,6 +64,9 @@ MOVED_NAMES = {
     "thief.forecasting.workers": {"thief.released.forecasts": ["run_on_worker"]},
     "thief.forecasting.covariances": {"thief.released.forecasts": ["packed_covariances"]},
     "thief.evaluation.accuracy": {"thief.released.scores": ["accuracy_table"]},
+    "thief.evaluation.strategies": {"thief.released.scores": ["scheduling_jobs", "real_battery"]},
+    "thief.record.prices": {"thief.released.record": ["current_prices"]},
+    "thief.record.scores": {"thief.released.record": ["score_record"]},
     "thief.hierarchy": {"thief.released.forecasts": ["plan_groups"]},
     "thief.models.inputs.curve": {"thief.released.inputs": ["load_columns"]},
     "thief.models.inputs.days": {"thief.released.inputs": ["hindsight", "lagged", "past_week", "flat_week"]},
@@ -76,17 +84,6 @@ MOVED_NAMES = {
         "thief.known.issue": ["as_seen_from"],
         "thief.known.notes": ["notes_on_neighbours"],
         "thief.released.cut": ["known_neighbours"],
-    },
-    "thief.live.data": {
-        "thief.known.availability": ["first_day_without_prices"],
-        "thief.known.day": ["KnownDay", "known_day", "check_required"],
-        "thief.released.cut": ["panel_for"],
-    },
-    "thief.live.plan": {"thief.market.auction": ["delivery_periods"], "thief.released.forecasts": ["plan_day"]},
-    "thief.live.risk": {"thief.released.forecasts": ["recent_error_scenarios"]},
-    "thief.live.trading": {
-        "thief.market.auction": ["delivery_periods", "real_periods"],
-        "thief.released.forecasts": ["schedule_day"],
     },
     "thief.market.calendar": {"thief.released.cut": ["with_holidays"]},
     "thief.market.data": {
@@ -122,7 +119,7 @@ def current_path(module: str) -> str:
     """Where a module is today, given its path in any release."""
     for old, new in MOVED.items():
         if module == old or module.startswith(f"{old}."):
-            return new + module.removeprefix(old)
+            return current_path(new + module.removeprefix(old))
     return module
 
 

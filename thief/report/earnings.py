@@ -6,8 +6,7 @@ from matplotlib.ticker import StrMethodFormatter
 
 from thief.evaluation.benchmarks import BASE, NAIVE, ORACLE
 from thief.evaluation.metrics import at_best_efficiency
-from thief.evaluation.orders import ORDERS
-from thief.evaluation.strategies import REAL_BATTERY
+from thief.evaluation.strategies import ORDERS, REAL_BATTERY
 from thief.report.canvas import COLOURS, Picture, date_axis, grid, picture
 from thief.report.study import Study, forecast_label
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from thief.evaluation.benchmarks import BASE, BENCHMARKS
 from thief.evaluation.intervals import LEVEL
-from thief.evaluation.strategies import SINGLE_TRADE
+from thief.evaluation.strategies import SINGLE_TRADE, strategy_in_words
 from thief.report.study import Study, forecast_label
 from thief.report.table import Table
 from thief.report.tables import labelled
@@ -12,7 +12,7 @@ from thief.report.tables import labelled
 
 def _table(study: Study, rows: pd.DataFrame, title: str, caption: str, columns: dict[str, str]) -> Table:
     batteries = [
-        f"One trade, η={efficiency:.10g}" if strategy == SINGLE_TRADE else strategy.replace("_", " ").capitalize()
+        f"One trade, η={efficiency:.10g}" if strategy == SINGLE_TRADE else strategy_in_words(strategy)
         for strategy, efficiency in zip(rows["strategy"], rows["efficiency"], strict=True)
     ]
     rivals = list(map(forecast_label, rows["rival_model"], rows["rival_method"]))

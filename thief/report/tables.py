@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from thief.auction.orders import VOLUME_TICK
 from thief.evaluation.accuracy import MEASURES, RMAE, SKILLS, own_metric_names
 from thief.evaluation.benchmarks import BENCHMARKS
 from thief.evaluation.metrics import at_best_efficiency, overall, single_trade
-from thief.evaluation.orders import ORDERS
 from thief.evaluation.periods import KEYS, OVERALL
 from thief.evaluation.profit import STEP_GAP
-from thief.evaluation.strategies import REAL_BATTERY
+from thief.evaluation.strategies import ORDERS, REAL_BATTERY, strategy_in_words
 from thief.evaluation.uncertainty import CRPS, QUARTERS
 from thief.forecasting.scenarios import MIN_DAYS
 from thief.report.study import Study, forecast_label, model_label
@@ -81,11 +81,12 @@ def _real_battery(study: Study) -> dict[str, Table]:
     columns = {"profit": "Profit", "roc": "ROC (%)", "trading_days": "Trading days", "losing_days": "Losing days"}
     cycles = "no limit on cycles" if battery.cycles_per_day is None else f"cycles a day: {battery.cycles_per_day:g}"
     fees, steps = "; grid fees" if battery.buy_fee or battery.sell_fee else "", ""
-    if STEP_GAP in rows:
+    rows = rows[rows["strategy"] == REAL_BATTERY]
+    if STEP_GAP in rows and rows[STEP_GAP].notna().any():
         columns[STEP_GAP] = "Gap"
         steps = (
-            f" Volumes are in steps of {battery.step_mw} MW. Gap is the most expected profit that better schedules in "
-            "such steps could add."
+            f" Volumes are in steps of {battery.step_mw or VOLUME_TICK} MW. Gap is the most expected profit that "
+            "better schedules in such steps could add."
         )
     table = Table(
         "Real battery",
@@ -93,7 +94,7 @@ def _real_battery(study: Study) -> dict[str, Table]:
         f"{battery.capacity_mwh:g} MWh (efficiency {battery.charge_efficiency:g} in and "
         f"{battery.discharge_efficiency:g} out; {cycles}; {battery.cost_per_mwh:g} a MWh of wear{fees}). "
         f"Its Oracle is the same battery with perfect foresight.{steps}",
-        labelled(study, rows[rows["strategy"] == REAL_BATTERY], columns),
+        labelled(study, rows, columns),
         dict.fromkeys(columns.values(), ",.0f") | {"ROC (%)": ".1f"},
     )
     return {REAL_BATTERY: table}
@@ -117,6 +118,22 @@ def _orders(study: Study) -> dict[str, Table]:
         dict.fromkeys(amounts.values(), ",.0f") | dict.fromkeys(shares.values(), ".1f"),
     )
     return {ORDERS: table}
+
+
+def _batteries(study: Study) -> dict[str, Table]:
+    profit = overall(study.evaluation.profit)
+    rows = profit[profit["strategy"].str.startswith("batteries.")]
+    if rows.empty:
+        return {}
+    columns = {"battery": "Battery", "profit": "Profit", "roc": "ROC (%)", "losing_days": "Losing days"}
+    table = Table(
+        "Batteries",
+        f"Total {study.currency} of each of `batteries`, with its fixed schedule and with any orders. Each has its own "
+        "Oracle.",
+        labelled(study, rows.assign(battery=rows["strategy"].map(strategy_in_words)), columns),
+        {"Profit": ",.0f", "ROC (%)": ".1f", "Losing days": ",.0f"},
+    )
+    return {"batteries": table}
 
 
 def _significance(study: Study) -> Table:
@@ -194,6 +211,7 @@ def build_tables(study: Study) -> dict[str, Table]:
         "profit": _profit(study),
         **_real_battery(study),
         **_orders(study),
+        **_batteries(study),
         **_uncertainty(study),
         "significance": _significance(study),
         "rmse_by_year": _by_year(study, accuracy, "rmse", "RMSE by year", f"{study.currency}/MWh.", ".2f"),

@@ -1,9 +1,10 @@
 """The one settlement: from orders and prices to the battery's schedule, its profit and its next charge."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from thief.assets.day import TradingDay
 from thief.assets.schedules.schedule import Schedule
@@ -68,21 +69,18 @@ def settle(orders: Sequence[Order], prices: Array, day: TradingDay, accepted: Ar
         accepted = accepted_at(orders, day.limits.clip(prices)[None])[0].astype(float)
     purchases_mw = accepted @ purchases_of(orders, day.periods)
     flows_mw, stored_mwh = _within_limits(purchases_mw, day)
-    charge_mw, discharge_mw = flows_mw.clip(min=0) + 0, (-flows_mw).clip(min=0) + 0
-    schedule = Schedule(
-        charge_mw=charge_mw,
-        discharge_mw=discharge_mw,
-        stored_mwh=stored_mwh,
-        start_mwh=day.battery.start * day.battery.capacity_mwh,
-        hours_per_period=day.hours_per_period,
-        wear=day.hours_per_period * day.wear_per_mwh_sold * discharge_mw.sum(),
-        fees=day.hours_per_period * (day.buy_fees * charge_mw + day.sell_fees * discharge_mw),
-        beside=day.conditions if day.conditions.has_generation else None,
-    )
+    schedule = replace(day.schedule_of(flows_mw), stored_mwh=stored_mwh)
     end_soc = float(stored_mwh[-1] / day.battery.capacity_mwh)
     return Settlement(accepted, schedule, flows_mw - purchases_mw, float(schedule.profit(prices)), end_soc)
 
 
 def settle_schedule(schedule: Schedule, prices: Array, day: TradingDay) -> Settlement:
     """Settle a fixed schedule, which is the simplest set of orders."""
-    return settle(plain_orders(schedule.charge_mw - schedule.discharge_mw, day.limits), prices, day)
+    return settle(plain_orders(schedule.purchases_mw, day.limits), prices, day)
+
+
+def settled_periods(settlement: Settlement, prices: Array, times: pd.DatetimeIndex) -> pd.DataFrame:
+    """The schedule to run, by time, with the prices and with what is left to trade elsewhere."""
+    left = settlement.left_to_buy_mw
+    to_trade = {"left_to_buy_mw": left.clip(min=0) + 0, "left_to_sell_mw": (-left).clip(min=0) + 0}
+    return pd.DataFrame({"price": prices, **settlement.schedule.columns(prices), **to_trade}, times)

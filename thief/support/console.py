@@ -14,7 +14,7 @@ from thief.support.errors import InputError
 T = TypeVar("T")
 
 
-_only_warnings = Event()
+_only_warnings, _in_a_command = Event(), Event()
 
 
 def is_quiet() -> bool:
@@ -38,25 +38,31 @@ def only_warnings(wanted: bool) -> Iterator[None]:
 
 
 def progress(items: Iterable[T], label: str, total: int | None = None, unit: str = "it") -> Iterator[T]:
-    """Show a bar once the work has taken two seconds; in a log, a line every 15."""
+    """In a command, show a bar once the work has taken two seconds; in a log, a line every 15."""
     from tqdm import tqdm
 
     interval = 0.2 if sys.stderr.isatty() else 15
     bar = partial(tqdm, desc=label, total=total, unit=unit, delay=2, mininterval=interval, maxinterval=60)
-    yield from items if is_quiet() else bar(items)
+    yield from bar(items) if _in_a_command.is_set() and not is_quiet() else items
+
+
+def failure_in_words(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    return str(error) if isinstance(error, InputError | OSError) else f"{type(error).__name__}: {error}"
 
 
 @contextmanager
 def plain_failures() -> Iterator[None]:
-    """Turn the failures that a user can mend into one line and a non-zero exit."""
+    """Around a command or a stage: it shows its progress, and a failure that a user can mend is one line."""
+    _in_a_command.set()
     try:
         yield
-    except InputError as error:
-        say(f"error: {error}")
+    except (InputError, OSError) as error:
+        say(f"error: {failure_in_words(error)}")
         sys.exit(1)
-    except OSError as error:
-        say(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
-        sys.exit(1)
+    finally:
+        _in_a_command.clear()
 
 
 def run_stage(main: Callable[..., None]) -> None:

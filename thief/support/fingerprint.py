@@ -126,7 +126,7 @@ def _named_files(folder: Path, texts: str) -> Iterator[Path]:
             yield path
 
 
-def _file_digest(path: Path) -> bytes:
+def file_digest(path: Path) -> bytes:
     # Git may change the line ends of a text file.
     return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).digest()
 
@@ -144,7 +144,7 @@ def fingerprint(modules: Iterable[str], *, script: Path | None = None, settings:
             imports += [row[1] for text in source.texts if (row := _TABLE_ROW.fullmatch(text))]
             imports = [name for name in imports if name.partition(".")[0] not in _EXTRAS]
             if any(text.endswith(".html") for text in source.texts):
-                digests.update({page.name: _file_digest(page) for page in file.parent.glob("*.html")})
+                digests.update({page.name: file_digest(page) for page in file.parent.glob("*.html")})
         else:
             imports += filter(None, [module.rpartition(".")[0]])
             texts.extend(source.texts)
@@ -170,5 +170,5 @@ def fingerprint(modules: Iterable[str], *, script: Path | None = None, settings:
     for top, places in locations.items():
         for folder in places if top not in _OURS else []:
             for path in _named_files(folder, "\n".join(texts)):
-                digests[f"{top}/{path.relative_to(folder).as_posix()}"] = _file_digest(path)
+                digests[f"{top}/{path.relative_to(folder).as_posix()}"] = file_digest(path)
     return Fingerprint(hashlib.sha256(repr(sorted(digests.items())).encode()).hexdigest(), with_requirements(libraries))

@@ -39,7 +39,7 @@ def validate(kind: type[SettingsT], values: Any, *, source: str, section: str = 
             cause = "this key is required."
         else:
             cause = f"{first['msg'].replace('Input should', 'should')}, not {first['input']!r}."
-        if not source:
+        if key and not source:
             raise InputError(Setting(key), f": {cause}") from None
         raise InputError(": ".join(part for part in (source, key, cause) if part)) from None
 

@@ -14,7 +14,8 @@ from thief.market.auction import real_periods
 from thief.market.days import by_day
 from thief.params import MarketParams
 from thief.record.doubled_hour import with_both_passes
-from thief.record.prices import in_real_periods, load_prices
+from thief.record.prices import load_prices
+from thief.settlement.prices import in_real_periods
 from thief.support.errors import InputError
 
 ALL = {"as_of": "11:30", "weather": "open_meteo"}

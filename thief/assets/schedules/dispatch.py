@@ -1,5 +1,7 @@
 """A real battery's best schedule for one day, in any volume or in the exchange's steps."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from thief.assets.schedules.any_volume import best_purchases
@@ -25,21 +27,17 @@ def papers_battery(efficiency: float, cost: float, hours_per_period: float) -> R
     )
 
 
-def schedule_under(conditions: Conditions, prices: Array, battery: RealBattery) -> Schedule:
-    """The most profitable schedule if `prices`, (periods,), come true. It never charges and discharges at once."""
-    if battery.step_mw:
-        purchases_mw, gap = purchases_in_steps(prices, conditions, battery)
-    else:
-        end_mwh = battery.end * battery.capacity_mwh
-        purchases_mw, gap = best_purchases(prices, conditions, battery, (end_mwh, end_mwh)), 0
+def schedule_of(purchases_mw: Array, conditions: Conditions, battery: RealBattery, gap: float = 0.0) -> Schedule:
+    """The schedule of purchases that the battery can follow. Sales are negative."""
     charge, discharge = purchases_mw.clip(min=0) + 0, (-purchases_mw).clip(min=0) + 0
     into, out, hours = battery.charge_efficiency, battery.discharge_efficiency, conditions.hours_per_period
     start_mwh = battery.start * battery.capacity_mwh
     stored = start_mwh + hours * np.cumsum(charge * into - discharge / out)
+    empty, full = battery.min_soc * battery.capacity_mwh, battery.max_soc * battery.capacity_mwh
     return Schedule(
         charge_mw=charge,
         discharge_mw=discharge,
-        stored_mwh=stored.round(9).clip(conditions.lowest_mwh, conditions.highest_mwh) + 0,
+        stored_mwh=stored.round(9).clip(empty, full) + 0,
         start_mwh=start_mwh,
         hours_per_period=hours,
         wear=battery.cost_per_mwh * hours * discharge.sum() / out,
@@ -48,6 +46,17 @@ def schedule_under(conditions: Conditions, prices: Array, battery: RealBattery) 
         gap=gap,
         beside=conditions if conditions.has_generation else None,
     )
+
+
+def schedule_under(conditions: Conditions, prices: Array, battery: RealBattery) -> Schedule:
+    """The most profitable schedule if `prices`, (periods,), come true. It never charges and discharges at once."""
+    if battery.step_mw:
+        purchases_mw, gap = purchases_in_steps(prices, conditions, battery)
+    else:
+        end_mwh = battery.end * battery.capacity_mwh
+        purchases_mw, gap = best_purchases(prices, conditions, battery, (end_mwh, end_mwh)), 0
+    schedule = schedule_of(purchases_mw, conditions, battery, gap)
+    return replace(schedule, stored_mwh=schedule.stored_mwh.clip(conditions.lowest_mwh, conditions.highest_mwh))
 
 
 def dispatch(prices: Array, hours_per_period: float, battery: RealBattery, starts: Array | None = None) -> Schedule:

@@ -37,11 +37,25 @@ class Schedule:
     def costs(self) -> float:
         return float(self.wear + np.sum(self.fees))
 
+    @property
+    def purchases_mw(self) -> Array:
+        """Sales are negative."""
+        return self.charge_mw - self.discharge_mw
+
     def profit(self, prices: Array) -> Array:
         """What it earns at `prices`, (..., periods)."""
         if self.beside:
-            return self.beside.added_revenue(self.charge_mw - self.discharge_mw, prices).sum(axis=-1) - self.wear
+            return self.beside.added_revenue(self.purchases_mw, prices).sum(axis=-1) - self.wear
         return prices @ (self.discharge_mw - self.charge_mw) * self.hours_per_period - self.costs
+
+    def columns(self, prices: Array) -> dict[str, Array]:
+        """Its columns of a table by period. With generation, they say what becomes of that at these prices."""
+        flows = {"charge_mw": self.charge_mw, "discharge_mw": self.discharge_mw, "stored_mwh": self.stored_mwh}
+        if self.beside is None:
+            return flows
+        generation_mw, used_mw = self.beside.generation_mw, self.beside.generation_used(self.purchases_mw, prices)
+        uses = {"curtailed_mw": generation_mw - used_mw, "export_mw": used_mw - self.purchases_mw}
+        return flows | {"generation_mw": generation_mw} | uses
 
     def round_trips(self) -> Iterator[tuple[int, int, "Schedule"]]:
         """Each trade's first and last period, and its part of the schedule.

@@ -15,6 +15,7 @@ from itertools import islice
 import numpy as np
 
 from thief.assets.day import TradingDay
+from thief.assets.schedules.schedule import Schedule
 from thief.auction.orders import Order, plain_orders
 from thief.bidding.profits import profits_in, purchases_in
 from thief.bidding.strategy.alternatives import choose_alternatives
@@ -93,15 +94,16 @@ def _worth(orders: list[Order], scenarios: Array, day: TradingDay) -> float:
     return float(np.mean(profits_in(orders, scenarios, day) - missing * refill_prices))
 
 
-def choose_orders(forecast: Array, scenarios: Array | None, day: TradingDay, rules: OrderParams | None) -> list[Order]:
+def choose_orders(
+    forecast: Array, scenarios: Array | None, day: TradingDay, rules: OrderParams | None, fixed: Schedule | None = None
+) -> list[Order]:
     """A day's orders. Whichever of them the auction accepts at any prices fit the battery.
 
     forecast: (periods,). scenarios: equally likely prices, (scenarios, periods).
-    Without scenarios or without `rules`, the orders are the forecast's fixed schedule.
+    fixed: the forecast's fixed schedule in steps, if it is at hand. Without scenarios or `rules`, that is bid.
     """
     day = day.in_steps()
-    schedule = day.best_schedule(forecast)
-    purchases_mw = schedule.charge_mw - schedule.discharge_mw
+    purchases_mw = (fixed or day.best_schedule(forecast)).purchases_mw
     chosen = plain_orders(purchases_mw, day.limits)
     if scenarios is None or rules is None:
         return chosen

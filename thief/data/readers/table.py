@@ -1,7 +1,7 @@
 """From rows of cells to a table: its header, and its columns as numbers or dates. It knows nothing of markets."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -91,6 +91,13 @@ class Table:
         rows = [(*row[:column], "", *row[column + 1 :]) for row in self.body.rows]
         header = ["" if at == column else name for at, name in enumerate(self.header)]
         return replace(self, header=header, body=replace(self.body, rows=rows))
+
+    def only(self, columns: Sequence[int]) -> "Table":
+        """With these columns alone."""
+        body = replace(self.body, rows=[tuple(cell_of(row, at) for at in columns) for row in self.body.rows])
+        header, units = ([cell_of(tuple(names), column) for column in columns] for names in (self.header, self.units))
+        dated = [at for at, column in enumerate(columns) if column in self.dated]
+        return replace(self, body=body, header=header, units=units, dated=dated)
 
     @contextmanager
     def placed(self, column: int) -> Iterator[None]:

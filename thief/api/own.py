@@ -1,4 +1,4 @@
-"""The Python interface. Each table is a data frame, matched by column names, or an array, with one row a day."""
+"""The functions for forecasts that were made elsewhere. Each table has one row a day."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias

@@ -3,16 +3,14 @@
 import json
 import os
 import re
-import secrets
-from collections.abc import Mapping
 from datetime import datetime, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+from thief.bidding.bid import Bid
 from thief.bidding.files.nord_pool import Auction, requests_for
-from thief.bidding.files.order_file import order_file
+from thief.bidding.files.order_file import order_file, order_table
 from thief.data.readers.content import decode
-from thief.live.bid import Bid
 from thief.market.auction import CENTRAL
 from thief.support import now
 from thief.support.console import say
@@ -56,34 +54,14 @@ def set_aside_earlier_day(path: Path) -> None:
             os.replace(file.resolve(), set_aside_as(file.resolve()))
 
 
-def order_files(path: Path, bid: Bid, currency: str, auction: Auction | None) -> dict[Path, str]:
+def order_files(path: Path, bid: Bid, auction: Auction | None) -> dict[Path, str]:
     """The text of each file, by its path."""
-    texts = {path: order_file(bid.table)}
+    day = bid.forecast.day
+    texts = {path: order_file(order_table(bid.orders_bid, day.times))}
     if auction:
-        requests = requests_for(bid.orders, bid.times, currency, auction)
+        requests = requests_for(bid.orders_bid, day.times, day.currency, auction)
         texts[requests_path(path)] = json.dumps(requests, indent=2) + "\n"
     return texts
-
-
-def write_whole(texts: Mapping[Path, str]) -> None:
-    """Write all the files in full under other names first, so that a failure leaves the old ones as they were."""
-    drafts: dict[Path, Path] = {}
-    try:
-        for path, text in texts.items():
-            target = path.resolve()
-            target.parent.mkdir(parents=True, exist_ok=True)
-            drafts[target] = target.with_name(f".{target.name}.{secrets.token_hex(4)}.partial")
-            with drafts[target].open("w", encoding="utf-8", newline="\n") as file:
-                file.write(text)
-                file.flush()
-                os.fsync(file.fileno())
-        for path, draft in drafts.items():
-            os.replace(draft, path)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
 
 
 def remove_requests(path: Path) -> None:

@@ -8,9 +8,10 @@ from time import monotonic
 from thief.artifacts import paths
 from thief.data.sources.load import first_day_needed, load_market
 from thief.data.sources.neighbours import with_neighbours
-from thief.live.day import tomorrow
 from thief.market.data import MarketData
+from thief.market.gate import gate_of, tomorrow
 from thief.params import MarketParams
+from thief.support import now
 
 WAIT_SECONDS = 240
 
@@ -37,3 +38,12 @@ def current_data(
     if others is None:
         return data
     return with_neighbours(data, name, others, raw, first, last, wait=wait - (monotonic() - started))
+
+
+_SECONDS_TO_FIT_AND_BID, _LEAST_WAIT = 120, 20
+
+
+def time_for_downloads(market: MarketParams, wait: float) -> float:
+    """Seconds: `wait`, or less when the auction is about to close."""
+    left = (gate_of(market, tomorrow(market)) - now.now()).total_seconds()
+    return wait if left <= 0 else min(wait, max(left - _SECONDS_TO_FIT_AND_BID, _LEAST_WAIT))

@@ -1,5 +1,6 @@
-"""A plan as a picture: prices above, then the battery's fixed schedule, the orders, and any further days."""
+"""A bid's summary as a picture: prices above, then the battery's fixed schedule, the orders, and any further days."""
 
+from collections.abc import Sequence
 from io import BytesIO
 from pathlib import Path
 from textwrap import fill, shorten
@@ -10,31 +11,32 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from thief.auction.orders import BUY, SELL
-from thief.live.bid import Bid
-from thief.live.plan import Plan
+from thief.auction.orders import BUY, SELL, Order
+from thief.bidding.formats import all_periods
+from thief.bidding.summary import Summary
+from thief.support.arrays import Array
 
 _LONGEST_LINE = 110
 _HEIGHT_OF_DAYS = 2.5
 _COLOURS = {SELL: "#029e73", BUY: "#de8f05"}
 
 
-def _rows_of_orders(bid: Bid) -> dict[str, int]:
+def _rows_of_orders(orders: Sequence[Order], chances: Array) -> dict[str, int]:
     """A group's blocks stand above each other, the likeliest lowest, and a child beside its parent."""
     rows, heights = {}, dict[str, int]()
-    for number in np.argsort(-bid.chances, kind="stable"):
-        order = bid.orders[number]
+    for number in np.argsort(-chances, kind="stable"):
+        order = orders[number]
         if order.group:
             heights[order.group] = heights.get(order.group, 0) + 1
         rows[order.name] = heights.get(order.group, 1)
-    return {order.name: rows[order.parent or order.name] for order in bid.orders}
+    return {order.name: rows[order.parent or order.name] for order in orders}
 
 
-def _draw_orders(axes: Axes, bid: Bid) -> None:
+def _draw_orders(axes: Axes, orders: Sequence[Order], chances: Array) -> None:
     """Each order is a bar that is as thick as its volume, and the darker the likelier it is to be accepted."""
-    rows = _rows_of_orders(bid)
-    largest = max((max(order.volumes_mw) for order in bid.orders), default=1)
-    for order, chance in zip(bid.orders, bid.chances, strict=True):
+    rows = _rows_of_orders(orders, chances)
+    largest = max((max(order.volumes_mw) for order in orders), default=1)
+    for order, chance in zip(orders, chances, strict=True):
         half, row = 0.42 * np.array(order.volumes_mw) / largest, rows[order.name]
         edges = np.arange(order.first, order.periods.stop + 1)
         shade = min(0.3 + 2.5 * chance, 1)
@@ -46,27 +48,27 @@ def _draw_orders(axes: Axes, bid: Bid) -> None:
     axes.legend(handles=handles, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
 
 
-def _draw_all_days(axes: Axes, plan: Plan) -> None:
-    periods = plan.all_periods
+def _draw_all_days(axes: Axes, plan: Summary) -> None:
+    periods = all_periods(plan)
     edges = np.arange(len(periods) + 1)
     axes.stairs(periods["forecast"], edges, baseline=None, color="#0173b2")
     if "low" in periods:
         banded = periods.dropna(subset="low")
         axes.stairs(banded["high"], edges[: len(banded) + 1], baseline=banded["low"], fill=True, alpha=0.2)
     starts = np.flatnonzero(~periods["lead"].duplicated())
-    axes.set_xticks(starts, pd.date_range(plan.day, periods=len(starts)).strftime("%a %d"), ha="left")
+    axes.set_xticks(starts, pd.date_range(plan.about["date"], periods=len(starts)).strftime("%a %d"), ha="left")
     axes.set(xlim=(0, len(periods)), ylabel=f"{plan.currency}/MWh")
     axes.set_title(f"All {len(starts)} days. Only the first is bid.", loc="left", fontsize="medium")
     axes.use_sticky_edges = False
     axes.grid(alpha=0.3)
 
 
-def save_picture(plan: Plan, path: Path) -> None:
+def save_picture(plan: Summary, path: Path) -> None:
     periods, times = plan.periods, pd.DatetimeIndex(plan.periods.index)
     # By position, as a clock time occurs twice on the autumn day.
     edges = np.arange(len(periods) + 1)
-    heights = [2, 1, 2] if plan.bid else [2, 1]
-    height = 8.5 if plan.bid else 5.5
+    heights = [2, 1] if plan.orders is None else [2, 1, 2]
+    height = 5.5 if plan.orders is None else 8.5
     if plan.ahead is None:
         figure = Figure(figsize=(9, height), layout="constrained")
         panels = figure.subplots(len(heights), sharex=True, height_ratios=heights)
@@ -81,8 +83,8 @@ def save_picture(plan: Plan, path: Path) -> None:
     if "low" in periods:
         prices.stairs(periods["high"], edges, baseline=periods["low"], fill=True, alpha=0.2, label="90% band")
     prices.use_sticky_edges = False
-    without = [f"Without {', '.join(plan.without)}"] if plan.without else []
-    cautions = [shorten(sentence, _LONGEST_LINE) for sentence in [*plan.warnings, *plan.notes]]
+    without = [f"Without {', '.join(plan.about['without'])}"] if plan.about["without"] else []
+    cautions = [shorten(sentence, _LONGEST_LINE) for sentence in [*plan.about["warnings"], *plan.about["notes"]]]
     lines = [plan.title, *cautions, *without, *(plan.on_orders or [plan.outlook])]
     heading = "\n".join(fill(line, _LONGEST_LINE) for line in lines)
     prices.set_title(heading, loc="left", parse_math=False, fontsize="medium")
@@ -94,9 +96,9 @@ def save_picture(plan: Plan, path: Path) -> None:
     battery.set_ylabel("MW")
     for axes in (prices, battery):
         axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
-    if plan.bid:
+    if plan.orders is not None:
         battery.set_title(plan.outlook, loc="left", parse_math=False, fontsize="medium")
-        _draw_orders(lowest, plan.bid)
+        _draw_orders(lowest, plan.orders, plan.chances)
     ticks = np.flatnonzero((times.minute == 0) & (times.hour % 3 == 0) & ~times.tz_localize(None).duplicated())
     lowest.set(xlabel=f"Delivery, {times.tz}", xlim=(0, len(periods)))
     lowest.set_xticks(ticks, times[ticks].strftime("%H:%M"))

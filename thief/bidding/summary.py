@@ -1,0 +1,158 @@
+"""A bid as a person sees it: its tables, its figures, and the sentences on them."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from thief.bidding.bid import Bid
+from thief.bidding.outlook import chances_of, has_blocks, orders_outlook, profit_outlook, trades_of
+from thief.forecasting.forecast import Basis
+from thief.market.data import market_label
+
+_FLOWS, _GENERATION = ["charge_mw", "discharge_mw", "stored_mwh"], ["generation_mw", "curtailed_mw", "export_mw"]
+_COLUMNS = ["forecast", *_FLOWS, "low", "high", *_GENERATION]
+# A share of the capacity.
+_REST_WORTH_A_NOTE = 0.005
+
+
+def cautions(warnings: Sequence[str], notes: Sequence[str]) -> list[str]:
+    return [*(f"Warning: {warning}" for warning in warnings), *(f"Note: {note}" for note in notes)]
+
+
+def method_in_words(basis: Basis) -> str:
+    if not basis.hierarchy:
+        return basis.source
+    known = f"as of {basis.as_of}" if basis.as_of else "the paper's convention (every input counts as known)"
+    return f"{basis.model}, {basis.hierarchy} hierarchy, {known}"
+
+
+def inputs_in_words(basis: Basis) -> list[str]:
+    used = [f"Inputs: {', '.join(basis.inputs) or 'earlier days only'}."] if basis.hierarchy else []
+    return used + [f"Without {column}: {cause}." for column, cause in basis.causes.items()]
+
+
+def profit_in_words(profit: dict[str, float], currency: str, *, trades: bool, label: str = "Expected profit") -> str:
+    text = f"{label}: {profit['expected_profit']:z,.2f} {currency}"
+    if "scenarios" not in profit or not trades:
+        return text
+    risk = (
+        "In {scenarios} scenarios: 90% band {low_profit:z,.0f} to {high_profit:z,.0f}, chance of loss {loss_chance:.0%}"
+    )
+    return f"{text}. {risk.format(**profit)}"
+
+
+def _warnings(bid: Bid) -> list[str]:
+    site, warnings = bid.battery.site, [*bid.battery.charge.warnings, *bid.warnings]
+    if site and site.has_later_issues(bid.forecast.day.times):
+        warnings.append(
+            f"{site.source}: some rows for this day were issued after as_of, the forecast's cut-off time, so the "
+            "schedule ignores them."
+        )
+    return warnings
+
+
+def _notes(bid: Bid) -> list[str]:
+    settings, real, notes = bid.battery.settings, bid.battery.settings.real, []
+    if settings.orders and bid.forecast.scenarios is None:
+        notes.append(
+            "Without bands, the fixed schedule is bid: choosing groups of orders needs the price scenarios that come "
+            "with the bands."
+        )
+    if settings.site and bid.trading.site is None:
+        notes.append(f"{settings.site} sets no limits and no generation for this day.")
+    if real and not bid.chose_its_end and not has_blocks(bid.orders):
+        last = bid.schedule.stored_mwh[-1] / real.capacity_mwh
+        if abs(last - real.end) > _REST_WORTH_A_NOTE:
+            notes.append(
+                f"Volumes are in whole steps (step_mw), so the day ends at a charge of {last:.3f}, not {real.end:g}. "
+                "The next day starts from that charge."
+            )
+    return notes
+
+
+class Summary:
+    """All that is printed, drawn and recorded of a bid. docs/formats.md describes the tables.
+
+    `periods`, `profit` and `trades` are those of the fixed schedule. `about` has the other keys of the JSON.
+    """
+
+    def __init__(self, bid: Bid) -> None:
+        forecast, schedule, real = bid.forecast, bid.schedule, bid.battery.settings.real
+        self.bid, self.orders, self.currency = bid, bid.orders, forecast.day.currency
+        self.periods = forecast.periods.assign(**schedule.columns(forecast.prices)).filter(_COLUMNS)
+        self.ahead, self.spreads, self.trades = forecast.ahead, forecast.spreads, trades_of(bid)
+        self.profit = profit_outlook(schedule, forecast.prices, forecast.scenarios)
+        self.profit |= {} if forecast.scenarios is None else {"scenarios": len(forecast.scenarios)}
+        self.profit |= {"step_gap": schedule.gap} if schedule.step_mwh else {}
+        self.chances = chances_of(bid)
+        self.orders_outlook = {} if bid.orders is None else orders_outlook(bid)
+        self.about: dict[str, Any] = {
+            "market": forecast.day.market,
+            **({"battery": bid.battery.name} if bid.battery.name else {}),
+            "date": forecast.day.date.isoformat(),
+            "bid": bid.id,
+            **asdict(forecast.basis),
+            "without": list(forecast.basis.causes),
+            "warnings": [*forecast.basis.warnings, *_warnings(bid)],
+            "notes": [*forecast.basis.notes, *_notes(bid)],
+            "start_soc": real.start if real else None,
+            "start_soc_from": bid.battery.charge.source if real else None,
+            "end_soc": bid.trading.battery.end if real else None,
+            "currency": self.currency,
+        }
+
+    @property
+    def title(self) -> str:
+        day, basis, name = self.bid.forecast.day, self.bid.forecast.basis, self.bid.battery.name
+        market = market_label(day.market, day.currency, simulated=basis.simulated, battery=name)
+        return f"{market}, {day.date:%A %Y-%m-%d}: {method_in_words(basis)}"
+
+    @property
+    def cautions(self) -> list[str]:
+        return cautions(self.about["warnings"], self.about["notes"])
+
+    @property
+    def basis(self) -> list[str]:
+        """Lines on all that the bid rests on."""
+        return [*self.cautions, *inputs_in_words(self.bid.forecast.basis), *self.on_battery]
+
+    @property
+    def on_battery(self) -> list[str]:
+        """Sentences on its charge at either midnight, and on how exact its schedule is."""
+        battery, lines = self.bid.battery, []
+        if battery.settings.real:
+            lines.append(f"The battery starts at a charge of {self.about['start_soc']:.4g}, {battery.charge.in_words}.")
+        if battery.ends_free:
+            lines.append(f"It should hold a charge of {self.about['end_soc']:.4g} at midnight, for the day after.")
+        if step_gap := round(self.profit.get("step_gap", 0), 2):
+            lines.append(
+                "Volumes are in whole steps (step_mw). A better schedule in such steps could add at most "
+                f"{step_gap:,.2f} {self.currency}."
+            )
+        return lines
+
+    @property
+    def outlook(self) -> str:
+        """The sentence on the fixed schedule's profit."""
+        label = "Expected profit" if self.orders is None else "Expected profit of the fixed schedule"
+        return profit_in_words(self.profit, self.currency, trades=len(self.trades) > 0, label=label)
+
+    @property
+    def on_orders(self) -> list[str]:
+        """Sentences on what is bid, what it should earn, and what a paradoxical rejection would leave."""
+        if not self.orders:
+            return [] if self.orders is None else ["There are no orders, as no trade is expected to pay."]
+        outlook = self.orders_outlook
+        what = "let the auction choose the timing" if has_blocks(self.orders) else "are the fixed schedule"
+        sentences = [f"The orders {what}. Their expected profit is {outlook['expected_profit']:z,.2f} {self.currency}."]
+        if "loss_chance" in outlook:
+            sentences.append(
+                f"The 90% band of that profit is {outlook['low_profit']:z,.0f} to {outlook['high_profit']:z,.0f}, and "
+                f"the chance of loss is {outlook['loss_chance']:.0%}."
+            )
+        if has_blocks(self.orders):
+            sentences.append(
+                "If the auction rejects one block although its price was met (a paradoxical rejection), the battery "
+                f"is left at most {outlook['short_mwh']:.2f} MWh short or {outlook['over_mwh']:.2f} MWh over."
+            )
+        return sentences

@@ -1,1 +1,0 @@
-"""One day's forecast and schedule, from the project's current data."""

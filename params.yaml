@@ -60,6 +60,10 @@ battery:
   orders: null  # your exchange's limits on exclusive groups, such as {groups: 3, blocks: 15}; null for a fixed schedule
   site: null  # set to site.csv for limits that vary by time, and for your own solar or wind: docs/battery.md
 
+# Several batteries, each with what differs from `battery`: docs/battery.md
+# batteries:
+#   north: {market: de, power_mw: 10, capacity_mwh: 20}
+
 evaluate:
   metrics: {}  # your own, such as {absolute: custom.ideas.absolute}: docs/extending.md
 

@@ -67,7 +67,7 @@ def read_market(folder: Path, name: str) -> Panel:
     price, *inputs = (values.to_numpy().reshape(-1, HOURS) for _, values in table.items())
     extra = dict(zip(market.inputs, inputs, strict=True))
     curves = {column: extra.pop(column) for column in (LOAD, RENEWABLES) if column in extra}
-    panel = Panel(table.index[0].date(), price, curves, {}, np.ones(len(price), bool), extra)
+    panel = Panel(table.index[0].date(), price=price, curves=curves, scored=np.ones(len(price), bool), extra=extra)
     return replace(panel, holiday=holidays_on(panel.days, name, MarketParams(timezone="UTC", country=market.country)))
 
 

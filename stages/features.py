@@ -24,7 +24,7 @@ def main(market: str) -> None:
     # Estimates from weather must not differ with the number of cores, or another machine would refit everything.
     with one_thread():
         panel, notes = cut(window=test.window)
-        further = [cut(window=test.window_at(lead), horizon=lead)[0] for lead in test.leads[1:]]
+        further = [cut(window=test.window_at(lead), lead=lead)[0] for lead in test.leads[1:]]
     notes += notes_on_further_days(further, data, params.market[market], test.start)
     groups = series_by_group([variant.hierarchy for variant in params.listed_variants().values()], panel.periods)
     for note in notes:

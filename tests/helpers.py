@@ -19,9 +19,9 @@ SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not (SHARED / "data").is_dir(), reason="../shared is not present")
 
 
-def random_panel(window=60, horizon=1, periods=24, seed=0):
+def random_panel(window=60, days_to_forecast=1, periods=24, seed=0):
     rng = np.random.default_rng(seed)
-    days = LAGS + window + horizon
+    days = LAGS + window + days_to_forecast
     load, res = rng.normal(50, 8, (2, days, periods))
     fuels = {"api2": rng.normal(100, 10, days), "ttf": rng.normal(30, 5, days)}
     price = 40 + 2 * (load - res) + fuels["ttf"][:, None] + 4 * rng.standard_t(4, (days, periods))

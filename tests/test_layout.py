@@ -28,8 +28,8 @@ LAYERS = [
     {"commands"},
     {"released"},
 ]
-# These tables import nothing of ours, so anything may read them.
-TABLES = {PACKAGE / "released/paths.py", PACKAGE / "market/columns.py"}
+# These import nothing of ours, so anything may read them.
+TABLES = {PACKAGE / "released/paths.py", PACKAGE / "released/panel.py", PACKAGE / "market/columns.py"}
 
 
 def imported_by(path):

@@ -34,7 +34,7 @@ class Broken(ARX):
 
 @pytest.fixture
 def panel():
-    return random_panel(WINDOW, horizon=50, periods=3)
+    return random_panel(WINDOW, days_to_forecast=50, periods=3)
 
 
 @pytest.fixture

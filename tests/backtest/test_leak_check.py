@@ -50,7 +50,7 @@ class ReadsThePanel(Forecaster):
 
 
 def run(model, folder, lead=1):
-    panel = replace(random_panel(WINDOW, horizon=20), price_delay=lead - 1, lead=lead)
+    panel = replace(random_panel(WINDOW, days_to_forecast=20), price_delay=lead - 1, lead=lead)
     folders = {"errors_folder": folder / "errors", "checkpoint_folder": folder / "checkpoints"}
     return backtest(model, panel, hours(24), WINDOW, **folders, run=RunParams(workers=1), label="")
 

@@ -96,14 +96,14 @@ def with_issue_times(data, columns=("res_forecast", "imports", "early_price")):
 KINDS = {"plain": DATA, "issued": with_issue_times(DATA), "runs": with_issue_times(DATA, ["imports"])}
 
 
-def scrambled(as_of, horizon=1, data=DATA):
-    """The data with other values wherever they were not out at that time, `horizon` days before `DAY`."""
+def scrambled(as_of, lead=1, data=DATA):
+    """The data with other values wherever they were not out at that time, `lead` days before `DAY`."""
     rng = np.random.default_rng(0)
 
     def changed(frame, first_unknown_day):
         frame = frame.copy()
         for column in frame:
-            later = frame.index.date >= first_unknown_day(column) - timedelta(horizon - 1)
+            later = frame.index.date >= first_unknown_day(column) - timedelta(lead - 1)
             frame.loc[later, column] *= rng.uniform(1.5, 3, later.sum())
         return frame
 
@@ -133,12 +133,12 @@ def scrambled(as_of, horizon=1, data=DATA):
     )
 
 
-def panels(as_of, horizon=1, kind="plain"):
+def panels(as_of, lead=1, kind="plain"):
     """From the true data, and from the scrambled."""
     settings = {"as_of": as_of, "published": {"imports": OUT_AT["imports"]}, "extra": ["imports"]}
     market = MarketParams(timezone="Europe/Berlin", weather="files", neighbours=["n"], **settings)
-    days = {"start": DAY - timedelta(DAYS_BEFORE), "end": DAY + timedelta(2), "window": WINDOW, "horizon": horizon}
-    both = KINDS[kind], scrambled(as_of, horizon, KINDS[kind])
+    days = {"start": DAY - timedelta(DAYS_BEFORE), "end": DAY + timedelta(2), "window": WINDOW, "lead": lead}
+    both = KINDS[kind], scrambled(as_of, lead, KINDS[kind])
     return [cut.known_panel(data, "m", market, **days)[0] for data in both]
 
 
@@ -166,20 +166,20 @@ def test_every_model_is_tried():
 
 
 @pytest.mark.parametrize(
-    ("as_of", "horizon", "kind"),
+    ("as_of", "lead", "kind"),
     [
         *product(["07:00", "10:30", "11:30", None], [1, 2, 5], ["plain"]),
         *product(["11:30"], range(1, 8), ["issued"]),
         *[("07:00", 1, "runs"), ("07:00", 7, "runs"), (None, 2, "runs")],
     ],
 )
-def test_a_days_row_holds_nothing_that_comes_out_later(as_of, horizon, kind):
-    true, changed = (panel.between(panel.first_day, DAY) for panel in sound_panels(as_of, horizon, kind))
-    assert kind != "runs" or horizon == 1 or all(true.estimated[name][-1] for name in true.curves)
-    assert set(true.daily) == set(CLOSES) and true.horizon == horizon
+def test_a_days_row_holds_nothing_that_comes_out_later(as_of, lead, kind):
+    true, changed = (panel.between(panel.first_day, DAY) for panel in sound_panels(as_of, lead, kind))
+    assert kind != "runs" or lead == 1 or all(true.estimated[name][-1] for name in true.curves)
+    assert set(true.daily) == set(CLOSES) and true.days_since_prices == lead
     np.testing.assert_equal(vars(replace(true, price=None)), vars(replace(changed, price=None)))
     np.testing.assert_equal(true.past_prices.latest[LAGS:], changed.past_prices.latest[LAGS:])
-    assert not np.array_equal(true.price[-horizon], changed.price[-horizon])
+    assert not np.array_equal(true.price[-lead], changed.price[-lead])
 
 
 @pytest.mark.parametrize("name", EVERY_MODEL)
@@ -189,16 +189,16 @@ def test_no_model_sees_what_comes_out_later(name, as_of):
 
 
 @pytest.mark.parametrize(
-    ("name", "horizon", "kind"),
+    ("name", "lead", "kind"),
     [
         *product(EVERY_MODEL, [3], ["runs"]),
         *product(["arx"], range(1, 8), ["issued"]),
         *product(["blend"], [1, 2, 7], ["issued"]),
     ],
 )
-def test_no_model_sees_a_later_issue_or_price_at_any_lead(name, horizon, kind):
-    model = with_one_refit(name).at_lead(horizon)
-    assert not leaks(model, sound_panels("11:30", horizon, kind))
+def test_no_model_sees_a_later_issue_or_price_at_any_lead(name, lead, kind):
+    model = with_one_refit(name).at_lead(lead)
+    assert not leaks(model, sound_panels("11:30", lead, kind))
 
 
 @pytest.mark.parametrize(
@@ -207,7 +207,7 @@ def test_no_model_sees_a_later_issue_or_price_at_any_lead(name, horizon, kind):
         (issued, "lead_key", lambda lead, column: f"d{max(lead - 1, 0)}:{column}", "issued"),
         (estimates, "at_lead", lambda table, lead: at_lead(table, lead - 1), "runs"),
         (estimates, "estimate_renewables", lambda *given: estimate_renewables(*given[:-1]), "runs"),
-        (Panel, "history_of", lambda panel, values: History(delayed(values, panel.horizon - 1)), "plain"),
+        (Panel, "history_of", lambda panel, values: History(delayed(values, panel.days_since_prices - 1)), "plain"),
     ],
     ids=["an issue is a day too new", "a run is a day too new", "an estimate learns from later days", "so is a price"],
 )

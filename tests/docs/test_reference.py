@@ -13,6 +13,7 @@ from thief import params
 from thief.commands.cli import app
 from thief.models import MODELS
 from thief.models.inputs.series import Inputs
+from thief.params.battery import OwnBattery
 from thief.params.hierarchy import OwnHierarchy
 
 COMMANDS = typer.main.get_command(app).commands
@@ -46,7 +47,7 @@ def defaults_of(schema, prefix=""):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_option(name):
     text = section("commands.md", f"`thief {name}`")
-    for shared in re.findall(r"also takes the \[(options [^]]+)\]", text):
+    for shared in re.findall(r"(?:also takes|and) the \[(options [^]]+)\]", text):
         text += section("commands.md", shared.capitalize())
     options = {(option.secondary_opts or option.opts)[0]: option.default for option in COMMANDS[name].params}
     assert_describes(rows(text), {flag: default for flag, default in options.items() if flag.startswith("--")})
@@ -64,6 +65,7 @@ SECTIONS = {
     "`battery`": defaults_of(params.BatteryParams),
     "`battery.real`": defaults_of(params.RealBattery),
     "`battery.orders`": defaults_of(params.OrderParams),
+    "`batteries`": dict.fromkeys(OwnBattery.model_fields.keys() - params.RealBattery.model_fields.keys()),
     "`run`": defaults_of(params.RunParams),
 }
 

@@ -80,7 +80,7 @@ times = st.builds("{:02}:{:02}".format, st.integers(0, 23), st.sampled_from([0, 
 def test_no_model_can_see_past_the_cut(as_of, published, erase):
     known = market(as_of, published)
     before, after = (panel_of(data, known) for data in (DATA, overwritten(first_unknown(known), erase)))
-    before, after = (vars(panel.between(panel.first_day, DAY)) for panel in (before, after))
+    before, after = (panel.between(panel.first_day, DAY).columns for panel in (before, after))
     np.testing.assert_equal(after | {"price": after["price"][:-1]}, before | {"price": before["price"][:-1]})
 
 
@@ -107,7 +107,7 @@ def test_without_as_of_the_panel_is_the_papers():
     expected, _ = build_panel(
         papers, "m", start=DAY - timedelta(2), end=DAY + timedelta(1), window=WINDOW, max_gap_days=7
     )
-    np.testing.assert_equal(vars(panel_of(papers, market(None))) | {"holiday": None}, vars(expected))
+    np.testing.assert_equal(vars(replace(panel_of(papers, market(None)), holiday=None)), vars(expected))
 
 
 def test_the_cut_panel_is_stored_whole(tmp_path):

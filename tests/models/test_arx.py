@@ -22,7 +22,7 @@ def literal_arx(inputs, index):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_agrees_with_a_loop_of_least_squares(seed):
-    panel = random_panel(window=60, horizon=1 + seed, periods=6, seed=seed)
+    panel = random_panel(window=60, days_to_forecast=1 + seed, periods=6, seed=seed)
     if seed % 2:
         panel = replace(panel, curves={}, daily={})
     inputs = build_inputs(panel, build_hierarchy("spread", 6), 60)
@@ -52,7 +52,7 @@ def literal_variant(inputs, index, days, half_life, ridge, softness):
 
 def test_weighted_windows_and_ridge_agree_with_scikit_learn():
     settings = {"half_life": 20, "ridge": 3, "softness": 2}
-    inputs = build_inputs(random_panel(horizon=3, periods=4), build_hierarchy("spread", 4), 60)
+    inputs = build_inputs(random_panel(days_to_forecast=3, periods=4), build_hierarchy("spread", 4), 60)
     expected = [
         np.mean([literal_variant(inputs, index, days, **settings) for days in (35, 60)], axis=0)
         for index in range(len(inputs))

@@ -28,14 +28,18 @@ def reconciled(name, settings, panel):
 
 
 def test_a_blend_is_the_weighted_mean_of_its_members_reconciled_curves():
-    panel, arx, trees = random_panel(horizon=5, periods=6), {"refit_every": 3}, {"rounds": 10, "refit_every": 3}
+    panel, arx, trees = (
+        random_panel(days_to_forecast=5, periods=6),
+        {"refit_every": 3},
+        {"rounds": 10, "refit_every": 3},
+    )
     members = {"arx": arx | {"weight": 3}, "trees": trees}
     expected = 0.75 * reconciled("arx", arx, panel) + 0.25 * reconciled("trees", trees, panel)
     np.testing.assert_allclose(reconciled("blend", {"members": members, "refit_every": 3}, panel), expected, atol=1e-6)
 
 
 def test_a_member_refits_between_the_blends_refits():
-    panel, series = random_panel(horizon=4, periods=6), build_hierarchy("block", 6)
+    panel, series = random_panel(days_to_forecast=4, periods=6), build_hierarchy("block", 6)
     alone, blended = (
         np.vstack([run_task(task).forecasts for task in plan_tasks(model, panel, series, 60)])
         for model in (load_model("arx", {}), load_model("blend", {"members": {"arx": {}}}))
@@ -75,7 +79,7 @@ def test_the_fits_of_a_blend_inside_a_blend_are_keyed_on_the_early_price(periods
 
 
 def test_trees_learn_what_the_supply_curve_cannot_know():
-    panel = random_panel(horizon=10)
+    panel = random_panel(days_to_forecast=10)
     outage = np.random.default_rng(1).random(panel.price.shape) < 0.3
     panel = replace(panel, price=panel.price + 100 * outage)
     blind, told = (
@@ -96,7 +100,7 @@ def test_trees_learn_what_the_supply_curve_cannot_know():
     ],
 )
 def test_the_recipe_works_with_whatever_a_market_has(change):
-    panel = change(random_panel(horizon=6))
+    panel = change(random_panel(days_to_forecast=6))
     errors = reconciled("blend", {"members": QUICK}, panel) - panel.price[-6:]
     assert np.abs(errors).mean() <= 1.2 * panel.price.std() + 1e-6
 
@@ -111,7 +115,7 @@ def test_a_members_mistake_is_named(members, message):
 
 
 def test_the_groups_of_a_refit_share_one_fit_of_the_trees(monkeypatch):
-    panel, model, fits = random_panel(horizon=3, periods=6), load_model("blend", {"members": QUICK}), []
+    panel, model, fits = random_panel(days_to_forecast=3, periods=6), load_model("blend", {"members": QUICK}), []
     tasks = [own[0] for own in plan_tasks_by_group(model, panel, [hours(6), blocks(6), spreads(6)], 60)]
     apart = [run_task(task) for task in tasks]
     fit = HistGradientBoostingRegressor.fit

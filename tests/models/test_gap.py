@@ -28,19 +28,19 @@ def with_early(panel, noise=2, missing=slice(0)):
 
 @pytest.mark.parametrize("noise", [2, 40])
 def test_it_improves_on_a_good_and_on_a_poor_early_price(noise):
-    panel = with_early(random_panel(window=150, horizon=10, periods=6), noise)
+    panel = with_early(random_panel(window=150, days_to_forecast=10, periods=6), noise)
     forecast = forecast_from_early_price(panel, 150)[150:]
     assert np.abs(forecast - panel.price[-10:]).mean() < 0.7 * np.abs(panel.early - panel.price)[-10:].mean()
 
 
 @pytest.mark.parametrize("start", [40, 64, 67])
 def test_an_early_price_that_starts_late_is_used_from_its_first_day(start):
-    panel = with_early(random_panel(horizon=4, periods=6), missing=slice(start))
+    panel = with_early(random_panel(days_to_forecast=4, periods=6), missing=slice(start))
     assert np.abs(reconciled("blend", BLEND, panel) - panel.price[-4:]).mean() < 6
 
 
 def test_a_day_without_it_is_forecast_as_if_there_were_none():
-    panel = with_early(random_panel(horizon=4, periods=6), missing=slice(-2, -1))
+    panel = with_early(random_panel(days_to_forecast=4, periods=6), missing=slice(-2, -1))
     mixed, plain = (reconciled("blend", BLEND, days) for days in (panel, replace(panel, early=None)))
     np.testing.assert_array_equal(mixed[2], plain[2])
     np.testing.assert_allclose(mixed[[0, 1, 3]], forecast_from_early_price(panel, 60)[[60, 61, 63]], atol=1e-6)

@@ -66,7 +66,7 @@ def test_the_kernel_trains_the_same_networks_as_torch():
 
 
 def test_both_back_ends_give_nearly_the_same_forecasts():
-    inputs = build_inputs(random_panel(window=400, horizon=7, periods=2), hours(2), 400)
+    inputs = build_inputs(random_panel(window=400, days_to_forecast=7, periods=2), hours(2), 400)
     fast, slow = (NARX(members=4, backend=backend).fit_predict(inputs) for backend in ("numba", "torch"))
     assert np.abs(fast - slow).mean() < 0.03 * inputs.target.std()
 

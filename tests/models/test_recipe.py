@@ -88,17 +88,17 @@ def test_on_the_simulated_market_lear_comes_near_the_supply_curve_and_other_memb
         lambda panel: replace(panel, daily={"ttf": np.where(np.arange(len(panel)) < 7, np.nan, panel.daily["ttf"])}),
         lambda panel: replace(panel, extra={"flag": 1.0 * (np.arange(len(panel))[:, None] + 0 * panel.price > 68)}),
         lambda panel: replace(panel, solar=np.full_like(panel.price, np.nan)),
-        lambda panel: random_panel(horizon=3, periods=96),
+        lambda panel: random_panel(days_to_forecast=3, periods=96),
     ],
 )
 def test_the_recipe_works_with_whatever_a_market_has(change):
-    panel = change(random_panel(horizon=3))
+    panel = change(random_panel(days_to_forecast=3))
     errors = chunk(panel).forecasts[:, -panel.periods :] - panel.price[-3:]
     assert np.abs(errors).mean() <= 1.2 * panel.price.std() + 1e-3
 
 
 def test_a_column_that_steps_after_flat_weeks_does_no_harm():
-    panel = random_panel(horizon=3)
+    panel = random_panel(days_to_forecast=3)
     capacity = np.where(np.arange(len(panel))[:, None] + 0 * panel.price > 67, 40300, 41234.7)
     plain, told = (
         np.abs(chunk(days).forecasts[:, -24:] - panel.price[-3:]).mean()
@@ -108,7 +108,7 @@ def test_a_column_that_steps_after_flat_weeks_does_no_harm():
 
 
 def test_solar_counts_apart_from_wind():
-    panel = random_panel(window=150, horizon=10, periods=6)
+    panel = random_panel(window=150, days_to_forecast=10, periods=6)
     solar = np.random.default_rng(1).uniform(0, 30, panel.price.shape)
     panel = replace(panel, price=panel.price - 2 * solar)
     together, apart = (
@@ -135,7 +135,7 @@ def test_joint_errors_are_the_whole_blends_at_todays_variation():
 
 
 def test_a_member_can_forecast_the_periods_only():
-    panel = random_panel(horizon=3, periods=6)
+    panel = random_panel(days_to_forecast=3, periods=6)
     whole, part = (chunk(panel, members={"arx": {"periods_only": only}}).forecasts for only in (False, True))
     np.testing.assert_allclose(part, whole[:, -6:] @ build_hierarchy("block", 6).weights.T)
     assert not np.allclose(part, whole)
@@ -150,7 +150,7 @@ def test_the_released_recipe_reads_nothing_new():
 
 @pytest.mark.parametrize("name", ["lightgbm", "network"])
 def test_a_member_does_not_amplify_rounding(name):
-    panel = random_panel(window=120, horizon=3)
+    panel = random_panel(window=120, days_to_forecast=3)
     noise = 1 + 1e-14 * np.random.default_rng(1).normal(size=panel.price.shape)
     moved = replace(panel, price=panel.price * noise, curves={key: c * noise for key, c in panel.curves.items()})
     first, second = (load_model(name, {}).predict_window(days, hours(24), 120) for days in (panel, moved))

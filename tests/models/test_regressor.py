@@ -14,7 +14,7 @@ from thief.models.inputs.series import build_inputs
 from thief.params import load_params
 from thief.support.errors import InputError
 
-INPUTS = build_inputs(random_panel(window=60, horizon=2), hours(24)[:3], 60)
+INPUTS = build_inputs(random_panel(window=60, days_to_forecast=2), hours(24)[:3], 60)
 RIDGE = "sklearn.linear_model.Ridge"
 
 

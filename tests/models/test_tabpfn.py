@@ -18,7 +18,7 @@ from thief.models.tabpfn import TabPFN
 from thief.support.errors import InputError
 
 tabpfn = pytest.importorskip("tabpfn")
-INPUTS = build_inputs(random_panel(window=42, horizon=3), hours(24)[:2], 42)
+INPUTS = build_inputs(random_panel(window=42, days_to_forecast=3), hours(24)[:2], 42)
 
 
 @pytest.fixture(scope="module")

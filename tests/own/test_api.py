@@ -16,7 +16,7 @@ ERRORS = SERIES - FORECASTS
 
 
 def test_the_manual_example_runs_and_gains():
-    _, code = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(encoding="utf-8"), re.DOTALL)
+    *_, code = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(encoding="utf-8"), re.DOTALL)
     exec(code, names := {})
     assert names["scores"].loc["reconciled", "mae"] < names["scores"].loc["base", "mae"]
 

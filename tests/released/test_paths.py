@@ -1,5 +1,7 @@
+import pickle
 import subprocess
 import sys
+from dataclasses import asdict, replace
 from datetime import date
 from importlib import import_module
 
@@ -10,6 +12,7 @@ import thief
 from tests.helpers import cut, market_with_every_input
 from tests.project import Project
 from thief.backtest.fingerprint import model_fingerprint
+from thief.known.panel import Panel
 from thief.models import load_model
 from thief.released.paths import MOVED, MOVED_NAMES, current_path
 
@@ -87,3 +90,17 @@ def test_no_command_prints_that_warning(tmp_path):
 )
 def test_a_module_can_be_imported_from_its_old_package(package, module):
     subprocess.run([sys.executable, "-c", f"from thief.{package} import {module}"], check=True, capture_output=True)
+
+
+def test_a_panel_is_made_read_and_changed_by_its_released_fields():
+    price, load, gas = np.ones((9, 24)), np.zeros((9, 24)), np.arange(9.0)
+    panel = Panel(date(2024, 1, 1), price, {"load_forecast": load}, {"ttf": gas}, gas > 0, early=2 * price)
+    assert list(panel.columns) == ["price", "load_forecast", "daily:ttf", "scored", "early:price"]
+    assert panel.curves == {"load_forecast": load} and panel.daily["ttf"] is gas and panel.holiday is None
+    changed = replace(panel, early=None, curves={"res_forecast": load}, price_delay=1)
+    assert changed.early is None and list(changed.curves) == ["res_forecast"] and changed.price is price
+    changed.extra["imports"] = load
+    assert list(changed.between(date(2024, 1, 2), date(2024, 1, 3)).extra) == ["imports"] and not panel.extra
+    assert (
+        set(asdict(panel)) >= {"price", "curves", "early"} and type(pickle.loads(pickle.dumps(changed.extra))) is dict
+    )

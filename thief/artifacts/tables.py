@@ -4,14 +4,13 @@ import re
 from collections.abc import Iterable, Sequence
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from thief.artifacts.files import read_table, write_table
 from thief.hierarchy import Series
-from thief.known.panel import Panel, clock_times
+from thief.known.panel import BY_DAY, Panel, clock_times
 from thief.market.leads import stored_prefix
 from thief.support.arrays import Array
 from thief.support.errors import InputError
@@ -39,18 +38,9 @@ def _read_lead(path: Path, lead: int) -> pd.DataFrame:
 
 
 def _panel_columns(panel: Panel) -> dict[str, Array]:
+    columns = panel.columns.items()
     return {
-        "scored": panel.scored.repeat(panel.periods),
-        "price": panel.price.ravel(),
-        **{name: values.ravel() for name, values in panel.curves.items()},
-        **{f"daily:{name}": values.repeat(panel.periods) for name, values in panel.daily.items()},
-        **{f"extra:{name}": values.ravel() for name, values in panel.extra.items()},
-        **{f"earlier:{name}": values.ravel() for name, values in panel.earlier.items()},
-        **({} if panel.holiday is None else {"holiday": panel.holiday.repeat(panel.periods)}),
-        **({} if panel.early is None else {"early:price": panel.early.ravel()}),
-        **{f"estimated:{name}": values.repeat(panel.periods) for name, values in panel.estimated.items()},
-        **({} if panel.solar is None else {"part:solar": panel.solar.ravel()}),
-        **{f"neighbours:{name}": values.ravel() for name, values in panel.neighbours.items()},
+        name: values.repeat(panel.periods) if name.startswith(BY_DAY) else values.ravel() for name, values in columns
     }
 
 
@@ -62,15 +52,9 @@ def write_panel(path: Path, panel: Panel, further: Sequence[Panel] = ()) -> None
 def read_panel(path: Path, lead: int = 1) -> Panel:
     frame = _read_lead(path, lead)
     days = frame.pop("time").dt.normalize().unique()
-    columns = {name: frame[name].to_numpy().reshape(len(days), -1) for name in frame}
-    price, scored = columns.pop("price"), columns.pop("scored")[:, 0]
-    optional = {"early": columns.pop("early:price", None), "solar": columns.pop("part:solar", None)}
-    optional["holiday"] = columns.pop("holiday")[:, 0] if "holiday" in columns else None
-    kinds: dict[str, Any] = {kind: {} for kind in ("curves", "daily", "extra", "earlier", "estimated", "neighbours")}
-    for column, values in columns.items():
-        kind, name = column.split(":", 1) if ":" in column else ("curves", column)
-        kinds[kind][name] = values[:, 0] if kind in ("daily", "estimated") else values
-    return Panel(days[0].date(), price, scored=scored, price_delay=lead - 1, lead=lead, **kinds | optional)
+    tables = {name: frame[name].to_numpy().reshape(len(days), -1) for name in frame}
+    columns = {name: values[:, 0] if name.startswith(BY_DAY) else values for name, values in tables.items()}
+    return Panel(days[0].date(), columns=columns, price_delay=lead - 1, lead=lead)
 
 
 def write_series(path: Path, series: Series) -> None:

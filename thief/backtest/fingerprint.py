@@ -26,11 +26,11 @@ def task_keys(tasks: Iterable[Task], fingerprint: str) -> Iterator[str]:
         if task.panel is not panel:
             panel = task.panel
             days = hashlib.sha256(
-                repr([fingerprint, panel.first_day, task.window, panel.horizon, panel.price.shape]).encode()
+                repr([fingerprint, panel.first_day, task.window, panel.days_since_prices, panel.price.shape]).encode()
             )
             # The last days' prices are no input.
             columns = [
-                ("", panel.price[: -panel.horizon]),
+                ("", panel.price[: -panel.days_since_prices]),
                 *panel.curves.items(),
                 *panel.papers_fuels.items(),
                 *panel.earlier.items(),

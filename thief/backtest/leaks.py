@@ -35,7 +35,7 @@ def scrambled_after(panel: Panel, day: date) -> Panel:
             values[first:] = (np.abs(values[first:]) + 1) * generator.uniform(3, 6, values[first:].shape)
         return values
 
-    return replace(panel.with_each_array(scrambled), price=scrambled(panel.price, row + 1 - panel.horizon))
+    return replace(panel.with_each_array(scrambled), price=scrambled(panel.price, row + 1 - panel.days_since_prices))
 
 
 def refuse_a_leak(tasks: Sequence[Task], first_forecasts: Callable[[Sequence[Task]], Array]) -> None:

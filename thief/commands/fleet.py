@@ -85,7 +85,10 @@ class Fleet:
             say(f"error: {book.battery or book.market}: {failure_in_words(error).removeprefix(f'{book.market}: ')}")
 
     def add_output(self, book: Book, text: str) -> None:
-        self._outputs[book] = text
+        if self.is_single:
+            sys.stdout.write(text)
+        else:
+            self._outputs[book] = text
 
     def _as_one_csv(self) -> str:
         tables = [pd.read_csv(io.StringIO(text), dtype=str, na_filter=False) for text in self._outputs.values()]
@@ -95,7 +98,7 @@ class Fleet:
 
     def finish(self, output: str) -> None:
         """Print the batteries' outputs as one, in that format. It ends with the exit code 1 if any has failed."""
-        if self.is_single or output == "table" or not self._outputs:
+        if output == "table" or not self._outputs:
             sys.stdout.write("\n\n".join(self._outputs.values()))
         elif output == "json":
             contents = {book.battery or f"({book.market})": json.loads(text) for book, text in self._outputs.items()}

@@ -36,7 +36,7 @@ def known_for(data: MarketData, settings: ForecastSettings, day: date) -> KnownD
         moment=auction_time(market),
         days=settings.horizon,
     )
-    with naming_rejections(data, day - timedelta(known.panel.horizon), day):
+    with naming_rejections(data, day - timedelta(known.panel.days_since_prices), day):
         check_required(name, market, data, known, settings.require)
     return known
 

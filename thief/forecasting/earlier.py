@@ -54,7 +54,7 @@ def _joined(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
 
 def priced_days(panel: Panel) -> Panel:
     """Those whose prices are out when its last day is forecast."""
-    return panel.between(panel.first_day, panel.last_day - timedelta(panel.horizon))
+    return panel.between(panel.first_day, panel.last_day - timedelta(panel.days_since_prices))
 
 
 def held_out_forecasts(model: Forecaster, panel: Panel, window: int, chain: Chain, days: int) -> Array:

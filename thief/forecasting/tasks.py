@@ -90,7 +90,7 @@ def _checked(task: Task, predictions: Array) -> Chunk:
 
 def known_prices(panel: Panel) -> Array:
     """The prices when the last day is forecast. Its own are NaN, and other unknown ones repeat the latest."""
-    known = panel.price[: -panel.horizon]
+    known = panel.price[: -panel.days_since_prices]
     return np.vstack([known, known[-1:].repeat(panel.price_delay, axis=0), np.full(panel.periods, np.nan)])
 
 

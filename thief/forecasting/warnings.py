@@ -33,7 +33,7 @@ def on_inputs(known: KnownDay, causes: Mapping[str, str], *, is_open: bool) -> l
 
 def far_outside_window(curve: Array, panel: Panel) -> list[str]:
     """A warning if the forecast lies far outside the window's prices. The last week may be what it is carrying on."""
-    earlier = panel.price[: -LAGS - panel.horizon]
+    earlier = panel.price[: -LAGS - panel.days_since_prices]
     low, high = earlier.min(), earlier.max()
     beyond = np.maximum(low - curve, curve - high)
     if beyond.max() <= _FAR * (high - low) + 1:

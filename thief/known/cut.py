@@ -39,18 +39,18 @@ def known_panel(
     start: date,
     end: date,
     window: int,
-    horizon: int | None = None,
+    lead: int = 1,
     behind: Mapping[str, int] | None = None,
     replay_days: int = 0,
 ) -> tuple[Panel, list[str]]:
     """The panel for forecasts of the delivery days from `start` to `end`, and notes on it.
 
     market: its `as_of` is the time of day at which each forecast is issued.
-    horizon: the days from the moment of issue to a delivery day, which is 1 by default.
+    lead: the days from the moment of issue to a delivery day.
     behind: given for a live forecast. It has the days up to tomorrow that each late column lacks, the prices too.
     replay_days: how many days before `start` will be forecast as well.
     """
-    live, lead = behind is not None, horizon or 1
+    live = behind is not None
     issue = Issue(market, lead, behind or {}, LONGEST_HOLE if live else 0, timed_columns(data))
     since_prices = lead + issue.behind.get(PRICE, 0)
     days = pd.date_range(start - timedelta(LAGS + window + since_prices - 1), end)
@@ -124,7 +124,7 @@ def published_panel(
         price[-unpriced_days:-1] = price[-unpriced_days - 1]
         scored[-unpriced_days:] = False
     extra = {column: curves.pop(column) for column in given if column not in PAPERS_CURVES}
-    return Panel(days[0].date(), price, curves, daily, scored, extra), notes
+    return Panel(days[0].date(), price=price, scored=scored, curves=curves, daily=daily, extra=extra), notes
 
 
 def _published_before_weather(estimates: dict[str, Array], panel: Panel, forecast_from: date) -> dict[str, Array]:
@@ -156,7 +156,7 @@ def _with_stand_ins(panel: Panel, issue: Issue, estimates: dict[str, Array], iss
             if column in better:
                 known = np.where(np.isnan(better[column]), known, better[column])
         (curves if column in curves else extra)[column] = known
-        earlier[column] = delayed(np.vstack([published[:-late], known[-late:]]), panel.horizon)
+        earlier[column] = delayed(np.vstack([published[:-late], known[-late:]]), panel.days_since_prices)
     estimated = {column: is_whole(values) for column, values in estimates.items()}
     for column in estimated.keys() & issued:
         estimated[column] &= ~is_whole(issued[column])

@@ -76,7 +76,7 @@ def known_day(
             start=delivery,
             end=delivery,
             window=usable.window,
-            horizon=lead,
+            lead=lead,
             behind=usable.behind,
             replay_days=replay_days,
         )
@@ -168,9 +168,9 @@ def _what_is_lacking(market: MarketParams, data: MarketData, panel: Panel, cause
         )
     if EARLY in data.table and panel.early is None:
         lacking.setdefault(EARLY, why_lacking(market, data, EARLY, day))
-    if panel.horizon > 1:
+    if panel.days_since_prices > 1:
         lacking[PRICE] = (
-            f"the latest values are for {day - timedelta(panel.horizon)}; {why_lacking(market, data, PRICE)}"
+            f"the latest values are for {day - timedelta(panel.days_since_prices)}; {why_lacking(market, data, PRICE)}"
         )
     return lacking
 

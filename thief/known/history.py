@@ -20,7 +20,7 @@ def delayed(values: Array, days: int) -> Array:
 class History:
     """Published values. The row of a panel's day holds those of the last day that was priced when it was forecast.
 
-    That day is called yesterday here, though it is further back at a longer horizon. What is read from a history has
+    That day is called yesterday here, though it is further back at a longer lead. What is read from a history has
     one row for each day after the panel's first `LAGS`.
     """
 

@@ -18,7 +18,7 @@ from thief.support.arrays import Array
 SIGNS = {LOAD: 1, RENEWABLES: -1}
 
 
-def _cut(neighbour: NeighbourData, issue: Issue, days: pd.DatetimeIndex, horizon: int) -> dict[str, Array]:
+def _cut(neighbour: NeighbourData, issue: Issue, days: pd.DatetimeIndex, days_since_prices: int) -> dict[str, Array]:
     table, unknown = neighbour.table, np.full((len(days), issue.market.periods), np.nan)
     filled = {name: with_short_gaps_filled(table[name], days, issue.market.max_gap_days) for name in table}
     known, published = [], []
@@ -33,8 +33,8 @@ def _cut(neighbour: NeighbourData, issue: Issue, days: pd.DatetimeIndex, horizon
             published.append(sign * filled[name])
     columns = {
         RESIDUAL: np.sum(known or [unknown], axis=0),
-        RESIDUAL_YESTERDAY: delayed(np.sum(published or [unknown], axis=0), horizon),
-        PRICE_YESTERDAY: delayed(filled.get(PRICE, unknown), horizon),
+        RESIDUAL_YESTERDAY: delayed(np.sum(published or [unknown], axis=0), days_since_prices),
+        PRICE_YESTERDAY: delayed(filled.get(PRICE, unknown), days_since_prices),
     }
     if EARLY in table and EARLY in issue.timed:
         columns[EARLY] = as_issued(table[EARLY], neighbour.by_lead, issue, days)
@@ -43,10 +43,10 @@ def _cut(neighbour: NeighbourData, issue: Issue, days: pd.DatetimeIndex, horizon
     return columns
 
 
-def cut_neighbours(data: MarketData, issue: Issue, days: pd.DatetimeIndex, horizon: int) -> dict[str, Array]:
+def cut_neighbours(data: MarketData, issue: Issue, days: pd.DatetimeIndex, days_since_prices: int) -> dict[str, Array]:
     """What was known of the neighbours on these days, as `Panel.neighbours` holds it."""
     return {
         neighbours_key(name, column): values
         for name, neighbour in data.neighbours.items()
-        for column, values in _cut(neighbour, issue.in_neighbour(name, neighbour), days, horizon).items()
+        for column, values in _cut(neighbour, issue.in_neighbour(name, neighbour), days, days_since_prices).items()
     }

@@ -1,14 +1,15 @@
 """A market as arrays with one row a day, free of gaps."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from thief.known.history import LAGS, History, delayed
+from thief.known.views import Column, Kind
 from thief.market.columns import is_beyond_paper, split_key
 from thief.support.arrays import Array
 
@@ -16,41 +17,45 @@ from thief.support.arrays import Array
 RESIDUAL, RESIDUAL_YESTERDAY, PRICE_YESTERDAY = "residual_load", "residual_load_yesterday", "price_yesterday"
 
 
+# The columns that have one value a day, by their names' beginnings. The others are (days, periods).
+BY_DAY = ("scored", "holiday", "daily:", "estimated:")
+
+
 @dataclass(frozen=True)
 class Panel:
-    """Consecutive days from `first_day` on the fixed local clock. But for `price` and `scored`, which are to be
-    forecast, a day's row is as it was known when that day was forecast. Earlier days are read through `past`.
+    """Named `columns` for consecutive days from `first_day`, on the fixed local clock.
 
-    price: (days, periods), with gaps filled from the day before.
-    curves: name -> (days, periods), day-ahead forecasts such as `load_forecast` and `res_forecast`.
-    daily: name -> (days,), the last closing price that may be used, such as that of gas.
-        The paper's fuels may be NaN on the first `LAGS` days, which only supply lags, and others on any day.
-    scored: (days,), False where any of the day's prices was missing.
-    extra: name -> (days, periods), the user's own further forecasts. Like `holiday`, no input of the paper's.
-    holiday: (days,), True on public holidays; None where the country is not known.
-    early: (days, periods), an earlier auction's prices; NaN on days without. None where the market has none.
-    earlier: name -> (days, periods), for each curve or extra column that is not out in time. Its own row then holds
-        a stand-in, and here each day has the published values of the last day with known prices.
-    estimated: name -> (days,), True where that curve's stand-in comes from weather.
-    price_delay: the `horizon` less one. In a live forecast, the prices of the days in between repeat earlier ones.
-    solar: (days, periods), the part of `res_forecast` that is solar; NaN where unknown. None unless it is out in time.
-    neighbours: `<market>:<column>` -> (days, periods), each row as known when that day is forecast; NaN where unknown.
-    lead: the days from the moment of issue to a delivery day. It is the `horizon`, unless prices are late.
+    But for `price` and `scored`, which are to be forecast, a day's row is as it was known when that day was forecast.
+    Earlier days are read through `past`. A `Column` or a `Kind` holds nothing itself: it reads and sets `columns`.
     """
 
+    columns: dict[str, Array] = field(default_factory=dict, kw_only=True)
     first_day: date
-    price: Array
-    curves: dict[str, Array]
-    daily: dict[str, Array]
-    scored: Array
-    extra: dict[str, Array] = field(default_factory=dict)
-    holiday: Array | None = None
-    early: Array | None = None
-    earlier: dict[str, Array] = field(default_factory=dict)
-    estimated: dict[str, Array] = field(default_factory=dict)
+    # With gaps filled from the day before.
+    price: Column[Array] = Column("price")
+    # Day-ahead forecasts, such as `load_forecast`.
+    curves: Kind = Kind("")
+    # The last closing price that may be used. The paper's fuels may be NaN on the first `LAGS` days, others on any.
+    daily: Kind = Kind("daily:")
+    # False where any of the day's prices was missing.
+    scored: Column[Array] = Column("scored")
+    # The user's own forecasts. Like `holiday`, they are no input of the paper's.
+    extra: Kind = Kind("extra:")
+    # True on public holidays, if the country is known.
+    holiday: Column[Array | None] = Column("holiday")
+    # An earlier auction's prices. NaN on days without.
+    early: Column[Array | None] = Column("early:price")
+    # For a column that is not out in time, and so holds a stand-in: its published values on the last priced day.
+    earlier: Kind = Kind("earlier:")
+    # True where a curve's stand-in comes from weather.
+    estimated: Kind = Kind("estimated:")
+    # The days before delivery whose prices are not known yet. In a live forecast they repeat earlier ones.
     price_delay: int = 0
-    solar: Array | None = None
-    neighbours: dict[str, Array] = field(default_factory=dict)
+    # The solar part of `res_forecast`, if it is out in time. NaN where unknown.
+    solar: Column[Array | None] = Column("part:solar")
+    # By `<market>:<column>`. NaN where unknown.
+    neighbours: Kind = Kind("neighbours:")
+    # The days from the moment of issue to a delivery day.
     lead: int = 1
     # What `inputs.features` has built for the leading days. It is no field, so that an edited copy starts without it.
     features: ClassVar[Mapping[str, Array]] = {}
@@ -91,13 +96,13 @@ class Panel:
         return {name: closes for name, closes in self.daily.items() if not is_beyond_paper(name)}
 
     @property
-    def horizon(self) -> int:
+    def days_since_prices(self) -> int:
         """The days from the last known prices to a delivery day."""
         return 1 + self.price_delay
 
     def history_of(self, values: Array) -> History:
         """The past of any array whose row for a day is known once that day's prices are."""
-        return History(delayed(values, self.horizon))
+        return History(delayed(values, self.days_since_prices))
 
     @property
     def past_prices(self) -> History:
@@ -119,12 +124,8 @@ class Panel:
         return days.with_features({name: values[rows] for name, values in self.features.items()})
 
     def with_each_array(self, change: Callable[[Array], Array]) -> "Panel":
-        def changed(values: Any) -> Any:
-            if isinstance(values, dict):
-                return {name: change(column) for name, column in values.items()}
-            return change(values) if isinstance(values, np.ndarray) else values
-
-        return Panel(**{own.name: changed(getattr(self, own.name)) for own in fields(self)})
+        columns = {name: change(values) for name, values in self.columns.items()}
+        return Panel(self.first_day, columns=columns, price_delay=self.price_delay, lead=self.lead)
 
     def with_features(self, features: Mapping[str, Array]) -> "Panel":
         """The same panel with these `features`."""
@@ -137,7 +138,7 @@ class Panel:
         """A column's `values`, with what came out later in place of the stand-ins. It is for training days only."""
         if name not in self.earlier:
             return values
-        return np.vstack([self.earlier[name][self.horizon :], values[-self.horizon :]])
+        return np.vstack([self.earlier[name][self.days_since_prices :], values[-self.days_since_prices :]])
 
     def learns_from_published(self, window: int) -> list[str]:
         """The curves that are estimated from weather on the first day after the window.
@@ -156,8 +157,8 @@ class Panel:
     def windows(self, window: int, refit_every: int) -> Iterator[tuple[int, "Panel"]]:
         """For each refit, its offset in days and its lags, training days and days to forecast.
 
-        It gets the `features` of its training days only. At a horizon over 1, the first `price_delay` days after those
-        are not its own to forecast: they were forecast before its last training day had prices.
+        It gets the `features` of its training days only. The first `price_delay` days after those are not its own to
+        forecast: they were forecast before its last training day had prices.
         """
         training_days = LAGS + window
         offsets = range(0, len(self) - training_days - self.price_delay, refit_every)

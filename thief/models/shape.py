@@ -33,12 +33,12 @@ def with_quarters(panel: Panel, hours: Array, window: int) -> Array:
     prices, due = today(panel.price), np.arange(window, len(hours)) - skipped
     ahead = around_hours(panel, due, hours[window:])
     design, typical = ahead.design(), np.array([_TYPICAL.get(name, 0) for name in ahead.columns])
-    if len(shaped := np.flatnonzero(has_shape(prices[: -panel.horizon]))):
+    if len(shaped := np.flatnonzero(has_shape(prices[: -panel.days_since_prices]))):
         happened = around_hours(panel, shaped, hourly(prices[shaped]))
         X = _SCALE * happened.design()
         target = _SCALE * distances(prices[shaped]) / happened.unit - X @ typical
     for number, row in enumerate(due):
-        if count := np.searchsorted(shaped, row + 1 - panel.horizon):
+        if count := np.searchsorted(shaped, row + 1 - panel.days_since_prices):
             weights = (0.5 ** ((row - shaped[:count]) / _HALF_LIFE_DAYS)).repeat(panel.periods)
             rows, ridge = X[:count].reshape(len(weights), -1), _RIDGE + _RIDGE_OF_ONE_DAY / count
             coefficients = typical + least_absolute_ridge(rows, target[:count].ravel(), weights, float(ridge))

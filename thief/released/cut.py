@@ -44,7 +44,7 @@ def with_holidays(panel: Panel, name: str, market: MarketParams) -> Panel:
 def known_neighbours(
     data: MarketData, panel: Panel, market: MarketParams, behind: Mapping[str, int]
 ) -> dict[str, Array]:
-    return cut_neighbours(data, Issue(market, behind=behind), pd.DatetimeIndex(panel.days), panel.horizon)
+    return cut_neighbours(data, Issue(market, behind=behind), pd.DatetimeIndex(panel.days), panel.days_since_prices)
 
 
 def panel_for(

@@ -102,7 +102,7 @@ def in_context(panel: Panel) -> CurveInputs:
 def around_recent_weeks(panel: Panel) -> CurveInputs:
     """Inputs for models that correct the Gaussian process: its forecast and its errors of the past week, in context."""
     inputs, recent, yesterday = in_context(panel), RECENT_WEEKS.of(panel), panel.past_prices.yesterday
-    misses = _week_of(yesterday - delayed(recent, panel.horizon))
+    misses = _week_of(yesterday - delayed(recent, panel.days_since_prices))
     prices = {
         "recent": recent,
         "recent_vs_implied": recent - inputs.reference,

@@ -32,7 +32,7 @@ class Feature:
         return panel.whole_features[self.name].copy()
 
     def _whole(self, panel: Panel) -> Array:
-        first, last = max(self.history + panel.horizon - 1, LAGS), self._days_built(panel)
+        first, last = max(self.history + panel.days_since_prices - 1, LAGS), self._days_built(panel)
         if last <= first:
             return self.build(panel, range(LAGS, len(panel)))
         built = panel.features[self.name][first:]

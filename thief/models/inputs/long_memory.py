@@ -100,10 +100,10 @@ def around_similar_hours(panel: Panel) -> CurveInputs:
     recent, past = RECENT_WEEKS.of(panel), panel.past_prices
     reference = 0.4 * recent + 0.4 * short + 0.2 * long
     unit = np.array([[usual_variation(past.before(row, 28).ravel())] for row in range(LAGS, len(panel))])
-    misses, surprises = past.yesterday - delayed(reference, panel.horizon), past.yesterday - last_known_day
+    misses, surprises = past.yesterday - delayed(reference, panel.days_since_prices), past.yesterday - last_known_day
     levels = {"recent": recent, "long": long, "yesterday": past.yesterday, "last_price": past.yesterday[:, -1:]}
     levels |= {f"price_over_{days}_days": _usual(past, days) for days in (4, 14, 45)}
-    levels["same_weekday"] = past.days_ago(-panel.horizon % LAGS + 1)
+    levels["same_weekday"] = past.days_ago(-panel.days_since_prices % LAGS + 1)
     prices = {name: level - reference for name, level in levels.items()} | {
         "reference": reference,
         "shape": reference - day_mean(reference),

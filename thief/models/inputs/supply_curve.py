@@ -81,7 +81,7 @@ _IMPLIED_YESTERDAY = Feature("implied_prices_yesterday", LAGS + 1, _implied_yest
 
 def _yesterday_has_changed(panel: Panel) -> bool:
     """Whether more is known of yesterday's residual load than when that day was forecast."""
-    return panel.horizon > 1 or LOAD in panel.earlier or RENEWABLES in panel.earlier
+    return panel.days_since_prices > 1 or LOAD in panel.earlier or RENEWABLES in panel.earlier
 
 
 def supply_curve_features(panel: Panel) -> list[Feature]:

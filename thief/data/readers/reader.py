@@ -14,7 +14,6 @@ from thief.data.readers.clocks import TAKEN_AS_CENTRAL, TAKEN_AS_LOCAL
 from thief.data.readers.content import NotData, contents, meant_as_data
 from thief.data.readers.currency import CROWNS, Span, crowns_of, only_currency
 from thief.data.readers.issues import IssuedReadings
-from thief.data.readers.kept import kept
 from thief.data.readers.layouts import read_layout, read_sheet, recognise
 from thief.data.readers.layouts.omie import latest_versions
 from thief.data.readers.merge import Piece, merge, merge_closes, to_piece, whole_days
@@ -36,7 +35,7 @@ def _recognise_all(paths: Sequence[Path], request: Request) -> tuple[list[tuple[
     for path in sorted(set(paths), key=lambda path: (path.name, path)):
         for member, data in contents(path):
             try:
-                results += [(member, found) for found in kept(recognise, member, data, request)]
+                results += [(member, found) for found in recognise(member, data, request)]
             except NotData as error:
                 if meant_as_data(member):
                     raise

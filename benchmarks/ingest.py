@@ -1,6 +1,5 @@
 """Quarter-hour ENTSO-E exports of growing length, against pandas told the format."""
 
-from contextlib import chdir
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -23,8 +22,7 @@ if __name__ == "__main__":
         times = pd.date_range("2018-01-01", periods=years * 365 * 96 + 1, freq="15min").strftime(STAMP)
         export = pd.DataFrame({"MTU (UTC)": times[:-1] + " - " + times[1:], "Area": "BZN|NL"})
         export["Day-ahead Total Load Forecast (MW)"] = export.index % 9973 + 0.25
-        # Inside a project, the second reading would come from what the first one kept.
-        with TemporaryDirectory() as folder, chdir(folder):
+        with TemporaryDirectory() as folder:
             path = Path(folder, "load.csv")
             export.to_csv(path, index=False)
             market = MarketParams(timezone="Europe/Amsterdam")

@@ -112,13 +112,13 @@ class Soak:
         self.server.down = {kinds.DOWN[fault]} if fault in kinds.DOWN else set()
         said = self._morning([step for step in steps if step.time < "12:00"], today, fault)
         if fault == kinds.DAMAGED_ENTRY:
-            damaged = min((self.project / f"data/record/de/{today + timedelta(1)}").glob("*/forecast.json"))
+            damaged = min((self.project / f"data/record/de/{today + timedelta(1)}").glob("*/bid.json"))
             whole = damaged.read_bytes()
             damaged.write_bytes(whole[:999])
         for step in (step for step in steps if step.time >= "12:00"):
             said += self._run(step, today, fault if fault == kinds.FULL_DISK else None).stderr
         if fault == kinds.DAMAGED_ENTRY:
-            assert f"{damaged.parent.name}/forecast.json: damaged" in said
+            assert f"{damaged.parent.name}/bid.json: damaged" in said
             damaged.write_bytes(whole)
         self._check_nothing_is_lost()
         self.quiet_days += not said

@@ -14,6 +14,7 @@ def auction_reply(times, *, by_area=True, floor=-500):
     return {
         "id": f"DA-{times[12]:%Y%m%d}",
         "state": "Open",
+        "availableOrderTypes": [{"id": 1, "name": "Curve"}, {"id": 2, "name": "Block"}],
         "currencies": [{"currencyCode": "EUR", "minPrice": floor, "maxPrice": 4000}],
         "contracts": [{"areaCode": area, "contracts": contracts(area)} for area in areas]
         if by_area

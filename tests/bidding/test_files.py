@@ -174,9 +174,9 @@ def test_a_result_that_cannot_be(saved, result, message):
         read_result(saved(result), ORDERS, TIMES)
 
 
-def requests(path, times=TIMES, currency="EUR", **choices):
+def requests(path, times=TIMES, currency="EUR", orders=ORDERS, **choices):
     auction = read_auction(path, **{"portfolio": None, "area": None, "zone": "FI"} | choices)
-    return requests_for(ORDERS, times, currency, auction)
+    return requests_for(orders, times, currency, auction)
 
 
 @pytest.mark.parametrize("by_area", [True, False])
@@ -210,10 +210,49 @@ def test_nord_pools_request_bodies(saved, by_area):
     ]
     assert links == [
         ("c", "noon", None, False, 0.4),
-        ("d", None, "c", False, -0.7),
+        ("d", "noon", "c", False, -0.7),
         ("e", None, "f", True, 0.2),
         ("f", None, "e", True, -0.1),
     ]
+
+
+def test_a_parent_outside_a_group_is_sent_with_its_child(saved):
+    pair = [Order("p", "buy", 2, (1.0,), 40), Order("q", "sell", 9, (0.9,), 60, parent="p")]
+    (request,) = requests(saved(auction_reply(TIMES)), orders=pair)
+    links = [(block["name"], block["linkedTo"], block["exclusiveGroup"]) for block in request["body"]["blocks"]]
+    assert (request["path"], links) == ("/blockorders", [("p", None, None), ("q", "p", None)])
+
+
+def test_a_periods_plain_orders_are_one_curve_that_keeps_their_limits(saved):
+    orders = [Order("x", "buy", 5, (0.1,), 4000), Order("y", "buy", 5, (0.2,), 30), Order("z", "sell", 5, (1.0,), 90.1)]
+    (request,) = requests(saved(auction_reply(TIMES)), orders=orders)
+    (curve,) = request["body"]["curves"]
+    points = [(point["price"], point["volume"]) for point in curve["curvePoints"]]
+    assert points == [(-500, 0.3), (30, 0.3), (30.01, 0.1), (90.09, 0.1), (90.1, -0.9), (4000, -0.9)]
+
+
+def offering(*names):
+    return auction_reply(TIMES) | {"availableOrderTypes": [{"id": n, "name": name} for n, name in enumerate(names)]}
+
+
+def with_curve_limits(least, most):
+    area = {"code": "FI", "curveMinVolumeLimit": least, "curveMaxVolumeLimit": most}
+    return auction_reply(TIMES) | {"portfolios": [{"name": "Battery", "areas": [area]}]}
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        offering("Curve"),
+        auction_reply(TIMES) | {"state": 0, "availableOrderTypes": None},
+        auction_reply(TIMES) | {"portfolios": [{"name": "Battery", "areas": None}]},
+        with_curve_limits(-1.3, 0),
+        with_curve_limits(0.1, 1.3),
+        with_curve_limits(0, 0),
+    ],
+)
+def test_replies_that_take_a_plain_sale(saved, reply):
+    assert [request["path"] for request in requests(saved(reply), orders=ORDERS[2:3])] == ["/curveorders"]
 
 
 def test_an_hour_is_bid_in_each_of_its_quarter_hour_contracts(saved):
@@ -233,6 +272,13 @@ def test_an_hour_is_bid_in_each_of_its_quarter_hour_contracts(saved):
             "for delivery on 2025-10-25, but the orders are for 2025-10-26",
         ),
         (auction_reply(TIMES[:24]), {}, "no contracts that make up the period from 2025-10-27T00:00+02:00"),
+        (auction_reply(TIMES) | {"state": "Closed"}, {}, "state is 'Closed', so it takes no orders"),
+        (auction_reply(TIMES) | {"state": "ResultsPublished"}, {}, "state is 'ResultsPublished'"),
+        (auction_reply(TIMES) | {"state": 3}, {}, "state is 'Cancelled'"),
+        (offering("Curve"), {}, "lists only Curve, but the order 'a' is a block"),
+        (offering("Block"), {}, "lists only Block, but the order 'plain' is a curve"),
+        (with_curve_limits(-1, 5), {}, "curves of -1 to 5 MW in FI, but FI-8 needs -1.3 MW"),
+        (with_curve_limits(0, 1), {}, "curves of 0 to 1 MW"),
         (auction_reply(TIMES), {"zone": "DE-LU"}, "--area: needed, as"),
         (auction_reply(TIMES), {"portfolio": "Batery"}, "Did you mean 'Battery'?"),
         (auction_reply(TIMES), {"currency": "SEK"}, "bids in EUR, but the market's prices are in SEK"),

@@ -5,11 +5,30 @@ from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Discriminator, Field, RootModel, Tag, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    RootModel,
+    Tag,
+    ValidationError,
+    model_validator,
+)
 from pydantic.alias_generators import to_camel
 
 from thief.data.readers.content import check_size
 from thief.support.errors import InputError
+
+OPEN = "Open"
+_NULL_IS_EMPTY = BeforeValidator(lambda given: [] if given is None else given)
+
+
+def _named(*names: str) -> BeforeValidator:
+    """A value of an enumeration, in any case or by the number under which Nord Pool's own client saves it."""
+    spellings = {key: name for number, name in enumerate(names) for key in (str(number), name.lower())}
+    return BeforeValidator(lambda given: spellings.get(str(given).lower(), given))
 
 
 class _Reply(BaseModel):
@@ -43,12 +62,18 @@ class Currency(_Reply):
 
 class Area(_Reply):
     code: str
+    curve_min_volume_limit: float | None = None
+    curve_max_volume_limit: float | None = None
 
 
 class Portfolio(_Reply):
     name: str
     currency: str | None = None
-    areas: list[Area] = Field(default_factory=list)
+    areas: Annotated[list[Area], _NULL_IS_EMPTY] = Field(default_factory=list)
+
+
+class OrderType(_Reply):
+    name: str | None = None
 
 
 def _kind_of_entry(entry: Any) -> str:
@@ -59,6 +84,8 @@ class AuctionReply(_Reply):
     """Older replies have one list of contracts for all areas."""
 
     id: str
+    state: Annotated[str | None, _named(OPEN, "Closed", "ResultsPublished", "Cancelled")] = None
+    available_order_types: Annotated[list[OrderType], _NULL_IS_EMPTY] = Field(default_factory=list)
     contracts: list[
         Annotated[
             Annotated[AreaContracts, Tag("by area")] | Annotated[Contract, Tag("for all areas")],
@@ -66,7 +93,7 @@ class AuctionReply(_Reply):
         ]
     ] = Field(min_length=1)
     currencies: list[Currency] = Field(min_length=1)
-    portfolios: list[Portfolio] = Field(default_factory=list)
+    portfolios: Annotated[list[Portfolio], _NULL_IS_EMPTY] = Field(default_factory=list)
 
 
 class Trade(_Reply):

@@ -4,6 +4,7 @@ import io
 import multiprocessing
 import os
 import resource
+import shutil
 import signal
 import subprocess
 import sys
@@ -17,6 +18,7 @@ from unittest.mock import patch
 
 from benchmarks.soak.faults import FULL_DISK, KILLED_FITTING, KILLED_RECORDING
 from thief.commands.cli import main
+from thief.project.routine import CRONTAB, SETTINGS, TIMES
 
 # Where a run is killed. By the second, it has written its orders.
 _KILLED_IN = {
@@ -42,20 +44,20 @@ class Outcome(NamedTuple):
 
 
 def steps_of(project: Path) -> list[Step]:
-    """What the crontab and its script would run. They are run with a `thief` that only names its arguments."""
-    lines = [line for line in (project / "routine/crontab").read_text("utf-8").splitlines() if line[0] != "#"]
-    steps = []
+    """What the crontab would run in a day. It is run with a set clock, and a `thief` that only names its arguments."""
+    (line,) = [line for line in (project / CRONTAB).read_text("utf-8").splitlines() if line[0] != "#"]
+    command, steps = line.split(" ", 5)[5], []
+    (project / SETTINGS).write_text("", encoding="utf-8")
     with TemporaryDirectory() as folder:
-        stand_in = Path(folder, "thief")
-        stand_in.write_text('#!/bin/sh\necho "$@" >&2\n', encoding="utf-8")
-        stand_in.chmod(0o755)
-        (project / "routine/settings.env").write_text(f"PATH={folder}:$PATH\n", encoding="utf-8")
-        for line in lines:
-            minute, *_, command = line.split(" ", 5)
-            command, hour = command.rsplit(" ", 1)
-            said = subprocess.run(command, shell=True, check=True, capture_output=True, text=True).stderr
-            steps.append(Step(f"{hour}:{minute}", said.split()))
-    return sorted(steps)
+        for name, body in {"thief": 'echo "$@" >&2', "date": 'echo "2025-01-01 $CLOCK"'}.items():
+            Path(folder, name).write_text(f"#!/bin/sh\n{body}\n", encoding="utf-8")
+            Path(folder, name).chmod(0o755)
+        for time in sorted(time for times in TIMES.values() for time in times):
+            env = os.environ | {"PATH": f"{folder}:{os.environ['PATH']}", "CLOCK": time.replace(":", "")}
+            said = subprocess.run(command, shell=True, env=env, check=True, capture_output=True, text=True).stderr
+            steps.append(Step(time, said.split()))
+    shutil.rmtree(project / ".thief/routine")
+    return steps
 
 
 def _die(*_: Any) -> None:

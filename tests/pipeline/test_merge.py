@@ -9,6 +9,7 @@ from tests.project import Project
 from tests.released.test_names import RELEASES, unpack_release
 from thief.commands.upgrade import upgrade
 from thief.params import read_yaml
+from thief.project import routine
 from thief.support.errors import InputError
 
 FILES = ["dvc.yaml", ".gitignore", ".dvcignore", ".gitattributes"]
@@ -74,3 +75,34 @@ def test_a_clash_is_named_and_leaves_that_file_as_it_is():
     with pytest.raises(InputError, match=r"dvc.yaml: left as it is.*\n  stages.folder: you have .*Ours"):
         upgrade()
     assert texts() == texts(ROOT) | {"dvc.yaml": before["dvc.yaml"]}
+
+
+@pytest.fixture
+def script():
+    if not Path(routine.SCRIPT).exists():
+        pytest.skip("this release had no routine")
+    return Path(routine.SCRIPT)
+
+
+def test_the_routine_becomes_todays_with_the_users_edits(script, made, capsys):
+    options = ("orders.csv --quiet", "orders.csv --require load --quiet")
+    address = ("# MAILTO=desk@example.com", "MAILTO=us@example.com")
+    edit(script, *options)
+    edit(routine.CRONTAB, *address)
+    script.chmod(0o755)
+    upgrade()
+    assert "crontab -e" in capsys.readouterr().err and script.stat().st_mode & 0o100
+    todays = {name: content.decode() for name, content in routine.routine_files(made.folder, "demo").items()}
+    assert script.read_text() == todays.pop(routine.SCRIPT).replace(*options)
+    assert Path(routine.CRONTAB).read_text() == todays.pop(routine.CRONTAB).replace(*address)
+    assert {name: Path(name).read_text() for name in todays} == todays
+    upgrade()
+    assert "up to date" in capsys.readouterr().err
+
+
+def test_a_clash_in_the_script_leaves_the_whole_routine_as_it_is(script):
+    edit(script, "-mmin +720", "-mmin +600")
+    before = {path: path.read_text() for path in script.parent.iterdir()}
+    with pytest.raises(InputError, match=r"daily.sh: left as it is.*\n  you have .*-mmin \+600"):
+        upgrade()
+    assert {path: path.read_text() for path in script.parent.iterdir()} == before

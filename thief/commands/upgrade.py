@@ -1,5 +1,6 @@
 """`thief upgrade`: today's pipeline for a project that an earlier release made."""
 
+import shutil
 from pathlib import Path
 from typing import Annotated
 
@@ -24,10 +25,17 @@ def upgrade(
         if not dry_run:
             with atomic(change.path.resolve()) as partial:
                 partial.write_bytes(change.after.encode(errors="surrogateescape"))
+                if change.path.exists():
+                    shutil.copymode(change.path, partial)
     if changes and not dry_run:
         say(f"Changed {', '.join(str(change.path) for change in changes)}. Next, run `dvc repro` and commit.")
         if any(paths.RAW.glob("*.dvc")):
             say("Run `dvc push` too, as it may have missed your raw files. `dvc checkout` restores deleted ones.")
+        if any(change.path.name == "crontab" or change.path.suffix == ".timer" for change in changes):
+            say(
+                "For the routine to catch up and retry, replace its lines in `crontab -e` with routine/crontab. With "
+                "systemd, disable and delete its three timers, and install the new one."
+            )
     for change in planned:
         if change.clashes:
             places = "".join(f"\n  {clash}" for clash in change.clashes)

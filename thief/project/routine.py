@@ -1,14 +1,12 @@
-"""The daily routine of a new project: one script, and a crontab and systemd timers that call it."""
+"""The daily routine of a new project: one script, and a crontab and a systemd timer that call it."""
 
 import shlex
 import sysconfig
 from pathlib import Path
 
-from thief.market.auction import CENTRAL
-
 FOLDER = "routine"
-SCRIPT, SETTINGS = f"{FOLDER}/daily.sh", f"{FOLDER}/settings.env"
-# Central European time. The first forecast leaves orders in case the second fails, and the second has EXAA's auction.
+SCRIPT, SETTINGS, CRONTAB = f"{FOLDER}/daily.sh", f"{FOLDER}/settings.env", f"{FOLDER}/crontab"
+# When each step of the script's timetable falls due, in Central European time.
 TIMES = {"forecast": ["10:35", "11:30"], "settle": ["14:15"], "track": ["14:30"]}
 
 _SETTINGS = """\
@@ -22,9 +20,10 @@ PATH={scripts}:$PATH
 """
 _CRONTAB = """\
 # The daily `thief forecast`, `thief settle` and `thief track`. Add these lines with `crontab -e`.
-# Cron may not know time zones, so each line starts every hour and acts only in the Central European hour at its end.
+# The script runs whatever is due by the Central European clock, so it catches up after a reboot.
 # Cron mails all warnings and failures to this address, if the machine can send mail:
 # MAILTO=desk@example.com
+*/5 * * * * {command} due
 """
 _SERVICE = """\
 [Unit]
@@ -37,23 +36,30 @@ TimeoutStartSec=20min
 """
 _TIMER = """\
 [Unit]
-Description=Spread THieF: the daily thief {step}
+Description=Spread THieF: whatever is due of the daily routine
 
 [Timer]
-{times}
+OnCalendar=*:00/5
 AccuracySec=1s
-Unit={unit}@{step}.service
+Unit={unit}@due.service
 
 [Install]
 WantedBy=timers.target
 """
 
 
-def _crontab(script: Path) -> str:
-    # In a crontab, a bare % ends the command.
-    command = "/bin/sh " + shlex.quote(str(script)).replace("%", r"\%")
-    lines = [f"{time[3:]} * * * * {command} {step} {time[:2]}\n" for step, times in TIMES.items() for time in times]
-    return _CRONTAB + "".join(lines)
+def crontab(command: str) -> str:
+    """The crontab, given the command that starts the script."""
+    return _CRONTAB.format(command=command)
+
+
+def timer(unit: str) -> str:
+    """The systemd timer, given the name of the service before its @."""
+    return _TIMER.format(unit=unit)
+
+
+def script_text() -> str:
+    return Path(__file__).with_name("daily.sh").read_text(encoding="utf-8")
 
 
 def _in_systemd_quotes(text: str) -> str:
@@ -64,15 +70,13 @@ def routine_files(project: Path, market: str) -> dict[str, bytes]:
     """Each file's content, by its path in the project."""
     script, unit = project.resolve() / SCRIPT, f"thief-{market}"
     texts = {
-        SCRIPT: Path(__file__).with_name("daily.sh").read_text(encoding="utf-8"),
+        SCRIPT: script_text(),
         SETTINGS: _SETTINGS.format(scripts=shlex.quote(sysconfig.get_path("scripts"))),
         f"{FOLDER}/.gitignore": "/settings.env\n",
         f"{FOLDER}/{unit}@.service": _SERVICE.format(script=_in_systemd_quotes(str(script))),
+        f"{FOLDER}/{unit}.timer": timer(unit),
     }
-    # A crontab has no way to quote a line break.
+    # A crontab has no way to quote a line break, and a bare % ends its command.
     if "\n" not in str(script):
-        texts[f"{FOLDER}/crontab"] = _crontab(script)
-    for step, times in TIMES.items():
-        calendar = "\n".join(f"OnCalendar=*-*-* {time} {CENTRAL}" for time in times)
-        texts[f"{FOLDER}/{unit}-{step}.timer"] = _TIMER.format(step=step, times=calendar, unit=unit)
+        texts[CRONTAB] = crontab("/bin/sh " + shlex.quote(str(script)).replace("%", r"\%"))
     return {name: text.encode(errors="surrogateescape") for name, text in texts.items()}

@@ -1,8 +1,9 @@
 """Bringing the files that `thief init` wrote up to today's release."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from difflib import unified_diff
+from difflib import SequenceMatcher, unified_diff
 from io import StringIO
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 from ruamel.yaml import YAML
 
 from thief.params import read_yaml
+from thief.project import routine
 from thief.project.merge import merge_list, merge_mapping
 from thief.project.risks import SAFE_RULE, UNSAFE_RULE
 from thief.project.source import TEMPLATE
@@ -44,7 +46,7 @@ def _read(path: Path) -> str:
 def _versions(name: str) -> list[str]:
     """The file's text in each release. It is empty where a release had no such file."""
     stored = _STORED_AS.get(name, name.removeprefix("."))
-    earlier = [_read(folder / stored) for folder in sorted(EARLIER.iterdir())]
+    earlier = [_read(path.with_name(stored)) for path in sorted(EARLIER.glob("*/pipeline.yaml"))]
     return [*earlier, _read(TEMPLATE / name)]
 
 
@@ -87,7 +89,57 @@ def _upgraded_pipeline(path: Path) -> Change:
     return Change(path, before, after.getvalue())
 
 
+def _edits(base: list[str], edited: list[str]) -> list[tuple[int, int, list[str]]]:
+    """Each range of the base's lines that was replaced, with its new lines."""
+    opcodes = SequenceMatcher(None, base, edited, autojunk=False).get_opcodes()
+    return [(start, end, edited[first:last]) for kind, start, end, first, last in opcodes if kind != "equal"]
+
+
+def _merged_lines(path: Path, earlier: str, today: str) -> Change:
+    """Today's text with the user's edits to the earlier one. They clash where both touch the same lines."""
+    before, lines = _read(path), earlier.splitlines()
+    ours = _edits(lines, today.splitlines())
+    own = [edit for edit in _edits(lines, before.splitlines()) if edit not in ours]
+    clashes = [
+        f"you have `{new[0].strip()}`" if new else f"you removed `{lines[start].strip()}`"
+        for start, end, new in own
+        if any((start < to and since < end) or (start, end) == (since, to) for since, to, _ in ours)
+    ]
+    if clashes:
+        return Change(path, before, before, [f"{clash}, where this release has other lines" for clash in clashes])
+    for start, end, new in sorted(own + ours, reverse=True):
+        lines[start:end] = new
+    return Change(path, before, "".join(f"{line}\n" for line in lines))
+
+
+def _upgraded_script(path: Path) -> Change:
+    before, today = _read(path), routine.script_text()
+    versions = [today, *map(_read, sorted(EARLIER.glob("*/daily.sh")))]
+    nearest = min(versions, key=lambda version: len(set(version.splitlines()) ^ set(before.splitlines())))
+    return _merged_lines(path, nearest, today)
+
+
+def _upgraded_routine(folder: Path) -> Iterator[Change]:
+    if not (folder / routine.SCRIPT).is_file():
+        return
+    yield (script := _upgraded_script(folder / routine.SCRIPT))
+    # An earlier script would not understand today's crontab and timer.
+    if script.clashes:
+        return
+    # The command is the file's own, as it may name the project's folder on another machine.
+    crontab = folder / routine.CRONTAB
+    if line := re.search(r"^35 \* \* \* \* (.+) forecast 10$", _read(crontab), re.MULTILINE):
+        earlier = _read(EARLIER / "3e3fb43/crontab").format(command=line[1])
+        yield _merged_lines(crontab, earlier, routine.crontab(line[1]))
+    for old_timer in sorted((folder / routine.FOLDER).glob("thief-*-forecast.timer")):
+        unit = old_timer.name.removesuffix("-forecast.timer")
+        timer = old_timer.with_name(f"{unit}.timer")
+        if old_timer.with_name(f"{unit}@.service").exists() and not timer.exists():
+            yield Change(timer, "", routine.timer(unit))
+
+
 def plan_upgrade(folder: Path) -> list[Change]:
     """The files that need a change. Nothing is written."""
     changes = [_upgraded_pipeline(folder / "dvc.yaml"), *(_upgraded_rules(folder / name) for name in _RULE_FILES)]
+    changes += _upgraded_routine(folder)
     return [change for change in changes if change.clashes or change.before.splitlines() != change.after.splitlines()]

@@ -177,6 +177,13 @@ def test_old_orders_go_aside_with_their_files_even_if_no_forecast_starts(routine
     assert routine.order_files == sorted(expected)
 
 
+def test_a_sheet_without_its_order_file_is_judged_by_its_own_day(routine):
+    routine.write("orders.north.sheet.csv", "order,2026-03-02T18:00+01:00\n")
+    routine.write("orders.south.sheet.csv", "order,2026-03-03T18:00+01:00\n")
+    routine.at("1035")
+    assert routine.order_files == ["orders.north.sheet.csv.old", "orders.south.sheet.csv"]
+
+
 def test_old_orders_behind_a_link_go_aside_where_they_are(routine):
     routine.write("desk.csv", orders_at("2026-03-02T18:00+01:00"))
     (routine.project / "orders.csv").symlink_to("desk.csv")

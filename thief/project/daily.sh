@@ -77,13 +77,16 @@ is_for_a_coming_day() {
 
 # thief does this too, but only if it starts.
 set_aside_old_orders() {
-  for file in orders.csv orders.*.csv orders.nordpool.json orders.*.nordpool.json; do
-    [ -f "$file" ] || continue
-    orders=${file%.csv} && orders=${orders%.sheet} && orders=${orders%.nordpool.json}.csv
-    [ -f "$orders" ] && is_for_a_coming_day "$orders" && continue
-    # Not the link itself, since the new orders are written through it.
-    [ -L "$file" ] && file=$(readlink -f "$file")
-    mv -f "$file" "$file.old"
+  for found in orders.csv orders.*.csv orders.nordpool.json orders.*.nordpool.json; do
+    stem=${found%.csv} && stem=${stem%.sheet} && stem=${stem%.nordpool.json}
+    # A desk may have moved the order file away, and left the sheet.
+    dated=$stem.csv && [ -f "$dated" ] || dated=$stem.sheet.csv
+    [ -f "$dated" ] && is_for_a_coming_day "$dated" && continue
+    for file in "$stem.nordpool.json" "$stem.sheet.csv" "$stem.csv"; do
+      # Not the link itself, since the new orders are written through it.
+      [ -L "$file" ] && file=$(readlink -f "$file")
+      [ ! -f "$file" ] || mv -f "$file" "$file.old"
+    done
   done
 }
 

@@ -33,6 +33,7 @@ ALONE = {
     "south": {"battery.real": SHARED | {"capacity_mwh": 4}, "battery.orders": None},
 }
 ORDERS = ("--orders", "orders.csv")
+FILES = ["orders.north.csv", "orders.north.sheet.csv", "orders.south.csv", "orders.south.sheet.csv"]
 
 
 @pytest.fixture
@@ -90,7 +91,7 @@ def test_each_bids_settles_and_is_tracked_as_it_would_be_alone(project, at, tmp_
 def test_one_that_is_named_has_the_files_and_the_output_of_a_single_battery(at):
     bid, settled, tracked = two_days(at, "--battery", "north")
     assert bid["battery"] == settled["battery"] == tracked["battery"] == "north" and tracked["live"]["days"] == 2
-    assert [path.name for path in Path().glob("orders*.csv")] == ["orders.csv"]
+    assert sorted(path.name for path in Path().glob("orders*.csv")) == ["orders.csv", "orders.sheet.csv"]
     assert Path("schedules/2025-10-15.csv").exists() and not Path("data/record/demo/batteries/south").exists()
 
 
@@ -123,7 +124,7 @@ def test_one_batterys_failure_stops_no_other(project, at, broken, cause):
     result = at("2025-10-13 11:30", "forecast", *ORDERS, "--quiet", "--band-days", "0", "--format", "json")
     assert result.exit_code == 1 and cause in result.stderr and result.stderr.count("error: ") == 1
     assert set(json.loads(result.stdout)["batteries"]) == set(BATTERIES)
-    assert sorted(path.name for path in Path().glob("orders*")) == ["orders.north.csv", "orders.south.csv"]
+    assert sorted(path.name for path in Path().glob("orders*")) == FILES
     with pytest.raises(InputError, match=cause.removeprefix("error: empty: ")):
         at("2025-10-13 11:30", "forecast", *ORDERS, "--band-days", "0", "--battery", "east")
 
@@ -133,7 +134,7 @@ def test_a_failure_leaves_no_batterys_orders_of_an_earlier_day(at):
     Path("params.yaml").write_text("markets: [")
     with pytest.raises(InputError, match="not valid YAML"):
         at("2025-10-14 11:30", "forecast", *ORDERS)
-    assert sorted(path.name for path in Path().glob("orders*")) == ["orders.north.csv.old", "orders.south.csv.old"]
+    assert sorted(path.name for path in Path().glob("orders*")) == [f"{name}.old" for name in FILES]
 
 
 @pytest.mark.parametrize(

@@ -89,12 +89,13 @@ def test_a_gate_that_closes_during_the_fit_stops_the_bid(at, monkeypatch):
 
 def test_a_failure_keeps_tomorrows_orders_and_moves_an_earlier_days_aside(at):
     at(f"{TODAY} 10:35", "forecast", *ORDERS, *NO_BANDS)
-    bid = Path("orders.csv").read_text()
+    bid = {name: Path(name).read_text() for name in ("orders.csv", "orders.sheet.csv")}
     Path("params.yaml").write_text("markets: [")
-    for time, name in ((f"{TODAY} 11:30", "orders.csv"), (f"{TOMORROW} 10:35", "orders.csv.old")):
+    for time, ending in ((f"{TODAY} 11:30", ""), (f"{TOMORROW} 10:35", ".old")):
         with pytest.raises(InputError, match=r"params\.yaml"):
             at(time, "forecast", *ORDERS)
-        assert {path.name: path.read_text() for path in Path().glob("orders*")} == {name: bid}
+        left = {path.name: path.read_text() for path in Path().glob("orders*")}
+        assert left == {name + ending: text for name, text in bid.items()}
 
 
 @pytest.mark.parametrize("filler", [0, TABLE.loc["2025-09-01", "price"].to_numpy()])

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from thief.artifacts.files import write_whole
 from thief.assets.battery import Battery, load_battery
 from thief.bidding.bid import check_battery, make_bid
 from thief.bidding.files.nord_pool import Auction, read_auction
 from thief.bidding.files.output import (
+    SHEET,
     check_destination,
     order_files,
-    remove_requests,
     set_aside_as,
     set_aside_earlier_day,
+    write_orders,
 )
 from thief.bidding.formats import FORMATS
 from thief.bidding.summary import Summary, cautions
@@ -76,6 +76,8 @@ class Desk:
         self.fleet = Fleet(self.params, options.market, options.battery)
         if not self.fleet.is_single:
             self._set_aside_earlier_orders([book.battery for book in self.fleet.books])
+        if options.orders and SHEET in self.params.batteries:
+            raise InputError(f"batteries.{SHEET}: its order file would have the name of the orders' sheet. Rename it.")
         self.fleet.refuse_for_several(
             batteries={"--start-soc": options.start_soc, "--site": options.site}, markets={"--auction": options.auction}
         )
@@ -146,11 +148,8 @@ class Desk:
             from thief.bidding.picture import save_picture
 
             save_picture(summary, self.fleet.file(book, self.options.picture))
-        write_whole(files)
-        for path in files:
-            say(f"Wrote {path}")
-        if orders and not self.auction:
-            remove_requests(orders)
+        if orders:
+            write_orders(orders, files)
 
     def _show(self, book: Book, summary: Summary, said: Sequence[str]) -> None:
         """The sentences that the output leaves out go to standard error."""

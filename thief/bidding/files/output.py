@@ -1,29 +1,46 @@
-"""The files that `thief forecast --orders` writes: the order file, and Nord Pool's request bodies beside it."""
+"""The files that `thief forecast --orders` writes: the order file, and beside it the sheet and Nord Pool's requests."""
 
 import json
 import os
 import re
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+from thief.artifacts.files import write_whole
 from thief.bidding.bid import Bid
 from thief.bidding.files.nord_pool import Auction, requests_for
 from thief.bidding.files.order_file import order_file, order_table
+from thief.bidding.files.sheet import order_sheet
 from thief.data.readers.content import decode
 from thief.market.auction import CENTRAL
 from thief.support import now
 from thief.support.console import say
 from thief.support.errors import InputError
 
+SHEET = "sheet"
+
+
+def sheet_path(orders: Path) -> Path:
+    return orders.with_name(f"{orders.stem}.{SHEET}.csv")
+
 
 def requests_path(orders: Path) -> Path:
     return orders.with_name(f"{orders.stem}.nordpool.json")
 
 
+def _companions(orders: Path) -> list[Path]:
+    """The files that hold an order file's orders in another form."""
+    return [sheet_path(orders), requests_path(orders)]
+
+
 def check_destination(path: Path) -> None:
     if path.exists() and not path.is_file():
         raise InputError(f"--orders: {path} is not a file. Give the name of one, such as orders.csv.")
+    for companion in _companions(path):
+        if companion.exists() and not companion.is_file():
+            raise InputError(f"--orders: {companion} is not a file, but one of that name goes beside {path}. Move it.")
 
 
 def set_aside_as(path: Path) -> Path:
@@ -46,27 +63,51 @@ def _is_for_a_coming_day(path: Path) -> bool:
 
 def set_aside_earlier_day(path: Path) -> None:
     """Move orders whose day has begun out of the way, so that they cannot be bid again if this run fails."""
-    if not path.is_file() or _is_for_a_coming_day(path):
+    # A desk may have moved the order file away, and left the sheet.
+    dated = next((file for file in (path, sheet_path(path)) if file.is_file()), None)
+    if dated is None or _is_for_a_coming_day(dated):
         return
-    for file in (path, requests_path(path)):
+    # Not the links themselves, since the new files are written through them.
+    for file in [file.resolve() for file in (*_companions(path), path)]:
         if file.is_file():
-            # Not the link itself, since the new orders are written through it.
-            os.replace(file.resolve(), set_aside_as(file.resolve()))
+            os.replace(file, set_aside_as(file))
+        elif dated == path:
+            set_aside_as(file).unlink(missing_ok=True)
 
 
 def order_files(path: Path, bid: Bid, auction: Auction | None) -> dict[Path, str]:
-    """The text of each file, by its path."""
+    """The text of each file by its path, with the order file first."""
     day = bid.forecast.day
-    texts = {path: order_file(order_table(bid.orders_bid, day.times))}
+    texts = {path: order_file(order_table(bid.orders_bid, day.times)), sheet_path(path): order_sheet(bid)}
     if auction:
         requests = requests_for(bid.orders_bid, day.times, day.currency, auction)
         texts[requests_path(path)] = json.dumps(requests, indent=2) + "\n"
     return texts
 
 
-def remove_requests(path: Path) -> None:
-    """After orders are written without requests, those beside them belong to other orders."""
-    requests = requests_path(path)
-    if requests.is_file():
-        requests.unlink()
-        say(f"Removed {requests}, which held the requests for earlier orders.")
+def _content(path: Path) -> bytes | None:
+    return path.read_bytes() if path.is_file() else None
+
+
+def write_orders(path: Path, texts: Mapping[Path, str]) -> None:
+    """Write the `order_files`. Wherever this stops, no sheet or request is left beside other orders than its own."""
+    earlier_orders = _content(path)
+    earlier = [file for file in _companions(path) if file.is_file()]
+    hidden: dict[Path, Path] = {}
+    try:
+        for file in map(Path.resolve, earlier):
+            hidden[file] = file.replace(file.with_name(f".{file.name}.earlier"))
+        write_whole(texts)
+    except BaseException:
+        if _content(path) == earlier_orders:
+            for file, kept in hidden.items():
+                kept.replace(file)
+        raise
+    finally:
+        for kept in hidden.values():
+            kept.unlink(missing_ok=True)
+    for file in texts:
+        say(f"Wrote {file}")
+    for file in earlier:
+        if file not in texts:
+            say(f"Removed {file}, which held the requests for earlier orders.")

@@ -23,12 +23,14 @@ def auction_reply(times, *, by_area=True, floor=-500):
     }
 
 
-def trades_reply(accepted, times):
+def trades_reply(accepted, times, status="Final"):
     return [
         {
             "name": order.name if order.is_block else None,
+            "orderType": "Block" if order.is_block else "Curve",
             "trades": [
-                {**span(times[period], times[1] - times[0]), "volume": volume, "side": order.side.capitalize()}
+                span(times[period], times[1] - times[0])
+                | {"volume": volume, "side": order.side.title(), "status": status}
                 for period, volume in zip(order.periods, order.volumes_mw, strict=True)
             ],
         }

@@ -1,4 +1,4 @@
-"""The order file, the exchange's result, and Nord Pool's replies and requests."""
+"""The order file, and Nord Pool's replies and requests."""
 
 import io
 import json
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.bidding.nord_pool import auction_reply, trades_reply
+from tests.bidding.nord_pool import auction_reply
 from tests.literal import LIMITS
 from thief.auction.orders import Order
 from thief.bidding.files.nord_pool import read_auction, requests_for
@@ -17,7 +17,6 @@ from thief.bidding.files.order_file import order_file, order_table
 from thief.bidding.files.order_reader import read_order_file
 from thief.market.auction import real_periods
 from thief.params import MarketParams
-from thief.settlement.results import read_result
 from thief.support.errors import InputError
 
 MARKET = MarketParams(timezone="Europe/Helsinki", zone="FI")
@@ -136,42 +135,6 @@ def test_damage_at_random_is_read_or_refused(saved):
             assert "orders.csv" in str(error) and "\n" not in str(error)
         else:
             assert file is None or all(min(order.volumes_mw) > 0 and order.first >= 0 for order in file.orders)
-
-
-@pytest.mark.parametrize(
-    "result",
-    [
-        "order\nb\nplain\nc\n",
-        "order,date,Status\na,26.10.2025,Rejected\nb,10/26/2025,Executed\nplain,2025-10-26,Executed\nc,,Executed\n",
-        "".join(line for line in TEXT.splitlines(keepends=True) if line.startswith(("order,", "b,", "plain,", "c,"))),
-        "Order;Accepted\na;no\nb;Yes\nplain;1\nc;TRUE\nd;0\n",
-        trades_reply([order for order in ORDERS if order.name in ("b", "plain", "c")], TIMES),
-    ],
-)
-def test_the_exchanges_result(saved, result):
-    assert read_result(saved(result), ORDERS, TIMES).tolist() == [0, 1, 1, 1, 0, 0, 0]
-
-
-@pytest.mark.parametrize(
-    ("result", "message"),
-    [
-        ("order\nz\n", "line 2: 'z' is none of this day's orders"),
-        ("order,accepted\na,perhaps\n", "line 2: 'perhaps' is neither yes nor no"),
-        ("order\na\nb\n", "'a' and 'b' are both accepted, but they exclude each other"),
-        ("order,verdict\na,Rejected\n", "the column 'verdict' may say which orders were rejected"),
-        ("order,volume_mw\na,0.0\n", "the column 'volume_mw' may say which orders were rejected"),
-        ("order,start\na,2025-10-25T03:00+03:00\n", "line 2: .* is another day"),
-        ("order,date\na,27.10.2025\n", "line 2: .* is another day"),
-        ("order\nd\n", "'d' is accepted, but not 'c'"),
-        (trades_reply(ORDERS[:1], TIMES + pd.Timedelta(days=2)), "is for another day"),
-        (trades_reply([Order("x", "sell", 9, (1.0,), 0)], TIMES), "belongs to none of this day's orders"),
-        (trades_reply(ORDERS[2:3] * 2, TIMES), "more was traded than the order 'plain' offered"),
-        ('{"message": "Unauthorized"}', "its top level is not as expected"),
-    ],
-)
-def test_a_result_that_cannot_be(saved, result, message):
-    with pytest.raises(InputError, match=message):
-        read_result(saved(result), ORDERS, TIMES)
 
 
 def requests(path, times=TIMES, currency="EUR", orders=ORDERS, **choices):

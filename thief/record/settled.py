@@ -8,6 +8,7 @@ import numpy as np
 from thief.artifacts import paths
 from thief.assets.battery import Battery
 from thief.assets.day import TradingDay
+from thief.auction.orders import purchases_of
 from thief.data.sources.load import first_day_needed
 from thief.known.checks import rejections_between
 from thief.market.columns import PRICE
@@ -22,7 +23,7 @@ from thief.record.prices import load_prices, read_prices
 from thief.record.settlements import RecordedSettlement, digest_of, last_settlement
 from thief.settlement.content import Content
 from thief.settlement.prices import in_real_periods, notes_on_prices
-from thief.settlement.results import read_result
+from thief.settlement.results import Result, read_result
 from thief.settlement.settle import Settlement, settle
 from thief.support import now
 from thief.support.arrays import Array
@@ -36,6 +37,7 @@ class SettledDay:
     prices: of the day's real periods. They may be NaN where the exchange's result is given.
     settlement: by the exchange's result if that is given, and otherwise by the prices.
     by_prices: what the prices alone would have given, where both they and the exchange's result are known.
+    result: the exchange's own, if it is known.
     live: whether a battery runs these orders.
     measured_soc: the starting charge, if a person gave it.
     """
@@ -45,12 +47,16 @@ class SettledDay:
     prices: Array
     settlement: Settlement
     by_prices: Settlement | None
-    from_exchange: bool
+    result: Result | None
     currency: str
     simulated: bool
     notes: list[str]
     live: bool = False
     measured_soc: float | None = None
+
+    @property
+    def from_exchange(self) -> bool:
+        return self.result is not None
 
     @property
     def bid(self) -> str | None:
@@ -65,7 +71,20 @@ class SettledDay:
         content = Content(end * capacity, (end + self.issued.battery.charge.leeway) * capacity)
         result = shares if self.from_exchange else None
         profit = None if np.isnan(self.settlement.profit) else self.settlement.profit
-        return RecordedSettlement(digest_of(orders), self.live, content, result, self.measured_soc, self.bid, profit)
+        purchases = self.result.purchases_mw.tolist() if self.result else None
+        return RecordedSettlement(
+            digest_of(orders), self.live, content, result, self.measured_soc, self.bid, profit, purchases
+        )
+
+
+def _recorded_result(earlier: RecordedSettlement, issued: Issued) -> Result | None:
+    """The result that an earlier settlement of the same orders was given."""
+    if earlier.result is None:
+        return None
+    accepted = np.array([earlier.result[order.name] for order in issued.orders])
+    if earlier.purchases_mw and len(earlier.purchases_mw) == len(issued.times):
+        return Result(accepted, np.array(earlier.purchases_mw))
+    return Result(accepted, accepted @ purchases_of(issued.orders, len(issued.times)))
 
 
 def _market_data(issued: Issued, params: Params, wait: float, file: Path | None) -> MarketData:
@@ -121,11 +140,11 @@ def settle_day(
     A result or a charge that was given when the same orders were last settled still holds.
     """
     name = issued.book.market
-    accepted = read_result(result, issued.orders, issued.times) if result else None
+    traded = read_result(result, issued.orders, issued.times, params.market[name].decimal) if result else None
     earlier, kept = last_settlement(issued.book, issued.day, live_only=True), []
     if earlier and earlier.orders == digest_of(issued.orders):
-        if accepted is None and earlier.result is not None:
-            accepted = np.array([earlier.result[order.name] for order in issued.orders])
+        if traded is None and earlier.result is not None:
+            traded = _recorded_result(earlier, issued)
             kept.append("The exchange's result is the one that was given to an earlier `thief settle` for this day.")
         if start_soc is None and earlier.start_soc is not None:
             start_soc = earlier.start_soc
@@ -136,7 +155,7 @@ def settle_day(
     forecast = issued.entry.bid.forecast if issued.entry else None
     if forecast and forecast.day.currency != currency:
         raise InputError(f"{name}: the orders are in {forecast.day.currency}, but the prices in {currency}.")
-    live = _is_live(issued) or (accepted is not None and issued.entry is None)
+    live = _is_live(issued) or (traded is not None and issued.entry is None)
     if start_soc is None:
         issued = replace(issued, battery=_from_the_record(issued, data, live=live))
     day = issued.trading_day(currency)
@@ -145,15 +164,16 @@ def settle_day(
 
     prices, notes = _real_prices(issued, data, params, wait, prices_file)
     missing = np.isnan(prices)
-    if missing.any() and accepted is None:
+    if missing.any() and traded is None:
         rejected = "".join(f"\n{note}" for note in rejections_between(data, issued.day, issued.day, PRICE))
         raise InputError(
             f"{prices_file or name}: no price for {issued.times[missing][0].isoformat(timespec='minutes')}. "
             "Prices come out at about 13:00 on the day before. Run again later, "
             f"add them to {paths.raw(name)}/, or pass the exchange's own with --prices or --result.{rejected}"
         )
-    by_prices = None if missing.any() or accepted is None else settle(issued.orders, prices, day)
-    settlement = settle(issued.orders, prices, day, accepted)
+    by_prices = None if missing.any() or traded is None else settle(issued.orders, prices, day)
+    accepted, purchases_mw, on_result = traded or (None, None, ())
+    settlement = settle(issued.orders, prices, day, accepted, purchases_mw)
     simulated = data.simulated or bool(forecast and forecast.basis.simulated)
     return SettledDay(
         issued,
@@ -161,10 +181,10 @@ def settle_day(
         prices,
         settlement,
         by_prices,
-        accepted is not None,
+        traded,
         currency,
         simulated,
-        kept + notes,
+        [*kept, *on_result, *notes],
         live,
         start_soc,
     )

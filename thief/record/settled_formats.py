@@ -24,8 +24,14 @@ def _rejected_within_limit(settled: SettledDay) -> list[str]:
     """The orders that the exchange rejected, although the prices would have had them accepted."""
     if settled.by_prices is None:
         return []
-    rejected = settled.by_prices.accepted > settled.settlement.accepted
+    rejected = (settled.by_prices.accepted > 0) & (settled.settlement.accepted == 0)
     return [order.name for order, was_rejected in zip(settled.issued.orders, rejected, strict=True) if was_rejected]
+
+
+def _part_filled(settled: SettledDay) -> dict[str, float]:
+    """The traded share of each order that the exchange filled only in part."""
+    shares = zip(settled.issued.orders, settled.settlement.accepted.tolist(), strict=True)
+    return {order.name: share for order, share in shares if 0 < share < 1}
 
 
 def _left_to_trade(settled: SettledDay) -> tuple[float, float]:
@@ -70,6 +76,9 @@ def warnings(settled: SettledDay) -> list[str]:
         sentences.append(
             f"The exchange rejected {', '.join(rejected)}, which should have been accepted at these prices."
         )
+    parts = [f"{100 * share:.4g}% of {name}" for name, share in _part_filled(settled).items()]
+    if parts:
+        sentences.append(f"The exchange filled only {', '.join(parts)}. The schedule follows the traded volumes.")
     if settled.from_exchange and settled.issued.orders and not settled.settlement.accepted.any():
         sentences.append(
             "The result accepts no order. Check that it is for this portfolio, and was not saved too early."
@@ -114,11 +123,17 @@ def sentences_beside(settled: SettledDay, output: str, *, quiet: bool) -> list[s
     return cautions(warnings(settled), settled.notes) if quiet or output == "json" else []
 
 
+def _traded_orders(settled: SettledDay) -> pd.DataFrame:
+    """A row for each accepted order, with the energy that it traded."""
+    summary, shares = order_summary(_accepted(settled), settled.issued.times), settled.settlement.accepted
+    return summary.assign(mwh=summary["mwh"] * shares[shares > 0])
+
+
 def as_table(settled: SettledDay) -> str:
-    accepted, periods = _accepted(settled), _periods(settled)
+    periods = _periods(settled)
     if not settled.settlement.left_to_buy_mw.any():
         periods = periods.drop(columns=["left_to_buy_mw", "left_to_sell_mw"])
-    tables = [order_summary(accepted, settled.issued.times)] if accepted else []
+    tables = [_traded_orders(settled)] if _accepted(settled) else []
     parts = ["\n".join(heading(settled)), *map(aligned, [*tables, periods]), "\n".join(conclusion(settled))]
     return "\n\n".join(parts) + "\n"
 
@@ -139,6 +154,7 @@ def as_json(settled: SettledDay) -> str:
         "simulated": settled.simulated,
         "from_exchange": settled.from_exchange,
         "accepted": [order.name for order in _accepted(settled)],
+        "part_filled": _part_filled(settled),
         "rejected_within_limit": _rejected_within_limit(settled),
         "profit": None if np.isnan(settlement.profit) else round(settlement.profit, 6),
         "start_soc": settled.day.battery.start,

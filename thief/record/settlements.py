@@ -21,6 +21,7 @@ class RecordedSettlement:
     """orders: their `digest_of`. live: whether the battery really runs them, and they are not a trial.
 
     result: the exchange's own, as the accepted share of each order by name, if it was given.
+    purchases_mw: what that result traded in each period. Earlier releases kept only the shares.
     start_soc: the measured charge, if it was given. bid: the id of the recorded bid whose orders these are.
     """
 
@@ -31,6 +32,7 @@ class RecordedSettlement:
     start_soc: float | None = None
     bid: str | None = None
     profit: float | None = None
+    purchases_mw: list[float] | None = None
 
 
 def digest_of(orders: Sequence[Order]) -> str:
@@ -54,7 +56,8 @@ def last_settlement(book: Book, day: date, *, live_only: bool) -> RecordedSettle
             del content["settled"]
             settlement = RecordedSettlement(**content)
             if settlement.live or not live_only:
-                return replace(settlement, end_mwh=Content(*map(float, settlement.end_mwh)))
+                purchases = settlement.purchases_mw and [float(volume) for volume in settlement.purchases_mw]
+                return replace(settlement, end_mwh=Content(*map(float, settlement.end_mwh)), purchases_mw=purchases)
         except (InputError, KeyError, TypeError, ValueError, AttributeError):
             say(
                 f"Warning: {path}: damaged, so it is left out. Run `thief settle --date {day}` again, and remove this "

@@ -59,15 +59,23 @@ def _within_limits(purchases_mw: Array, day: TradingDay) -> tuple[Array, Array]:
     return np.array(flows), np.array(contents).round(9) + 0
 
 
-def settle(orders: Sequence[Order], prices: Array, day: TradingDay, accepted: Array | None = None) -> Settlement:
+def settle(
+    orders: Sequence[Order],
+    prices: Array,
+    day: TradingDay,
+    accepted: Array | None = None,
+    purchases_mw: Array | None = None,
+) -> Settlement:
     """Settle a day's orders at its prices, (periods,).
 
     accepted: the exchange's own result, as the accepted share of each order. By default it follows from the prices.
+    purchases_mw: what that result traded, (periods,). By default each order trades its share in all of its periods.
     """
     if accepted is None:
         # An order at the auction's limit takes any price, even where the data goes beyond that limit.
         accepted = accepted_at(orders, day.limits.clip(prices)[None])[0].astype(float)
-    purchases_mw = accepted @ purchases_of(orders, day.periods)
+    if purchases_mw is None:
+        purchases_mw = accepted @ purchases_of(orders, day.periods)
     flows_mw, stored_mwh = _within_limits(purchases_mw, day)
     schedule = replace(day.schedule_of(flows_mw), stored_mwh=stored_mwh)
     end_soc = float(stored_mwh[-1] / day.battery.capacity_mwh)

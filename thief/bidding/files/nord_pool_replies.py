@@ -3,9 +3,10 @@
 import json
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import (
+    AliasChoices,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -21,7 +22,7 @@ from pydantic.alias_generators import to_camel
 from thief.data.readers.content import check_size
 from thief.support.errors import InputError
 
-OPEN = "Open"
+OPEN, FINAL, CURVE, RESIDUAL = "Open", "Final", "Curve", "RoundingResidual"
 _NULL_IS_EMPTY = BeforeValidator(lambda given: [] if given is None else given)
 
 
@@ -99,15 +100,21 @@ class AuctionReply(_Reply):
 class Trade(_Reply):
     delivery_start: datetime
     delivery_end: datetime
-    volume: float
-    side: str
+    volume: float | None
+    side: Annotated[Literal["Buy", "Sell"], _named("Buy", "Sell")]
+    status: Annotated[str | None, _named("NotAvailable", "PreliminaryResults", FINAL, "InitialPrice")] = None
 
 
 class OrderTrades(_Reply):
     """What one order has traded. Only a block has a name."""
 
     name: str | None = None
-    trades: list[Trade]
+    kind: Annotated[str | None, _named(CURVE, "Block", RESIDUAL)] = Field(
+        None, validation_alias=AliasChoices("orderResultType", "orderType")
+    )
+    portfolio: str | None = None
+    area_code: str | None = None
+    trades: Annotated[list[Trade], _NULL_IS_EMPTY]
 
 
 class TradesReply(RootModel[list[OrderTrades]]):

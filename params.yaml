@@ -57,7 +57,7 @@ battery:
     step_mw: null  # volumes are multiples of this, such as 0.1 at the exchange; null for any volume
     buy_fee: 0  # the grid fee for each MWh; to vary it by local time, write {"07:00": 30, "22:00": 10}
     sell_fee: 0
-  orders: null  # your exchange's limits on exclusive groups, such as {groups: 3, blocks: 15}; null for a fixed schedule
+  orders: null  # such as {exchange: nordpool, max_loss: 0}: docs/orders.md; null for a fixed schedule
   site: null  # set to site.csv for limits that vary by time, and for your own solar or wind: docs/battery.md
 
 # Several batteries, each with what differs from `battery`: docs/battery.md

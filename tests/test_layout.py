@@ -29,7 +29,12 @@ LAYERS = [
     {"released"},
 ]
 # These import nothing of ours, so anything may read them.
-TABLES = {PACKAGE / "released/paths.py", PACKAGE / "released/panel.py", PACKAGE / "market/columns.py"}
+TABLES = {
+    PACKAGE / "released/paths.py",
+    PACKAGE / "released/panel.py",
+    PACKAGE / "market/columns.py",
+    PACKAGE / "market/exchanges.py",
+}
 
 
 def imported_by(path):

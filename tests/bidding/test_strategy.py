@@ -28,6 +28,7 @@ def orders_for(scenarios, day, **rules):
 
 
 def assert_keeps_the_rules(orders, day, rules):
+    rules = rules.limits
     by_name = {order.name: order for order in orders}
     assert len(by_name) == len(orders)
     for order in orders:

@@ -77,7 +77,15 @@ def bid_result(bid: bidding.Bid, market: MarketParams) -> Bid:
     summary, day = Summary(bid), bid.forecast.day
     orders = order_table(bid.orders_bid, day.times)
     return Bid(
-        bid.id, day.date, orders, summary.orders_outlook, _schedule(summary), summary.basis, day.currency, bid, market
+        bid.id,
+        day.date,
+        orders,
+        summary.orders_outlook,
+        _schedule(summary),
+        [*summary.basis, *summary.on_orders],
+        day.currency,
+        bid,
+        market,
     )
 
 

@@ -1,11 +1,13 @@
 """Orders for the day-ahead auction, and the ticks that they come in."""
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
+from thief.market.exchanges import Exchange
 from thief.market.limits import PriceLimits
 from thief.support.arrays import Array
 
@@ -24,6 +26,7 @@ class Order:
     limit_price: the highest mean price at which it buys, or the lowest at which it sells, weighted by volume.
     group: its exclusive group, of which the auction accepts at most one order.
     loop: the order together with which it is accepted or rejected. parent: the order without which it cannot run.
+    forced: it moves the battery to a charge that it must have, so a bound on the loss leaves it aside.
     """
 
     name: str
@@ -34,6 +37,7 @@ class Order:
     group: str = ""
     loop: str = ""
     parent: str = ""
+    forced: bool = field(default=False, compare=False)
 
     @property
     def periods(self) -> range:
@@ -68,3 +72,27 @@ def purchases_of(orders: Sequence[Order], periods: int) -> Array:
         if order.side == SELL:
             row *= -1
     return purchases
+
+
+def families(orders: Sequence[Order]) -> list[list[Order]]:
+    """The orders in sets that the auction decides one by one: each group with its children, loop pair or lone order."""
+    by_name, found = {order.name: order for order in orders}, dict[str, list[Order]]()
+    for order in orders:
+        head = by_name[order.parent] if order.parent else order
+        found.setdefault(head.group or min(head.name, head.loop or head.name), []).append(order)
+    return list(found.values())
+
+
+def keeps_to(exchange: Exchange, orders: Sequence[Order]) -> bool:
+    """Whether an exchange takes these orders."""
+    groups = [family for family in families(orders) if any(order.group for order in family)]
+    linked = [family for family in groups if any(order.parent for order in family)]
+    sides = Counter(family[0].side for family in groups)
+    return (
+        len(groups) <= exchange.groups
+        and len(linked) <= exchange.linked_groups
+        and all(len(family) <= (2 * exchange.pairs if family in linked else exchange.blocks) for family in groups)
+        and max(sides.values(), default=0) <= exchange.groups_per_side
+        and sum(bool(order.loop) for order in orders) <= 2 * exchange.loops
+        and sum(order.is_block for order in orders) <= exchange.all_blocks
+    )

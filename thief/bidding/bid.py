@@ -82,10 +82,13 @@ def make_bid(forecast: Forecast, battery: Battery, *, with_orders: bool = False)
     """The battery's fixed schedule, and its orders if it has `orders` among its settings or they are asked for."""
     day, rules = forecast.day, battery.settings.orders
     with_orders = with_orders or rules is not None
-    following = None
-    if battery.ends_free and forecast.further:
+    planned, following = battery, None
+    if battery.ends_free and rules and rules.promises_a_bound:
+        # To buy today for tomorrow would be a loss today.
+        planned = battery.ending_at(battery.trading_day(day).battery.start)
+    elif battery.ends_free and forecast.further:
         following = _day_to_bid(battery, forecast.further[0].day, with_orders, lead=2), forecast.further[0].prices
-    trading, schedule, warnings = plan_to_midnight(_day_to_bid(battery, day, with_orders), forecast.prices, following)
+    trading, schedule, warnings = plan_to_midnight(_day_to_bid(planned, day, with_orders), forecast.prices, following)
     orders = choose_orders(forecast.prices, forecast.scenarios, trading, rules, schedule) if with_orders else None
     bid_id = _id_of(day, battery, plain_orders(schedule.purchases_mw, day.limits) if orders is None else orders)
     return Bid(bid_id, forecast, battery, trading, schedule, orders, warnings)

@@ -11,6 +11,7 @@ from thief.auction.orders import Order
 from thief.bidding.bid import Bid
 from thief.bidding.profits import profits_in, worst_rejection
 from thief.bidding.strategy import centred
+from thief.bidding.worst_case import worst_case
 from thief.forecasting.forecast import band
 from thief.support.arrays import Array
 
@@ -65,4 +66,4 @@ def orders_outlook(bid: Bid) -> dict[str, float]:
     prices = forecast.prices[None] if forecast.scenarios is None else centred(forecast.scenarios, forecast.prices, day)
     expected = {"expected_profit": float(profits_in(orders, prices, day).mean()) + 0.0}
     short_mwh, over_mwh = worst_rejection(orders, day)
-    return expected | risk_of(bid) | {"short_mwh": short_mwh, "over_mwh": over_mwh}
+    return expected | risk_of(bid) | worst_case(orders, day) | {"short_mwh": short_mwh, "over_mwh": over_mwh}

@@ -8,6 +8,7 @@ from thief.bidding.bid import Bid
 from thief.bidding.outlook import chances_of, has_blocks, orders_outlook, profit_outlook, trades_of
 from thief.forecasting.forecast import Basis
 from thief.market.data import market_label
+from thief.params import OrderParams
 
 _FLOWS, _GENERATION = ["charge_mw", "discharge_mw", "stored_mwh"], ["generation_mw", "curtailed_mw", "export_mw"]
 _COLUMNS = ["forecast", *_FLOWS, "low", "high", *_GENERATION]
@@ -53,14 +54,17 @@ def _warnings(bid: Bid) -> list[str]:
 
 def _notes(bid: Bid) -> list[str]:
     settings, real, notes = bid.battery.settings, bid.battery.settings.real, []
-    if settings.orders and bid.forecast.scenarios is None:
+    rules = settings.orders
+    if rules and rules.promises_a_bound and bid.battery.ends_free:
+        notes.append("With max_loss, the day ends at its starting charge, as to buy for tomorrow is a loss today.")
+    if rules and bid.forecast.scenarios is None and not rules.promises_a_bound:
         notes.append(
             "Without bands, the fixed schedule is bid: choosing groups of orders needs the price scenarios that come "
             "with the bands."
         )
     if settings.site and bid.trading.site is None:
         notes.append(f"{settings.site} sets no limits and no generation for this day.")
-    if real and not bid.chose_its_end and not has_blocks(bid.orders):
+    if real and not bid.chose_its_end and not has_blocks(bid.orders) and not (rules and rules.promises_a_bound):
         last = bid.schedule.stored_mwh[-1] / real.capacity_mwh
         if abs(last - real.end) > _REST_WORTH_A_NOTE:
             notes.append(
@@ -68,6 +72,20 @@ def _notes(bid: Bid) -> list[str]:
                 "The next day starts from that charge."
             )
     return notes
+
+
+def _on_the_worst_case(outlook: dict[str, float], rules: OrderParams | None, currency: str) -> list[str]:
+    loss, forced = -outlook["worst_profit"], -outlook["forced_worst_profit"]
+    sentences = [f"At any prices, they lose at most {loss:z,.2f} {currency}."]
+    if forced:
+        sentences.append(f"Apart from that, a move that the battery's charge forces can lose {forced:,.2f} {currency}.")
+    if rules and rules.max_loss is not None and not rules.promises_a_bound:
+        sentences.append(
+            "max_loss is not promised, as these kinds of order cannot tie a sale to a purchase. If a price passes one "
+            "order's limit, the others still run, and you must trade the difference elsewhere."
+        )
+    paid = "Purchases can cost up to {most_paid:,.0f} {currency}, and {paid_at_limits:,.0f} at their limit prices."
+    return [*sentences, paid.format(**outlook, currency=currency)]
 
 
 class Summary:
@@ -144,12 +162,14 @@ class Summary:
             return [] if self.orders is None else ["There are no orders, as no trade is expected to pay."]
         outlook = self.orders_outlook
         what = "let the auction choose the timing" if has_blocks(self.orders) else "are the fixed schedule"
+        what = "are only what the battery's charge forces" if all(order.forced for order in self.orders) else what
         sentences = [f"The orders {what}. Their expected profit is {outlook['expected_profit']:z,.2f} {self.currency}."]
         if "loss_chance" in outlook:
             sentences.append(
                 f"The 90% band of that profit is {outlook['low_profit']:z,.0f} to {outlook['high_profit']:z,.0f}, and "
                 f"the chance of loss is {outlook['loss_chance']:.0%}."
             )
+        sentences += _on_the_worst_case(outlook, self.bid.battery.settings.orders, self.currency)
         if has_blocks(self.orders):
             sentences.append(
                 "If the auction rejects one block although its price was met (a paradoxical rejection), the battery "

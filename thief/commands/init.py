@@ -11,7 +11,7 @@ from thief.support.errors import InputError
 
 
 def _say_next_steps(folder: Path, name: str) -> None:
-    from thief.project.zone_params import WEATHER_TERMS, choose_zone, neighbour_terms, source_terms
+    from thief.project.zone_params import WEATHER_TERMS, choose_zone, exchange_terms, neighbour_terms, source_terms
 
     zone = choose_zone(name)
     say(f"The project for {zone.code} is ready. Next:")
@@ -21,6 +21,7 @@ def _say_next_steps(folder: Path, name: str) -> None:
     say("  thief track                          # how those forecasts turned out")
     say("  dvc repro                            # a backtest of the last 13 weeks, with a report")
     say("To run the first three every day, install routine/crontab or the systemd timers beside it.")
+    say(" ".join(exchange_terms(zone)))
     say(" ".join(source_terms(zone)))
     say(" ".join(WEATHER_TERMS))
     for sentence in neighbour_terms(zone):

@@ -57,9 +57,11 @@ def daily_forecasts(outcomes: Outcomes, key: Key, *, scenarios: bool, second_day
 def run_days(outcomes: Outcomes, battery: Battery, key: Key, *, scenarios: bool) -> Iterator[tuple[Bid, Settlement]]:
     """Bid and settle every day. Each begins where the last one ended. Without scenarios, the fixed schedule is bid."""
     forecasts = daily_forecasts(outcomes, key, scenarios=scenarios, second_day=battery.ends_free)
+    with_orders = battery.settings.orders is not None
+    battery = battery if scenarios else battery.with_settings(orders=None)
     for forecast, prices in zip(forecasts, outcomes.prices, strict=True):
         with errors_of_battery(battery.name):
-            bid = make_bid(forecast, battery)
+            bid = make_bid(forecast, battery, with_orders=with_orders)
         settlement = settle(bid.orders_bid, prices[forecast.day.on_clock], bid.trading)
         battery = battery.carrying(settlement.end_soc, StartingCharge("record", str(forecast.day.date)))
         yield bid, settlement

@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from math import inf
 from numbers import Real
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from thief.market.exchanges import EXCHANGES, UNNAMED, Exchange
+from thief.support.errors import suggest
 from thief.support.settings import Name, Settings, distinct, time_of_day, validate
 
 Efficiency = Annotated[float, Field(gt=0, le=1)]
@@ -128,13 +131,33 @@ class RealBattery(Settings):
         return self
 
 
-class OrderParams(Settings):
-    """How many orders of each kind the exchange allows a portfolio. The linked groups count among the groups."""
+def _exchange(name: str) -> str:
+    if name not in EXCHANGES:
+        raise ValueError(f"unknown choice '{name}'. {suggest(name, EXCHANGES)}")
+    return name
 
-    groups: int = Field(default=3, ge=0)
-    blocks: int = Field(default=15, ge=1)
-    linked_groups: int = Field(default=3, ge=0, le=3)
-    loops: int = Field(default=3, ge=0, le=3)
+
+class OrderParams(Settings):
+    """The exchange, any limits of the user's in place of its own, and the most that a day's orders may lose."""
+
+    groups: int | None = Field(default=None, ge=0)
+    blocks: int | None = Field(default=None, ge=1)
+    linked_groups: int | None = Field(default=None, ge=0, le=3)
+    loops: int | None = Field(default=None, ge=0, le=3)
+    exchange: Annotated[str, AfterValidator(_exchange)] | None = None
+    max_loss: float | None = Field(default=None, ge=0)
+
+    @property
+    def limits(self) -> Exchange:
+        """The exchange's, with the user's in their place. The user's `blocks` count parents only."""
+        given = self.model_dump(include={"groups", "blocks", "linked_groups", "loops"}, exclude_none=True)
+        given |= {"pairs": self.blocks} if self.blocks else {}
+        return replace(EXCHANGES[self.exchange] if self.exchange else UNNAMED, **given)
+
+    @property
+    def promises_a_bound(self) -> bool:
+        """Whether there is a `max_loss`, and the exchange has the kinds of order to keep it."""
+        return self.max_loss is not None and self.limits.ties_sales_to_purchases
 
 
 class BatteryParams(Settings):

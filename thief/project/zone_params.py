@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 from ruamel.yaml import YAML
 from ruamel.yaml.representer import RoundTripRepresenter
 
+from thief.market.exchanges import EXCHANGES, SHARED_COUNTRIES, exchange_in
 from thief.market.zones import HALF_HOURLY, ZONES, Zone, find_zone, is_whole_country, zone_key
 from thief.project.source import TEMPLATE
 from thief.support import now
@@ -24,7 +25,6 @@ _OPEN_PRICES |= {"PL", "SE-4", "SI"}
 _TEST_DAYS = 91
 # The smallest volume that the coupled auction's exchanges take.
 _STEP_MW = 0.1
-_ORDERS = "{groups: 3, blocks: 15}"
 # Providers can be a few days late with prices.
 _DAYS_BACK = 4
 
@@ -129,6 +129,27 @@ def source_terms(zone: Zone) -> list[str]:
     return [*terms, f"ENTSOE_API_KEY {' and '.join(adds)}. It is free, from https://transparency.entsoe.eu."]
 
 
+def _orders(zone: Zone) -> str:
+    name = exchange_in(zone.country)
+    return f"{{exchange: {name}{', max_loss: 0' if EXCHANGES[name].ties_sales_to_purchases else ''}}}"
+
+
+def exchange_terms(zone: Zone) -> list[str]:
+    """Which exchange a new project bids at, and what its orders can and cannot do there."""
+    exchange = EXCHANGES[exchange_in(zone.country)]
+    terms = [f"battery.orders is {_orders(zone)}.", exchange.confirmed]
+    if zone.country in SHARED_COUNTRIES:
+        terms.insert(1, "This zone has several exchanges. We take Nord Pool, as its rules are public.")
+    if not exchange.ties_sales_to_purchases:
+        terms.append("Its orders cannot bound a day's loss, so read the worst case that each bid states.")
+    if not exchange.groups:
+        terms.append(
+            "Until you set its limits there, the fixed schedule is bid as plain orders. In our backtests that missed "
+            "over twice as much of the perfect profit as groups of orders did: see docs/results.md."
+        )
+    return terms
+
+
 class _SpelledNull(RoundTripRepresenter):
     """The default writes nothing for null, which the comments refer to."""
 
@@ -175,5 +196,5 @@ def zone_params(zone: Zone) -> bytes:
     )
     rest = template_without(head)
     rest["battery"]["real"]["step_mw"] = _STEP_MW
-    rest["battery"]["orders"] = _yaml().load(_ORDERS)
+    rest["battery"]["orders"] = _yaml().load(_orders(zone))
     return dumped_after(head, rest)

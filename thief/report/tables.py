@@ -108,12 +108,12 @@ def _orders(study: Study) -> dict[str, Table]:
     rows = profit[profit["strategy"] == ORDERS].merge(schedules, on=KEYS, suffixes=("", "_fixed"))
     amounts = {"profit": "Profit", "profit_fixed": "Fixed schedule's", "losing_days": "Losing days"}
     shares = {"roc": "ROC (%)", "roc_fixed": "Fixed schedule's ROC (%)"}
+    limits, bound = rules.limits, f" A day may lose at most {rules.max_loss:g}." if rules.promises_a_bound else ""
     table = Table(
         "Orders",
-        f"Total {study.currency} of the real battery, when the auction chooses among at most {rules.groups} exclusive "
-        f"groups of {rules.blocks} blocks. Each day's orders are chosen using the forecast errors of earlier days. "
-        "The exchanges' limits on groups are not confirmed, and no paradoxical rejection (of a block whose price is "
-        "met) is simulated.",
+        f"Total {study.currency} of the real battery, when the auction chooses among at most {limits.groups} exclusive "
+        f"groups of {limits.blocks} blocks. {limits.confirmed}{bound} Each day's orders are chosen using the forecast "
+        "errors of earlier days. No paradoxical rejection (of a block whose price is met) is simulated.",
         labelled(study, rows, amounts | shares),
         dict.fromkeys(amounts.values(), ",.0f") | dict.fromkeys(shares.values(), ".1f"),
     )

@@ -13,7 +13,7 @@ from thief.assets.day import TradingDay
 from thief.assets.schedules.steps import whole_steps
 from thief.bidding.strategy.alternatives import choose_alternatives
 from thief.bidding.strategy.phases import CLOSED, Action, Offer, Phase, Size, StepCosts
-from thief.params import OrderParams
+from thief.market.exchanges import Exchange
 from thief.support.arrays import Array
 
 _ROUNDING = 1e-9
@@ -96,7 +96,7 @@ def _moves_of(steps: Array) -> list[Phase]:
 
 
 def around_the_schedule(
-    purchases_mw: Array, costs: StepCosts, day: TradingDay, most: Size, rules: OrderParams
+    purchases_mw: Array, costs: StepCosts, day: TradingDay, most: Size, rules: Exchange
 ) -> list[Offer]:
     """The fixed schedule's moves. Those that gain most from a choice of their timing become groups."""
     steps = np.rint(purchases_mw / day.step_mw).astype(int)
@@ -111,5 +111,9 @@ def around_the_schedule(
         grouped.append(Offer(phase, profiles))
         gains.append(costs.profits(profiles).max(axis=0, initial=-np.inf).mean() - costs.profits(own.profiles).mean())
         content += day.stored_by(day.step_mw * own.profiles).sum()
-    chosen = [number for number in np.argsort(gains)[::-1][: rules.groups] if gains[number] > 0]
+    chosen: list[int] = []
+    for number in np.argsort(gains)[::-1]:
+        on_its_side = sum(fixed[other].phase.action.side == fixed[number].phase.action.side for other in chosen)
+        if gains[number] > 0 and len(chosen) < rules.groups and on_its_side < rules.groups_per_side:
+            chosen.append(number)
     return [grouped[number] if number in chosen else offer for number, offer in enumerate(fixed)]

@@ -13,9 +13,10 @@ import numpy as np
 
 from thief.assets.day import TradingDay
 from thief.assets.schedules.steps import Lattice
+from thief.auction.orders import BUY
 from thief.bidding.strategy.estimates import estimate_profits
 from thief.bidding.strategy.phases import Action, Phase, StepCosts
-from thief.params import OrderParams
+from thief.market.exchanges import Exchange
 from thief.support.arrays import Array
 
 # The range of contents that a day can reach is cut into so many equal parts.
@@ -36,6 +37,7 @@ class _State(NamedTuple):
     groups: int = 0
     linked_groups: int = 0
     loops: int = 0
+    buying_groups: int = 0
 
 
 @dataclass(frozen=True)
@@ -56,15 +58,17 @@ class _Levels(NamedTuple):
     """The contents at which a phase may end or turn, in MWh. `start` and `end` need not lie on the `grid`.
 
     most_throughput: what may be taken out in the day. It is infinite where it is too large to be worth counting.
+    moves_freely: whether it may move to any level, or only from `start` to `end`.
     """
 
     grid: tuple[float, ...]
     start: float
     end: float
     most_throughput: float
+    moves_freely: bool
 
 
-def _levels(lattice: Lattice, periods: int) -> _Levels:
+def _levels(lattice: Lattice, periods: int, moves_freely: bool) -> _Levels:
     # A slow battery, or one with few cycles, gets to use only a part of its capacity in a day.
     reach = min(lattice.throughput, min(lattice.most, lattice.most_out) * lattice.step_in * periods / 2)
     lowest = max(min(lattice.start, lattice.end[0]) - reach, lattice.limits[0])
@@ -79,7 +83,7 @@ def _levels(lattice: Lattice, periods: int) -> _Levels:
     if abs(start - end) <= lattice.step_out:
         start = end
     is_counted = lattice.throughput < _MOST_CYCLES_COUNTED * (highest - lowest)
-    return _Levels(grid, start, end, lattice.throughput if is_counted else np.inf)
+    return _Levels(grid, start, end, lattice.throughput if is_counted else np.inf, moves_freely)
 
 
 def _actions(state: _State, levels: _Levels) -> Iterator[tuple[Action, float]]:
@@ -90,13 +94,14 @@ def _actions(state: _State, levels: _Levels) -> Iterator[tuple[Action, float]]:
         for level in levels.grid:
             if level != state.content and (on_grid or state.content == levels.end):
                 yield Action(round(level - state.content, 9), round_trip=True, grouped=grouped), state.content
-        for level in sorted({*levels.grid, levels.end}):
+        for level in sorted({*levels.grid, levels.end}) if levels.moves_freely else [levels.end]:
             if level != state.content and not has_ended:
                 yield Action(round(level - state.content, 9), round_trip=False, grouped=grouped), level
 
 
-def _successors(state: _State, levels: _Levels, rules: OrderParams) -> Iterator[tuple[Action, _State]]:
+def _successors(state: _State, levels: _Levels, rules: Exchange) -> Iterator[tuple[Action, _State]]:
     """Each action that the limits still allow in a state, with the state that it leads to."""
+    by_side = rules.groups_per_side < rules.groups
     for action, content in _actions(state, levels):
         takes_out = action.round_trip or action.change < 0
         is_counted = takes_out and levels.most_throughput < np.inf
@@ -106,18 +111,21 @@ def _successors(state: _State, levels: _Levels, rules: OrderParams) -> Iterator[
             groups=state.groups + action.grouped,
             linked_groups=state.linked_groups + (action.round_trip and action.grouped),
             loops=state.loops + (action.round_trip and not action.grouped),
+            # Counted only where it matters, as it multiplies the states.
+            buying_groups=state.buying_groups + (action.grouped and action.side == BUY and by_side),
         )
         if (
             after.throughput <= levels.most_throughput + 1e-6
             and after.groups <= min(rules.groups, _MOST_USEFUL_GROUPS)
             and after.linked_groups <= rules.linked_groups
             and after.loops <= rules.loops
+            and max(after.buying_groups, after.groups - after.buying_groups) <= rules.groups_per_side
         ):
             yield action, after
 
 
 @lru_cache(maxsize=4)
-def _graph(levels: _Levels, rules: OrderParams) -> _Graph:
+def _graph(levels: _Levels, rules: Exchange) -> _Graph:
     states, edges = [_State(levels.start)], []
     state_numbers, action_numbers = {states[0]: 0}, dict[Action, int]()
     for source, state in enumerate(states):
@@ -155,12 +163,12 @@ def _path_to(state: int, graph: _Graph, estimates: Array, values: Array, cuts: A
     return phases[::-1]
 
 
-def best_outlines(costs: StepCosts, day: TradingDay, rules: OrderParams) -> Iterator[list[Phase]]:
+def best_outlines(costs: StepCosts, day: TradingDay, rules: Exchange, *, moves_freely: bool) -> Iterator[list[Phase]]:
     """Outlines from the most promising on. They differ in their throughput or in the kinds of order that they use.
 
     The estimates are least sure for linked groups, so the best outline with each number of those comes first.
     """
-    levels = _levels(day.lattice, day.periods)
+    levels = _levels(day.lattice, day.periods, moves_freely)
     if levels.grid[-1] - levels.grid[0] < day.lattice.step_out:
         return
     graph = _graph(levels, rules)

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from thief.auction.orders import BUY, PRICE_TICK, Order
+from thief.auction.orders import BUY, PRICE_TICK, Order, families
 from thief.bidding.files.nord_pool_replies import OPEN, Area, AreaContracts, AuctionReply, Contract, read_reply
 from thief.market.data import EUR
 from thief.market.limits import PriceLimits
@@ -175,17 +175,6 @@ def _block(order: Order, group: str, contracts: list[list[str]]) -> Body:
     }
 
 
-def _families(blocks: Sequence[Order]) -> list[tuple[str, list[Order]]]:
-    """The blocks of each request, after their exclusive group if they have one. A child goes with its parent."""
-    by_name = {block.name: block for block in blocks}
-    families: dict[tuple[str, str], list[Order]] = {}
-    for block in blocks:
-        head = by_name[block.parent] if block.parent else block
-        first_of_loop = min(head.name, head.loop or head.name)
-        families.setdefault((head.group, "" if head.group else first_of_loop), []).append(block)
-    return [(group, family) for (group, _), family in families.items()]
-
-
 def requests_for(orders: Sequence[Order], times: pd.DatetimeIndex, currency: str, auction: Auction) -> list[Body]:
     """The `path` and the `body` of each POST request that would submit the orders. times: the periods' starts."""
     if currency != auction.currency:
@@ -201,7 +190,9 @@ def requests_for(orders: Sequence[Order], times: pd.DatetimeIndex, currency: str
     curves = _curves([order for order in orders if order not in blocks], contracts, auction)
     if curves:
         requests.append({"path": "/curveorders", "body": head | {"curves": curves}})
-    for group, family in _families(blocks):
+    for family in families(blocks):
+        # A child carries its parent's group.
+        group = max(block.group for block in family)
         path = "/linkedegorders" if group and any(block.parent for block in family) else "/blockorders"
         bodies = [_block(block, group, contracts) for block in family]
         requests.append({"path": path, "body": head | {"blocks": bodies}})

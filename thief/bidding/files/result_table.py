@@ -28,12 +28,14 @@ _VERDICTS = {
     _NO: rf"no|false|0|(paradoxically )?rejected|not {_DONE}",
     _PARTLY: rf"partial|curtailed|cut|(part|partly|partially) ?{_DONE}",
 }
+_BAD_NEWS = rf"\b(rejected|not {_DONE}|{_VERDICTS[_PARTLY]})\b"
 _VERDICT_COLUMNS = ["accepted", "status", "result"]
 _TRADED_VOLUME = rf"{_DONE} (mw|(volume|quantity)( mw)?)|(volume|quantity) {_DONE}( mw)?"
 # Beside a traded volume, or in a row that is rejected, this one is what was offered.
 _VOLUME = r"(volume|quantity)( mw)?|mw"
 _OTHER_VOLUME = r"\b(volume|quantity|qty|[kmg]wh?)\b"
-_NO_VERDICT = r"\b(price|eur|currency|market|battery|bid|portfolio|area|zone|auction|date)\b"
+_LABEL = r".*\b(price|eur)\b.*|date|(market|battery|bid|portfolio|area|zone|auction|currency)( id| code| name)?"
+_REMARK = r"(remark|comment|note)s?"
 # With a unit, `accepted` is a volume and no verdict.
 _KNOWN_COLUMNS = [*_VERDICT_COLUMNS, *COLUMNS, "date", "accepted_mw", "accepted_mwh", "accepted_kw"]
 
@@ -64,8 +66,12 @@ def _volume_column(table: Table) -> int | None:
         first, second = (table.header[column] for column in volumes[:2])
         raise InputError(f"{table.body.place}: both {first!r} and {second!r} may be the traded volume. Remove one.")
     has_verdicts = any(name in table.header for name in _VERDICT_COLUMNS)
+    harmless = [*volumes, *_columns_like(table, _LABEL)]
+    if volumes:
+        remarks = _columns_like(table, _REMARK)
+        harmless += [column for column in remarks if not any(has(_BAD_NEWS, cell) for cell in table.cells(column))]
     for column, name in enumerate([] if traded else table.header):
-        if column in volumes or name in ("", *_VERDICT_COLUMNS, *COLUMNS) or has(_NO_VERDICT, spaced(name)):
+        if column in harmless or name in ("", *_VERDICT_COLUMNS, *COLUMNS):
             continue
         if has(_OTHER_VOLUME, spaced(name)):
             raise InputError(
@@ -94,8 +100,8 @@ def _traded_volumes(table: Table, fills: Fills, decimal: str | None) -> list[flo
     if verdict_column is not None:
         verdicts = np.array([_verdict(word) or "" for word in table.cells(verdict_column)], dtype=str)
         is_traded = column in _columns_like(table, _TRADED_VOLUME)
-        unknown = (verdicts == "") & (np.isnan(volumes) | (not is_traded))
-        table.refuse(verdict_column, unknown, "is neither yes nor no.")
+        volume_decides = volumes >= 0 if is_traded else volumes == 0
+        table.refuse(verdict_column, (verdicts == "") & ~volume_decides, "is neither yes nor no.")
         rejected = verdicts == _NO
         table.refuse(verdict_column, rejected & (volumes > 0) & is_traded, "has a traded volume. Correct one of them.")
         most = np.array([max(fills.orders[name].volumes_mw) for name in _cells(table, "order")])

@@ -9,10 +9,13 @@ from types import SimpleNamespace
 
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 from tests.bidding.test_files import AUTUMN, MARKET, ORDERS
+from tests.project import Project
 from thief.bidding.files.output import check_destination, order_files, set_aside_earlier_day, write_orders
 from thief.bidding.files.sheet import order_sheet
+from thief.commands.cli import app
 from thief.market.delivery import delivery_day
 from thief.support import now
 from thief.support.errors import InputError
@@ -105,3 +108,9 @@ def test_a_folder_in_its_place_is_refused():
     Path("orders.sheet.csv").mkdir()
     with pytest.raises(InputError, match=r"orders\.sheet\.csv is not a file"):
         check_destination(PATH)
+
+
+def test_no_batterys_order_file_can_be_taken_for_a_sheet(tmp_path, monkeypatch):
+    monkeypatch.chdir(Project.create(tmp_path / "project", {"batteries": {"sheet": {}, "north": {}}}).folder)
+    with pytest.raises(InputError, match=r"batteries\.sheet: .* Rename it"):
+        CliRunner().invoke(app, ["forecast", "--orders", "orders.csv", "--battery", "north"], catch_exceptions=False)

@@ -36,6 +36,7 @@ def random_site(rng, day, share=0.3):
         max_soc=sometimes(0.5, 0.8),
         generation_mw=np.fmax(sometimes(0.3, 1), sometimes(0.5, 2.5)),
         max_export_mw=np.fmin(sometimes(0, 0.5), sometimes(1, 1.5)),
+        max_import_mw=sometimes(0, 0.25),
     )
 
 
@@ -62,6 +63,7 @@ def site_revenue(day, period, price, bought):
     """The best of curtailing in every step of 0.05 MW. All of the tests' volumes lie on that grid."""
     generation, most = limit(day, "generation_mw", period, 0), limit(day, "max_export_mw", period, np.inf)
     exports = [used - bought for used in np.arange(0, generation + 0.01, 0.05) if used - bought <= most + 1e-9]
+    exports = [export for export in exports if -export <= limit(day, "max_import_mw", period, np.inf) + 1e-9]
     fee = {True: -day.sell_fees[period], False: day.buy_fees[period]}
     return day.hours_per_period * max((each * (price + fee[each > 0]) for each in exports), default=-np.inf)
 
@@ -106,7 +108,9 @@ def best_in_any_volume(prices, day, with_battery=True):
                 rows.append((-content[t], (start - limit(day, "min_soc", t, 0)) * battery.capacity_mwh))
             power, name = (battery.most_charge_mw, "charge") if charges[t] > 0 else (1, "discharge")
             bounds.append((0, min(power, limit(day, f"max_{name}_mw", t, np.inf)) * with_battery))
-        bounds += [(0, limit(day, "max_export_mw", t, None) if exports[t] > 0 else None) for t in range(periods)]
+        bounds += [
+            (0, limit(day, "max_export_mw" if exports[t] > 0 else "max_import_mw", t, None)) for t in range(periods)
+        ]
         costs = battery.cost_per_mwh * taken_out - np.append(np.zeros(periods), revenue)
         result = linprog(costs, *zip(*rows, strict=True), content[-1:], [0], bounds)
         best = max(best, -result.fun) if result.success else best

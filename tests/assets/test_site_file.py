@@ -39,7 +39,7 @@ def read(tmp_path):
 def test_a_row_holds_for_its_hour_and_an_empty_cell_is_no_limit(read, content):
     site = read(content)
     np.testing.assert_equal(site.max_charge_mw, [NAN] * 10 + [0.5] + [NAN] * 13)
-    np.testing.assert_equal(site.min_soc, [NAN] * 13 + [0.25] + [NAN] * 10)
+    np.testing.assert_equal(site.min_soc, [NAN] * 12 + [0.25] * 2 + [NAN] * 10, "from 13:00 until 14:00")
     assert np.isnan(site.max_export_mw).all() and not site.generation_mw.any()
 
 
@@ -68,6 +68,18 @@ def test_rows_of_different_lengths_leave_each_other_alone(read):
     np.testing.assert_equal(without_midnights_time.max_charge_mw[:3], [0, 0.5, NAN])
     old, new = "2025-06-18 09:15,2025-06-16 08:00,1\n", "2025-06-18 09:00,2025-06-17 08:00,3\n"
     assert read(f"time,issued,generation_mw\n{old}{new}").generation_mw[9] == 3
+
+
+def test_one_row_within_an_hour_leaves_the_other_hours_whole(read):
+    rows = "time,max_discharge_mw\n" + "".join(
+        f"2025-06-18 {time},0\n" for time in ("18:45", "19:00", "20:00", "21:00")
+    )
+    site = read(rows, market=BERLIN.model_copy(update={"resolution": 15}))
+    np.testing.assert_equal(site.max_discharge_mw[74:89], [NAN, *[0] * 13, NAN])
+
+
+def test_a_limit_from_midnight_holds_at_the_end_of_the_day_before(read):
+    np.testing.assert_equal(read("time,min_soc\n2025-06-19 00:00,0.5\n").min_soc, [NAN] * 23 + [0.5])
 
 
 def test_clock_changes(read):

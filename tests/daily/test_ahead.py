@@ -120,9 +120,11 @@ def test_orders_on_a_site_with_a_free_end_are_settled_and_rebuilt_as_they_were(p
     assert following["start_soc"] == pytest.approx(settled["end_soc"])
 
 
-def test_only_a_days_own_limits_stop_its_bid(project):
+def test_no_limit_that_is_out_of_reach_stops_a_bid(project):
     def forecast_with(rows, *options):
-        Path("site.csv").write_text(f"time,issued,max_discharge_mw,min_soc,max_soc\n{rows}")
+        Path("site.csv").write_text(
+            f"time,issued,max_discharge_mw,min_soc,max_soc\n{rows}2025-12-31,2025-10-01 08:00,,,\n"
+        )
         return as_json(
             "forecast", "--date", DAY, "--site", "site.csv", "--band-days", "0", "--orders", "o.csv", *options
         )
@@ -136,11 +138,12 @@ def test_only_a_days_own_limits_stop_its_bid(project):
     project.set({"battery.real.end_soc": "free"})
     impossible = "{0} 06:00,2025-10-01 08:00,,,0.1\n{0} 07:00,2025-10-01 08:00,,0.9,\n"
     assert (
-        "2025-10-25 07:00 cannot be met"
+        "2025-10-25 06:00 cannot be met"
         in forecast_with(impossible.format("2025-10-25"), "--days", "2")["warnings"][-1]
     )
-    with pytest.raises(InputError, match=f"{DAY} 07:00 cannot be met"):
-        forecast_with(impossible.format(DAY), "--days", "2")
+    approached = forecast_with(impossible.format(DAY), "--days", "2")
+    assert any("approaches them as fast as it can" in warning for warning in approached["warnings"])
+    assert as_json("track")["days"][0]["oracle_profit"] is not None
 
 
 def test_python_takes_days_and_a_site(project):

@@ -110,7 +110,6 @@ def test_their_csv_is_one_table_and_a_file_says_whose_it_is(at):
         ({"market": "dmeo"}, "batteries.east.market: unknown choice"),
         ({"site": "gone.csv"}, "gone.csv: no such site file"),
         ({"end_soc": "free"}, "batteries.east.end_soc"),
-        ({"capacity_mwh": 99, "end_soc": 1}, "batteries.east: no schedule"),
         ({"market": "empty"}, "error: empty: data/raw/empty: no data files"),
         (5, "batteries.east: should be"),
     ],

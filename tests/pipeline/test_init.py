@@ -45,7 +45,9 @@ def test_every_zone_gets_valid_params(tmp_path, code):
 def test_the_other_sections_are_the_checkouts(tmp_path):
     create_project(tmp_path, "FR")
     ours, theirs = ((folder / "params.yaml").read_text("utf-8") for folder in (tmp_path, ROOT))
-    theirs = theirs.replace("step_mw: null", "step_mw: 0.1").replace("orders: null", "orders: {exchange: nordpool, max_loss: 0}")
+    theirs = theirs.replace("step_mw: null", "step_mw: 0.1").replace(
+        "orders: null", "orders: {exchange: nordpool, max_loss: 0}"
+    )
     assert ours.partition("\n\nmodel:\n")[2].split() == theirs.partition("\n\nmodel:\n")[2].split() != []
     assert "demo" not in ours and "non-commercial" in ours and "OPEN_METEO_API_KEY" in ours
 

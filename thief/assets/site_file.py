@@ -118,10 +118,14 @@ def _timed_rows(table: Table, times: pd.DatetimeIndex, market: MarketParams) -> 
 def _quarters(rows: pd.DataFrame, values: Array) -> pd.DataFrame:
     """The `start` of each quarter-hour that one column's cell holds for, with its `row`, `issued` and `value`.
 
-    A cell holds for an hour, unless that day's other cells of its column and issue begin within the hour.
+    A cell on the full hour holds until the next cell of its column and issue, and at most for that hour. Any other
+    holds for a quarter, or for half an hour if that day has only such times.
     """
     alike = [rows["wall"] // DAY, rows["issued"], np.isnan(values)]
     lengths = pd.Series(np.gcd(rows["wall"], _HOUR)).groupby(alike).transform("min")
+    minutes = (rows["wall"] % _HOUR).replace(0, _HOUR)
+    next_in_its_hour = minutes.groupby([rows["wall"] // _HOUR, *alike[1:]]).transform("min")
+    lengths = lengths.mask(minutes == _HOUR, next_in_its_hour)
     has_all_quarters = rows.groupby([rows["wall"] // _HOUR, "issued"])["wall"].transform("nunique") == 4
     lengths = lengths.mask(has_all_quarters, QUARTER_SECONDS).mask(rows["whole_day"] > 0, rows["whole_day"])
     numbers = np.arange(len(rows)).repeat(2)

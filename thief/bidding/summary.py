@@ -44,7 +44,13 @@ def profit_in_words(profit: dict[str, float], currency: str, *, trades: bool, la
 
 def _warnings(bid: Bid) -> list[str]:
     site, warnings = bid.battery.site, [*bid.battery.charge.warnings, *bid.warnings]
-    if site and site.has_later_issues(bid.forecast.day.times):
+    times = bid.forecast.day.times
+    if site and site.end < times[-1] + (times[1] - times[0]):
+        warnings.append(
+            f"{site.source} has run out: it sets nothing from {site.end.tz_convert(times.tz):%Y-%m-%d %H:%M} on. If "
+            "that is meant, add a row with a later time and empty cells."
+        )
+    if site and site.has_later_issues(times):
         warnings.append(
             f"{site.source}: some rows for this day were issued after as_of, the forecast's cut-off time, so the "
             "schedule ignores them."
@@ -118,6 +124,9 @@ class Summary:
             "end_soc": bid.trading.battery.end if real else None,
             "currency": self.currency,
         }
+        if schedule.beside:
+            to_sell_mw = self.periods["generation_mw"] - self.periods["curtailed_mw"]
+            self.about["generation_to_sell_mwh"] = round(float(schedule.hours_per_period * to_sell_mw.sum()), 6)
 
     @property
     def title(self) -> str:
@@ -142,6 +151,11 @@ class Summary:
             lines.append(f"The battery starts at a charge of {self.about['start_soc']:.4g}, {battery.charge.in_words}.")
         if battery.ends_free:
             lines.append(f"It should hold a charge of {self.about['end_soc']:.4g} at midnight, for the day after.")
+        if (to_sell := self.about.get("generation_to_sell_mwh")) is not None:
+            lines.append(
+                f"The orders are the battery's alone. Of the site's own generation, {to_sell:,.2f} MWh remain to be "
+                "sold: generation_mw less curtailed_mw."
+            )
         if step_gap := round(self.profit.get("step_gap", 0), 2):
             lines.append(
                 "Volumes are in whole steps (step_mw). A better schedule in such steps could add at most "

@@ -20,7 +20,7 @@ def _say_next_steps(folder: Path, name: str) -> None:
     say("  thief settle                         # once prices are out, the schedule to run")
     say("  thief track                          # how those forecasts turned out")
     say("  dvc repro                            # a backtest of the last 13 weeks, with a report")
-    say("To run the first three every day, install routine/crontab or the systemd timers beside it.")
+    say("To run the first three every day, install routine/crontab or the systemd timer beside it.")
     say(" ".join(exchange_terms(zone)))
     say(" ".join(source_terms(zone)))
     say(" ".join(WEATHER_TERMS))

@@ -100,7 +100,8 @@ def bid_in(folder: Path, content: Mapping[str, Any], forecast: Forecast, battery
     if flows.isna().any(axis=None):
         raise ValueError("a period lacks a value")
     trading = battery.trading_day(forecast.day)
-    if battery.ends_free or battery.site:
+    # Room for an unsure charge may have lowered the end, which is then no choice of the bid's.
+    if content.get("end_soc") is not None and (battery.ends_free or battery.site or not battery.charge.leeway):
         trading = trading.with_battery(end_soc=content["end_soc"])
     schedule = trading.schedule_of((flows["charge_mw"] - flows["discharge_mw"]).to_numpy())
     orders = _read_orders(folder, forecast.day.times) if "orders_outlook" in content else None
@@ -116,7 +117,11 @@ def entry_file(folder: Path) -> Path:
 def read_entry(folder: Path) -> Entry:
     with content_of(entry_file(folder)) as content:
         params = params_in(content)
-        site = Site(content["site"], table_in(folder, "site")) if content.get("site") else None
+        site = (
+            Site(content["site"], table_in(folder, "site"), holds_from_start="bid" in content)
+            if content.get("site")
+            else None
+        )
         battery = Battery(params.battery, site, content.get("battery", ""), StartingCharge(**content.get("charge", {})))
         bid = bid_in(folder, content, forecast_in(folder, content, params.market[content["market"]]), battery)
         issued, gate = (datetime.fromisoformat(content[key]).astimezone(UTC) for key in ("issued", "gate"))

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from thief.assets.midnight import plan_to_midnight
 from thief.bidding.bid import Bid
 from thief.market.auction import auction_clock
 from thief.market.data import EUR
@@ -95,7 +96,7 @@ def _score(bid: Bid, actual: Array, naive: Array) -> tuple[dict[str, float], pd.
     def profit_of(forecast: Array) -> float:
         if np.isnan(forecast).any():
             return np.nan
-        return settle_schedule(day.best_schedule(forecast), actual, day).profit
+        return settle_schedule(plan_to_midnight(day, forecast).schedule, actual, day).profit
 
     settlement = settle(bid.orders_bid, actual, day)
     scores = {

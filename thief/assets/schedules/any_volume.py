@@ -17,6 +17,12 @@ _NOISE = 1e-7
 _OVERRIDING_COST = 1e5
 
 
+class UnmetLimit(InputError):
+    """No schedule meets a site's limit on the charge at the end of one `period`."""
+
+    period: int
+
+
 def unmet_limit(conditions: Conditions, battery: RealBattery, period: int) -> InputError:
     """The error for the first period whose limits no schedule meets. The one after the last stands for `end_soc`."""
     steps = f" in steps of {battery.step_mw:g} MW" if battery.step_mw else ""
@@ -39,11 +45,13 @@ def unmet_limit(conditions: Conditions, battery: RealBattery, period: int) -> In
             f"end_soc {battery.end:g} by the end of the period from {conditions.names[-1]}.{clash} Loosen the limits "
             "of that day, change the battery's start_soc and end_soc, or set end_soc to `free`."
         )
-    return InputError(
+    error = UnmetLimit(
         f"{conditions.site}: the limits of the period from {conditions.names[period]} cannot be met. From a "
         f"start at {battery.start:g}, no schedule{steps} ends it with a charge from {lowest:g} to {highest:g}. "
         "Loosen that row or the earlier ones, or check the battery's own limits and its starting charge."
     )
+    error.period = period
+    return error
 
 
 def by_merit_order(programme: Programme) -> Array | None:

@@ -27,6 +27,7 @@ class Conditions:
     sell_fees: Array
     generation_mw: Array
     most_export_mw: Array
+    most_import_mw: Array
     names: Array
     site: str = ""
 
@@ -46,6 +47,7 @@ class Conditions:
             sell_fees=fees_by_period(battery.sell_fee, starts, minutes, weekdays),
             generation_mw=0 * each,
             most_export_mw=np.inf * each,
+            most_import_mw=np.inf * each,
             names=np.arange(1, len(starts) + 1),
         )
 
@@ -66,9 +68,10 @@ class Conditions:
     def generation_used(self, purchases_mw: Array, prices: Array) -> Array:
         """The MW of generation that is sold or stored, beside the battery's flows. The rest pays better curtailed."""
         most = np.minimum(self.generation_mw, self.most_export_mw + purchases_mw).clip(min=0)
+        least = np.clip(purchases_mw - self.most_import_mw, 0, most)
         # Revenue bends only where the connection turns from import to export, so one of three amounts is the best.
         best = most
-        for other in (np.clip(purchases_mw, 0, most), 0 * most):
+        for other in (np.clip(purchases_mw, 0, most), least):
             is_better = self._revenue(other - purchases_mw, prices) > self._revenue(best - purchases_mw, prices)
             best = np.where(is_better, other, best)
         return best

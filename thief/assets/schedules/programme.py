@@ -5,6 +5,7 @@ In the equations, t is a period, h its length in hours, and η an efficiency.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from time import monotonic
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,9 @@ _NOISE = 1e-7
 _VARIABLES = _CHARGE, _DISCHARGE, _IMPORT, _EXPORT, _GENERATION, _STORED = range(6)
 _OPPOSITE = {_CHARGE: _DISCHARGE, _IMPORT: _EXPORT}
 ANY_CONTENT = (-np.inf, np.inf)
+# For the switches of one programme. Only a day of very negative prices comes near it.
+TIME_LIMIT_SECONDS = 5.0
+_INFEASIBLE = 2
 
 
 @dataclass(frozen=True)
@@ -83,7 +87,8 @@ def _bounds(programme: Programme) -> tuple[Array, Array]:
     """The least and the most of each variable, both (variables, periods)."""
     conditions, end = programme.conditions, programme.end
     least, most = np.zeros((2, len(_VARIABLES), len(conditions)))
-    most[_CHARGE] = most[_IMPORT] = conditions.most_charge_mw
+    most[_CHARGE] = conditions.most_charge_mw
+    most[_IMPORT] = np.minimum(conditions.most_import_mw, most[_CHARGE])
     most[_DISCHARGE] = conditions.most_discharge_mw
     most[_GENERATION] = conditions.generation_mw
     most[_EXPORT] = np.minimum(conditions.most_export_mw, most[_DISCHARGE] + most[_GENERATION])
@@ -115,8 +120,11 @@ def _one_way(switched: Sequence[tuple[int, int]], most: Array) -> Iterator[tuple
         yield _Constraint({opposite: each[[period]]}, -np.inf, most[opposite, period]), most[opposite, period] * switch
 
 
-def _solve(programme: Programme, switched: Sequence[tuple[int, int]]) -> Array | None:
-    """The variables, (variables, periods), or None if there is no solution. switched: as `_one_way` takes them."""
+def _solve(programme: Programme, switched: Sequence[tuple[int, int]], seconds: float = np.inf) -> Array | None:
+    """The variables, (variables, periods), or None if there is no solution. switched: as `_one_way` takes them.
+
+    After so many seconds it gives the best that it has found, and without any a `TimeoutError`.
+    """
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     (least, most), costs, no_switches = _bounds(programme), _costs(programme), np.zeros(len(switched))
@@ -133,23 +141,38 @@ def _solve(programme: Programme, switched: Sequence[tuple[int, int]]) -> Array |
         integrality=np.append(np.zeros(costs.size), no_switches + 1),
         bounds=Bounds(np.append(np.minimum(least, most), no_switches), np.append(most, no_switches + 1)),
         constraints=LinearConstraint(np.vstack(rows), *np.hstack(limits)),
-        options={"mip_rel_gap": 0},
+        options={"mip_rel_gap": 0, "time_limit": max(seconds, 0)},
     )
-    return result.x[: costs.size].reshape(costs.shape) if result.success else None
+    if result.x is None and result.status != _INFEASIBLE:
+        raise TimeoutError(f"The solver has failed, through no fault of the battery's settings: {result.message}")
+    return None if result.x is None else result.x[: costs.size].reshape(costs.shape)
 
 
 def solved_purchases(programme: Programme) -> Array | None:
     """The MW that the battery best buys in each period, or None if it has no schedule. Sales are negative.
 
-    Switches make the solver slow, so only periods that would go both ways at once get one.
+    Switches make the solver slow, so only periods that would go both ways at once get one. When time is up, the last
+    solution is run one way only, through the same contents.
     """
-    conditions = programme.conditions
+    conditions, deadline = programme.conditions, monotonic() + TIME_LIMIT_SECONDS
+    flows, switched = _solve(programme, []), list[tuple[int, int]]()
+    if flows is None:
+        return None
     # With fees that add up to less than nothing, importing and exporting at once would pay.
-    switched = [(_IMPORT, int(period)) for period in np.flatnonzero(conditions.buy_fees + conditions.sell_fees < 0)]
-    while (flows := _solve(programme, switched)) is not None:
-        at_once = np.flatnonzero(flows[[_CHARGE, _DISCHARGE]].min(axis=0) > _NOISE)
-        further = [(_CHARGE, int(period)) for period in at_once if (_CHARGE, period) not in switched]
+    wanted = [(_IMPORT, int(period)) for period in np.flatnonzero(conditions.buy_fees + conditions.sell_fees < 0)]
+    while True:
+        wanted += [
+            (_CHARGE, int(period)) for period in np.flatnonzero(flows[[_CHARGE, _DISCHARGE]].min(axis=0) > _NOISE)
+        ]
+        further = [switch for switch in dict.fromkeys(wanted) if switch not in switched]
         if not further:
             return flows[_CHARGE] - flows[_DISCHARGE]
         switched += further
-    return None
+        try:
+            better = _solve(programme, switched, deadline - monotonic())
+        except TimeoutError:
+            better = None
+        if better is None:
+            added = programme.stored_per_mw * flows[_CHARGE] - programme.taken_per_mw * flows[_DISCHARGE]
+            return added / np.where(added > 0, programme.stored_per_mw, programme.taken_per_mw)
+        flows = better

@@ -6,13 +6,13 @@
 4. The orders that earn most on the scenarios are bid, or the fixed schedule if none earn more.
 
 With a `max_loss`, `bounded` keeps to round trips that pay for themselves.
-On a site, `on_site` plans as if its limits were the same all day, and keeps the blocks that fit the true ones.
+On a site, `on_site` gives the costs and the power to plan with.
 """
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from itertools import chain, islice
+from itertools import islice
 
 import numpy as np
 
@@ -21,18 +21,25 @@ from thief.assets.schedules.schedule import Schedule
 from thief.auction.orders import Order, keeps_to, plain_orders, purchases_of
 from thief.bidding.profits import profits_in, purchases_in
 from thief.bidding.strategy.alternatives import choose_alternatives
-from thief.bidding.strategy.bounded import forced_orders, paying_for_themselves, with_wide_limits, without_needless_move
+from thief.bidding.strategy.bounded import (
+    least_orders,
+    paying_for_themselves,
+    turning_points,
+    with_wide_limits,
+    without_needless_move,
+)
 from thief.bidding.strategy.limit_prices import move_orders, round_trip_orders
-from thief.bidding.strategy.on_site import around_the_schedule, costs_on_site, fitting_the_site, with_even_limits
+from thief.bidding.strategy.on_site import around_the_schedule, fitting_the_site, powers_on_site, with_even_limits
 from thief.bidding.strategy.outlines import best_outlines
-from thief.bidding.strategy.phases import Offer, Phase, StepCosts, most_steps
+from thief.bidding.strategy.phases import REST, Corridor, Offer, Phase, Power, StepCosts, most_steps
 from thief.bidding.strategy.sizes import with_sizes
 from thief.bidding.worst_case import worst_profit
 from thief.market.exchanges import Exchange
 from thief.params import OrderParams
 from thief.support.arrays import Array
 
-_OUTLINES_TRIED = 6
+# The estimates are rougher where a site's limits vary.
+_OUTLINES_TRIED, _OUTLINES_TRIED_ON_A_SITE = 6, 14
 # In money. Blocks can be rejected paradoxically, so they must earn more than the fixed schedule by more than rounding.
 _LEAST_GAIN = 0.01
 
@@ -56,42 +63,50 @@ def _most_alternatives(phases: Sequence[Phase], exchange: Exchange) -> tuple[int
 
 
 def _outlined_offers(
-    costs: StepCosts, day: TradingDay, exchange: Exchange, moves_freely: bool
+    powers: Sequence[Power], day: TradingDay, corridor: Corridor, exchange: Exchange, forced: Sequence[float] | None
 ) -> Iterator[list[Offer]]:
     """The phases of each of the most promising outlines, with their profiles."""
     end_content = day.battery.end * day.battery.capacity_mwh
 
     @cache  # Outlines share many of their phases.
     def offer_of(phase: Phase, count: int) -> Offer:
-        return Offer.over_the_day(phase, choose_alternatives(phase, costs, most_steps(day.lattice), count), day.periods)
+        lattice, costs = powers[phase.power]
+        return Offer.over_the_day(phase, choose_alternatives(phase, costs, most_steps(lattice), count), day.periods)
 
-    for outline in islice(best_outlines(costs, day, exchange, moves_freely=moves_freely), _OUTLINES_TRIED):
-        phases = with_sizes(outline, costs, day.lattice, end_content)
+    tried = _OUTLINES_TRIED_ON_A_SITE if corridor.varies or powers[1:] else _OUTLINES_TRIED
+    for outline in islice(best_outlines(powers, day, corridor, exchange, forced), tried):
+        phases = with_sizes(outline, powers, corridor, end_content)
         if phases is not None:
             pairs, blocks = _most_alternatives(phases, exchange)
             yield [offer_of(phase, pairs if phase.action.round_trip else blocks) for phase in phases]
 
 
-def _offers(scenarios: Array, fixed_mw: Array | None, day: TradingDay, exchange: Exchange) -> Iterator[list[Offer]]:
-    """fixed_mw: the purchases of the fixed schedule, or None if the battery is to make no move that it need not."""
+def _offers(
+    scenarios: Array, fixed_mw: Array, day: TradingDay, exchange: Exchange, moves_freely: bool
+) -> Iterator[list[Offer]]:
+    """fixed_mw: the purchases of a schedule that fits. Unless it `moves_freely`, the battery makes no other moves."""
+    corridor = Corridor(day.conditions.lowest_mwh, day.conditions.highest_mwh)
+    forced = None if moves_freely else turning_points(fixed_mw, day)
     if day.site is None:
-        yield from _outlined_offers(StepCosts.at(scenarios, day), day, exchange, fixed_mw is not None)
+        yield from _outlined_offers([Power(day.lattice, StepCosts.at(scenarios, day))], day, corridor, exchange, forced)
         return
     even_day = with_even_limits(day)
     if even_day.holds_a_step:
-        costs = costs_on_site(scenarios, day, even_day)
-        outlined = _outlined_offers(costs, even_day, exchange, fixed_mw is not None)
+        powers = powers_on_site(scenarios, day, even_day)
+        outlined = _outlined_offers(powers, even_day, corridor, exchange, forced)
         yield from filter(None, (fitting_the_site(offers, day) for offers in outlined))
-        if fixed_mw is not None:
-            yield around_the_schedule(fixed_mw, costs, day, most_steps(even_day.lattice), exchange)
+        yield around_the_schedule(fixed_mw, powers[0].costs, day, most_steps(even_day.lattice), exchange)
 
 
-def _candidates(scenarios: Array, fixed_mw: Array | None, day: TradingDay, exchange: Exchange) -> Iterator[list[Order]]:
-    """The sets of orders that are worth a trial on the scenarios."""
+def _candidates(
+    scenarios: Array, fixed: Sequence[Order], day: TradingDay, exchange: Exchange, *, moves_freely: bool = True
+) -> Iterator[list[Order]]:
+    """The sets of orders that are worth a trial on the scenarios, of which a `fixed` schedule is the first."""
+    yield list(fixed)
     expected_prices = scenarios.mean(axis=0)
-    for offers in _offers(scenarios, fixed_mw, day, exchange):
+    for offers in _offers(scenarios, purchases_of(fixed, day.periods).sum(axis=0), day, exchange, moves_freely):
         orders = []
-        for number, (phase, profiles) in enumerate(offers, 1):
+        for number, (phase, profiles) in enumerate((offer for offer in offers if offer.phase.action != REST), 1):
             if phase.action.round_trip:
                 orders += round_trip_orders(profiles, number, expected_prices, day)
             else:
@@ -125,10 +140,10 @@ def _within_the_bound(
 ) -> Iterator[list[Order]]:
     """The candidates that lose no more than that. Moves at any price can do so only under a very high bound."""
     resting = without_needless_move(day)
-    candidates = [forced_orders(scenarios.mean(axis=0), resting)]
-    candidates += [paying_for_themselves(orders, day) for orders in _candidates(scenarios, None, resting, exchange)]
+    trips = _candidates(scenarios, least_orders(scenarios.mean(axis=0), resting), resting, exchange, moves_freely=False)
+    candidates = [paying_for_themselves(orders, day) for orders in trips]
     if fixed and worst_profit(fixed, day) >= -max_loss:
-        candidates += [fixed, *_candidates(scenarios, purchases_of(fixed, day.periods).sum(axis=0), day, exchange)]
+        candidates += _candidates(scenarios, fixed, day, exchange)
     for orders in candidates:
         if worst_profit([order for order in orders if not order.forced], day) >= -max_loss:
             yield orders
@@ -144,13 +159,12 @@ def choose_orders(
     scenarios, unless the loss is to be bounded.
     """
     day = day.in_steps()
-    fixed_mw = (fixed or day.best_schedule(forecast)).purchases_mw
-    plain = plain_orders(fixed_mw, day.limits)
+    plain = plain_orders((fixed or day.best_schedule(forecast)).purchases_mw, day.limits)
     if rules is None or (scenarios is None and not rules.promises_a_bound):
         return plain
     scenarios = forecast[None] if scenarios is None else centred(scenarios, forecast, day)
     if rules.max_loss is not None and rules.promises_a_bound:
         return _best(_within_the_bound(scenarios, plain, day, rules.limits, rules.max_loss), scenarios, day)
-    orders = _best(chain([plain], _candidates(scenarios, fixed_mw, day, rules.limits)), scenarios, day)
+    orders = _best(_candidates(scenarios, plain, day, rules.limits), scenarios, day)
     is_too_risky = rules.max_loss is not None and worst_profit(orders, day) < -rules.max_loss
     return with_wide_limits(orders, scenarios, day) if is_too_risky else orders

@@ -32,12 +32,19 @@ def can_rest(day: TradingDay) -> bool:
     return bool(lowest - _ROUNDING <= start <= highest + _ROUNDING)
 
 
-def forced_orders(forecast: Array, day: TradingDay) -> list[Order]:
+def least_orders(forecast: Array, day: TradingDay) -> list[Order]:
     """The least that the battery must trade, at the best times for that."""
     if can_rest(day):
         return []
     schedule = day.with_battery(cost_per_mwh=_PROHIBITIVE_WEAR).best_schedule(forecast)
-    return [replace(order, forced=True) for order in plain_orders(schedule.purchases_mw, day.limits)]
+    return plain_orders(schedule.purchases_mw, day.limits)
+
+
+def turning_points(purchases_mw: Array, day: TradingDay) -> list[float]:
+    """The MWh that a schedule holds after each run of purchases or of sales."""
+    moves = purchases_mw[purchases_mw != 0]
+    is_last_of_its_run = np.sign(moves) != np.sign(np.append(moves[1:], 0))
+    return list(day.lattice.start + day.stored_by(moves).cumsum()[is_last_of_its_run])
 
 
 def paying_for_themselves(orders: Sequence[Order], day: TradingDay) -> list[Order]:

@@ -11,7 +11,7 @@ import numpy as np
 from thief.assets.schedules.steps import Lattice
 from thief.auction.orders import BUY, Side
 from thief.bidding.strategy.blocks import run_costs
-from thief.bidding.strategy.phases import Action, StepCosts, most_steps, other_side
+from thief.bidding.strategy.phases import REST, Action, StepCosts, most_steps, other_side
 from thief.support.arrays import Array
 
 # An estimate needs fewer scenarios than the choice of blocks does.
@@ -75,6 +75,9 @@ def estimate_profits(actions: Iterable[Action], costs: StepCosts, lattice: Latti
     sample = StepCosts(sample.buy - sample_mean.buy + mean.buy, sample.sell - sample_mean.sell + mean.sell)
     estimates = []
     for action in actions:
+        if action == REST:
+            estimates.append(np.where(cuts[:, None] < cuts, 0, -np.inf))
+            continue
         opening = _Runs(sample, action.side, abs(action.change), lattice)
         if not action.round_trip:
             estimates.append(_move(opening, action.grouped, cuts))

@@ -1,7 +1,7 @@
 """The strategy on a site, whose limits and costs differ from period to period.
 
-Outlines are planned for a battery with even limits, and then only the blocks that fit the site are kept. Where the
-limits leave little of them, the fixed schedule's own charges and discharges can still be offered at other times.
+Outlines keep to the site's limits on the charge, and each phase runs at the site's usual power or at a lower one.
+Where that leaves little, the fixed schedule's own charges and discharges can still be offered at other times.
 """
 
 from dataclasses import replace
@@ -12,7 +12,7 @@ import numpy as np
 from thief.assets.day import TradingDay
 from thief.assets.schedules.steps import whole_steps
 from thief.bidding.strategy.alternatives import choose_alternatives
-from thief.bidding.strategy.phases import CLOSED, Action, Offer, Phase, Size, StepCosts
+from thief.bidding.strategy.phases import CLOSED, Action, Offer, Phase, Power, Size, StepCosts
 from thief.market.exchanges import Exchange
 from thief.support.arrays import Array
 
@@ -38,7 +38,7 @@ def with_even_limits(day: TradingDay) -> TradingDay:
     )
 
 
-def costs_on_site(scenarios: Array, day: TradingDay, even_day: TradingDay) -> StepCosts:
+def _costs_on_site(scenarios: Array, day: TradingDay, even_day: TradingDay) -> StepCosts:
     """What a step costs the site, on average over a run at the even day's power. Periods with less are `CLOSED`."""
     conditions, even = day.conditions, even_day.conditions
     buy = -conditions.added_revenue(even.most_charge_mw, scenarios) / even_day.lattice.most
@@ -48,6 +48,23 @@ def costs_on_site(scenarios: Array, day: TradingDay, even_day: TradingDay) -> St
         np.where(conditions.most_charge_mw + _ROUNDING < even.most_charge_mw, CLOSED, buy),
         np.where(conditions.most_discharge_mw + _ROUNDING < even.most_discharge_mw, CLOSED, sell),
     )
+
+
+def _lower_power(most_mw: Array, usual_mw: float, step_mw: float) -> float:
+    """The usual power of the periods that allow less than the day's usual one, or that itself if they allow nothing."""
+    lower = most_mw[(most_mw + _ROUNDING >= step_mw) & (most_mw + _ROUNDING < usual_mw)]
+    return _usual_power(lower, step_mw) if len(lower) else usual_mw
+
+
+def powers_on_site(scenarios: Array, day: TradingDay, even_day: TradingDay) -> list[Power]:
+    """The even day's power, and a lower one at which most other periods can be used too."""
+    battery, conditions = even_day.battery, day.conditions
+    slower = even_day.with_battery(
+        charge_power_mw=_lower_power(conditions.most_charge_mw, battery.most_charge_mw, day.step_mw),
+        discharge_power_mw=_lower_power(conditions.most_discharge_mw, battery.most_discharge_mw, day.step_mw),
+    )
+    days = [even_day] if slower.battery == battery else [even_day, slower]
+    return [Power(each.lattice, _costs_on_site(scenarios, day, each)) for each in days]
 
 
 def _fits(profiles: Array, phase: Phase, before: tuple[float, float], day: TradingDay) -> Array:

@@ -5,6 +5,8 @@ The day is cut into spans that do not overlap, and in each span the battery goes
 - A **move** charges or discharges by a set amount. The auction may choose when, but not whether.
 - A **round trip** buys and sells, and ends at the charge at which it began. The auction may skip it.
 
+On a site, the battery may also **rest**, which is a move by nothing.
+
 So a phase always hands the next one the same charge, up to the steps, and any outcome of one fits any of the others.
 """
 
@@ -55,12 +57,38 @@ def most_steps(lattice: Lattice) -> Size:
 
 
 class Phase(NamedTuple):
-    """An action in the periods from `first` up to `stop`. A round trip may offer several `sizes`."""
+    """An action in the periods from `first` up to `stop`. A round trip may offer several `sizes`.
+
+    power: the number of the `Power` at which it runs.
+    """
 
     action: Action
     first: int
     stop: int
     sizes: tuple[Size, ...] = ()
+    power: int = 0
+
+
+REST = Action(0.0, round_trip=False, grouped=False)
+
+
+class Corridor(NamedTuple):
+    """The least and the most MWh that the battery may hold at the end of each period, (periods,)."""
+
+    lowest: Array
+    highest: Array
+
+    @property
+    def varies(self) -> bool:
+        return bool(np.ptp(self.lowest) or np.ptp(self.highest))
+
+    def inside(self, first: int, stop: int) -> tuple[float, float]:
+        """The tightest limits between the periods of a span. A phase's content may be anywhere in its range there."""
+        between = slice(first, stop - 1)
+        return self.lowest[between].max(initial=-np.inf), self.highest[between].min(initial=np.inf)
+
+    def after(self, stop: int) -> tuple[float, float]:
+        return self.lowest[stop - 1], self.highest[stop - 1]
 
 
 class Offer(NamedTuple):
@@ -111,6 +139,13 @@ class StepCosts:
     def profits(self, profiles: Array) -> Array:
         """What each profile earns in each scenario. A profile is the steps bought in each period, less those sold."""
         return -profiles.clip(min=0) @ self.buy.T + profiles.clip(max=0) @ self.sell.T
+
+
+class Power(NamedTuple):
+    """One power at which phases may run. A period that allows less is `CLOSED` in its costs."""
+
+    lattice: Lattice
+    costs: StepCosts
 
 
 def other_side(side: Side) -> Side:

@@ -11,7 +11,7 @@ import numpy as np
 
 from thief.assets.schedules.steps import Lattice
 from thief.auction.orders import BUY
-from thief.bidding.strategy.phases import Phase, Size, StepCosts, most_steps
+from thief.bidding.strategy.phases import REST, Corridor, Phase, Power, Size, StepCosts, most_steps
 from thief.support.arrays import Array
 
 # How many steps fewer and more than the outline's amount are tried. Few sizes of a round trip leave a small rest.
@@ -23,6 +23,8 @@ _ROUNDING = 1e-9
 
 def _sizes_near(phase: Phase, content: float, lattice: Lattice) -> list[Size]:
     """The sizes that move about so many MWh of content, and that the phase has the time for."""
+    if phase.action == REST:
+        return [Size(0, 0)]
     steps_in, steps_out = floor(content / lattice.step_in + _ROUNDING), floor(content / lattice.step_out + _ROUNDING)
     if phase.action.round_trip:
         sizes = []
@@ -48,7 +50,9 @@ def _rough_profits(phase: Phase, sizes: Array, costs: StepCosts, most: Size) -> 
     return (profits.clip(min=0) if phase.action.round_trip else profits).mean(axis=1)
 
 
-def _outcomes(phases: Sequence[Phase], sizes: Array, lattice: Lattice) -> tuple[Array, Array, Array]:
+def _outcomes(
+    phases: Sequence[Phase], sizes: Array, lattice: Lattice, corridor: Corridor
+) -> tuple[Array, Array, Array]:
     """Whether the phases keep to the limits, and the lowest and the highest content after them, for each combination.
 
     sizes: the steps bought and sold, (combinations, phases, alternatives, 2).
@@ -57,63 +61,72 @@ def _outcomes(phases: Sequence[Phase], sizes: Array, lattice: Lattice) -> tuple[
     lowest = highest = np.full(len(sizes), lattice.start)
     for number, phase in enumerate(phases):
         put_in, taken_out = sizes[:, number, :, 0] * lattice.step_in, sizes[:, number, :, 1] * lattice.step_out
+        floor_mwh, ceiling_mwh = corridor.inside(phase.first, phase.stop)
+        fits &= (lowest >= floor_mwh - _ROUNDING) & (highest <= ceiling_mwh + _ROUNDING)
         if phase.action.side == BUY:
-            fits &= highest + put_in.max(axis=1) <= lattice.limits[1] + _ROUNDING
+            fits &= highest + put_in.max(axis=1) <= ceiling_mwh + _ROUNDING
         else:
-            fits &= lowest - taken_out.max(axis=1) >= lattice.limits[0] - _ROUNDING
+            fits &= lowest - taken_out.max(axis=1) >= floor_mwh - _ROUNDING
         least, most = (put_in - taken_out).min(axis=1), (put_in - taken_out).max(axis=1)
         if phase.action.round_trip:
             least, most = least.clip(max=0), most.clip(min=0)
         lowest, highest = lowest + least, highest + most
-        fits &= (lowest >= lattice.limits[0] - _ROUNDING) & (highest <= lattice.limits[1] + _ROUNDING)
+        floor_mwh, ceiling_mwh = corridor.after(phase.stop)
+        fits &= (lowest >= floor_mwh - _ROUNDING) & (highest <= ceiling_mwh + _ROUNDING)
     return fits, lowest, highest
 
 
-def _fits_the_day(phases: Sequence[Phase], sizes: Array, lattice: Lattice) -> Array:
-    fits, lowest, highest = _outcomes(phases, sizes, lattice)
+def _fits_the_day(phases: Sequence[Phase], sizes: Array, lattice: Lattice, corridor: Corridor) -> Array:
+    fits, lowest, highest = _outcomes(phases, sizes, lattice, corridor)
     return fits & (lowest >= lattice.end[0] - _ROUNDING) & (highest <= lattice.end[1] + _ROUNDING)
 
 
-def _with_smaller_round_trips(phases: Sequence[Phase], sizes: Array, lattice: Lattice) -> Array:
+def _with_smaller_round_trips(
+    phases: Sequence[Phase], sizes: Array, powers: Sequence[Power], corridor: Corridor
+) -> Array:
     """Further alternatives for each group of round trips, where they fit too. sizes: (phases, 1, 2)."""
     for share in _SMALLER_SHARES:
         sizes = np.concatenate([sizes, sizes[:, :1]], axis=1)
         for number, phase in enumerate(phases):
             if not (phase.action.round_trip and phase.action.grouped):
                 continue
+            lattice = powers[phase.power].lattice
             wanted = share * sizes[number, 0]
             smaller = _sizes_near(phase, wanted[1] * lattice.step_out, lattice)
             if not smaller:
                 continue
             trials = sizes[None].repeat(len(smaller), axis=0)
             trials[:, number, -1] = sorted(smaller, key=lambda size: np.abs(size - wanted).sum())
-            fitting = trials[_fits_the_day(phases, trials, lattice)]
+            fitting = trials[_fits_the_day(phases, trials, lattice, corridor)]
             if len(fitting):
                 sizes = fitting[0]
     return sizes
 
 
-def with_sizes(outline: Sequence[Phase], costs: StepCosts, lattice: Lattice, end_content: float) -> list[Phase] | None:
+def with_sizes(
+    outline: Sequence[Phase], powers: Sequence[Power], corridor: Corridor, end_content: float
+) -> list[Phase] | None:
     """The outline's phases with their most profitable sizes, or None if no sizes near its own fit the battery."""
     # A day must not earn by ending below `end_content`, which the steps may allow.
-    content_price = costs.refill_prices(lattice).mean()
+    content_price = powers[0].costs.refill_prices(powers[0].lattice).mean()
     sizes, profits = np.zeros((1, 0, 1, 2), dtype=int), np.zeros(1)
     for count, phase in enumerate(outline, 1):
+        lattice, costs = powers[phase.power]
         choices = np.array(_sizes_near(phase, abs(phase.action.change), lattice), dtype=int).reshape(-1, 2)
         earlier, choice = np.indices((len(sizes), len(choices))).reshape(2, -1)
         sizes = np.concatenate([sizes[earlier], choices[choice, None, None]], axis=1)
         profits = profits[earlier] + _rough_profits(phase, choices, costs, most_steps(lattice))[choice]
-        fits, lowest, _ = _outcomes(outline[:count], sizes, lattice)
+        fits, lowest, _ = _outcomes(outline[:count], sizes, lattice, corridor)
         if count < len(outline):
             worth = profits + content_price * lowest
         else:
             worth = profits + content_price * np.minimum(lowest, end_content)
-            fits = _fits_the_day(outline, sizes, lattice)
+            fits = _fits_the_day(outline, sizes, lattice, corridor)
         kept = np.flatnonzero(fits)[np.argsort(-worth[fits], kind="stable")[:_COMBINATIONS_KEPT]]
         if not len(kept):
             return None
         sizes, profits = sizes[kept], profits[kept]
-    chosen = _with_smaller_round_trips(outline, sizes[0], lattice).tolist()
+    chosen = _with_smaller_round_trips(outline, sizes[0], powers, corridor).tolist()
     return [
         phase._replace(sizes=tuple(dict.fromkeys(Size(*size) for size in alternatives)))
         for phase, alternatives in zip(outline, chosen, strict=True)

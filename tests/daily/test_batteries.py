@@ -79,12 +79,15 @@ def test_each_bids_settles_and_is_tracked_as_it_would_be_alone(project, at, tmp_
     for name, settings in ALONE.items():
         monkeypatch.chdir(Project.create(tmp_path / name, settings | {"hierarchies": ["block"]}).folder)
         bid, its_settlement, its_scores = two_days(at)
-        assert bids[name] | {"bid": bid["bid"]} == bid | {"battery": name} and bid["start_soc_from"] == "record"
-        assert settled[name] | {"bid": bid["bid"]} == its_settlement | {"battery": name}
+        ids = bids[name]["bid"], bid["bid"]
+        assert json.loads(json.dumps(bids[name]).replace(*ids)) == bid | {"battery": name}
+        assert json.loads(json.dumps(settled[name]).replace(*ids)) == its_settlement | {"battery": name}
         assert tracked[name]["live"] == its_scores["live"] and its_scores["live"]["days"] == 2
-        assert (project.folder / f"orders.{name}.csv").read_text() == Path("orders.csv").read_text()
-        schedule = project.folder / f"schedules/{name}/2025-10-15.csv"
-        assert schedule.read_text() == Path("schedules/2025-10-15.csv").read_text()
+        assert bid["start_soc_from"] == "record"
+        files = {f"orders.{name}.csv": "orders.csv", f"schedules/{name}/2025-10-15.csv": "schedules/2025-10-15.csv"}
+        for among_others, alone in files.items():
+            text = (project.folder / among_others).read_text()
+            assert text.replace(*ids).replace(f",{name},", ",,") == Path(alone).read_text()
         assert (project.folder / f"reports/track/demo.{name}.html").exists()
 
 
@@ -194,7 +197,8 @@ def test_a_record_of_the_third_release_goes_on_and_is_still_scored_beside_batter
     settled, before = released("2025-10-13 14:15", "settle"), released("2025-10-13 14:30", "track")
     assert "bid" not in issued, "not the release's"
 
-    assert as_json(at, "2025-10-13 14:30", "track")["days"] == [pytest.approx(before["days"][0])]
+    (after,) = as_json(at, "2025-10-13 14:30", "track")["days"]
+    assert {key: after[key] for key in before["days"][0]} == pytest.approx(before["days"][0])
     assert as_json(at, "2025-10-13 14:30", "settle", "orders.csv")["periods"] == settled["periods"]
     assert as_json(at, "2025-10-14 11:30", "forecast", *ORDERS)["start_soc"] == pytest.approx(settled["end_soc"])
     snippet = (ROOT / "docs/formats.md").read_text(encoding="utf-8").split("```python\n")[1].split("```")[0]

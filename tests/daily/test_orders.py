@@ -17,6 +17,7 @@ from tests.helpers import SHARED, needs_shared
 from tests.literal import clear, plain_day, run_battery
 from tests.project import Project
 from tests.released.test_names import SECOND_RELEASE, unpack_release
+from thief.bidding.files.order_file import COLUMNS
 from thief.bidding.files.order_reader import read_order_file
 from thief.commands.cli import app
 from thief.data.sources.simulated import simulate
@@ -65,7 +66,7 @@ def test_forecast_settle_and_track_agree_with_a_literal_auction(project, day, ho
     table.loc[["2025-10-26 02:00+02:00", "2025-10-26 02:00+01:00"], "price"] = 150, -90
     table.to_csv("data/raw/demo/market.csv")
     issued = bid("--start-soc", "0.3", "--picture", "day.png", day=day)
-    assert pd.read_csv("orders.csv", keep_default_na=False).to_dict("records") == issued["orders"]
+    assert pd.read_csv("orders.csv", keep_default_na=False)[COLUMNS].to_dict("records") == issued["orders"]
     assert any(row["group"] for row in issued["orders"]) and Path("day.png").stat().st_size
     assert {"expected_profit", "loss_chance", "short_mwh", "over_mwh"} < set(issued["orders_outlook"])
     assert issued["orders_outlook"]["expected_profit"] > issued["expected_profit"]
@@ -109,19 +110,22 @@ def test_without_battery_orders_the_fixed_schedule_is_bid_in_ticks(project):
 
 def test_the_exchanges_result_shows_what_a_rejection_leaves(project):
     bid()
+    by_prices = as_json("settle")
     accepted, _ = literally_settled(TABLE.loc[DAY, "price"].to_numpy())
     last_sale = max((order for order in accepted if order.side == "sell"), key=lambda order: order.first)
     Path("result.csv").write_text("\n".join(["order", *(order.name for order in accepted if order != last_sale)]))
     settled = as_json("settle", "--result", "result.csv")
     assert settled["rejected_within_limit"] == [last_sale.name]
     assert "MWh above the planned charge" in settled["warnings"][-1]
-    assert settled["end_soc"] - as_json("settle")["end_soc"] == pytest.approx(sum(last_sale.volumes_mw) / 0.95 / 2)
+    assert settled["end_soc"] - by_prices["end_soc"] == pytest.approx(sum(last_sale.volumes_mw) / 0.95 / 2)
 
     # The schedule does not have to wait for the providers' prices.
     TABLE[:"2025-10-13"].to_csv("data/raw/demo/market.csv")
     early = as_json("settle", "--result", "result.csv")
     assert (early["profit"], early["end_soc"]) == (None, settled["end_soc"])
-    with pytest.raises(InputError, match="no price for 2025-10-14T00:00"):
+    assert as_json("settle")["end_soc"] == settled["end_soc"], "the result holds"
+    bid(day="2025-10-15")
+    with pytest.raises(InputError, match="no price for 2025-10-15T00:00"):
         run("settle")
 
 
@@ -163,7 +167,11 @@ def test_an_edited_file_keeps_the_forecasts_battery_and_charge(project):
     whole, rows = as_json("settle", "orders.csv"), pd.read_csv("orders.csv")
     spare = rows.loc[rows["group"].notna() & ~rows["order"].isin(whole["accepted"]), "order"].iloc[0]
     rows[(rows["order"] != spare) & (rows["parent"] != spare)].to_csv("edited.csv", index=False)
-    assert as_json("settle", "edited.csv") == whole | {"bid": None} and whole["bid"] and whole["start_soc"] == 0.8
+    assert (
+        as_json("settle", "edited.csv") | {"warnings": []} == whole | {"bid": None}
+        and whole["bid"]
+        and whole["start_soc"] == 0.8
+    )
 
 
 def test_the_file_is_written_whole_or_not_at_all(project, monkeypatch):
@@ -197,7 +205,7 @@ def test_python_gives_the_commands_orders(project, rules):
     bid()
     options = {"model": "arx", "hierarchy": "spread", "window": 60, "date": DAY, "battery": BATTERY}
     orders = thief.forecast(TABLE, timezone="Europe/Berlin", orders=rules, **options).orders
-    written = pd.read_csv("orders.csv", keep_default_na=False)
+    written = pd.read_csv("orders.csv", keep_default_na=False)[COLUMNS]
     assert len(orders) and (pd.to_datetime(written["start"]) == orders["start"]).all()
     assert (
         orders.drop(columns=["start", "end"]).values.tolist() == written.drop(columns=["start", "end"]).values.tolist()
@@ -218,7 +226,8 @@ def test_a_record_of_the_second_release_is_scored_as_before_and_settles(project,
     project.run("thief", "forecast", "--date", DAY, "--start-soc", "0.3")
     assert "price_limits" not in next(Path("data/record").rglob("forecast.json")).read_text(), "not the release's"
     (before,) = json.loads(project.run("thief", "track", "--format", "json").stdout)["days"]
-    assert as_json("track")["days"] == [pytest.approx(before, abs=1e-3)]
+    (after,) = as_json("track")["days"]
+    assert {key: after[key] for key in before} == pytest.approx(before, abs=1e-3)
     assert as_json("settle")["profit"] == pytest.approx(before["profit"], abs=1e-3)
 
 

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from thief.assets.battery import Battery
 from thief.assets.charge import with_room_for
@@ -72,10 +72,26 @@ def check_battery(battery: Battery, day: DeliveryDay, horizon: int, *, with_orde
     _day_to_bid(battery, day, with_orders or battery.settings.orders is not None)
 
 
-def _id_of(day: DeliveryDay, battery: Battery, orders: Sequence[Order]) -> str:
+def _id_of(day: DeliveryDay, battery: Battery, trading: TradingDay, orders: Sequence[Order]) -> str:
+    """It begins with a letter, or a spreadsheet would take some for numbers."""
     terms = [(order.side, int(order.first), *map(float, (order.limit_price, *order.volumes_mw))) for order in orders]
-    made_from = day.times[0].value, day.resolution, battery.name, battery.settings.real
-    return hashlib.sha256(repr([made_from, terms]).encode()).hexdigest()[:8]
+    content_mwh = round(float(trading.battery.start * trading.battery.capacity_mwh), 6)
+    made_for = day.times[0].value, day.resolution, battery.name, content_mwh
+    return "b" + hashlib.sha256(repr([made_for, terms]).encode()).hexdigest()[:7]
+
+
+def _named_after(bid_id: str, orders: Sequence[Order]) -> list[Order]:
+    """With the id before each name, so that a result shows which bid it is for."""
+
+    def named(name: str) -> str:
+        return name and f"{bid_id}-{name}"
+
+    return [
+        replace(
+            order, name=named(order.name), group=named(order.group), loop=named(order.loop), parent=named(order.parent)
+        )
+        for order in orders
+    ]
 
 
 def make_bid(forecast: Forecast, battery: Battery, *, with_orders: bool = False) -> Bid:
@@ -90,5 +106,7 @@ def make_bid(forecast: Forecast, battery: Battery, *, with_orders: bool = False)
         following = _day_to_bid(battery, forecast.further[0].day, with_orders, lead=2), forecast.further[0].prices
     trading, schedule, warnings = plan_to_midnight(_day_to_bid(planned, day, with_orders), forecast.prices, following)
     orders = choose_orders(forecast.prices, forecast.scenarios, trading, rules, schedule) if with_orders else None
-    bid_id = _id_of(day, battery, plain_orders(schedule.purchases_mw, day.limits) if orders is None else orders)
-    return Bid(bid_id, forecast, battery, trading, schedule, orders, warnings)
+    bid_id = _id_of(
+        day, battery, trading, plain_orders(schedule.purchases_mw, day.limits) if orders is None else orders
+    )
+    return Bid(bid_id, forecast, battery, trading, schedule, orders and _named_after(bid_id, orders), warnings)

@@ -22,11 +22,11 @@ def aligned(table: pd.DataFrame) -> str:
     return table.to_string(index=False, float_format="{:z.2f}".format)
 
 
-def labelled_csv(table: pd.DataFrame, currency: str, *, simulated: bool) -> str:
-    """The frame as CSV, with a column more if its data is simulated, and one if it is not in EUR."""
+def labelled_csv(table: pd.DataFrame, currency: str, *, simulated: bool, **owners: str) -> str:
+    """The frame as CSV. Further columns mark simulated data and a currency other than EUR, and name the owners."""
     labels = {"simulated": "true"} if simulated else {}
     labels |= {"currency": currency} if currency != EUR else {}
-    return printable(table).assign(**labels).to_csv(index=False, lineterminator="\n")
+    return printable(table).assign(**labels, **owners).to_csv(index=False, lineterminator="\n")
 
 
 def all_periods(plan: Summary) -> pd.DataFrame:

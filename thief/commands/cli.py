@@ -13,6 +13,7 @@ from thief.commands.forecast import forecast
 from thief.commands.ingest import ingest
 from thief.commands.init import init
 from thief.commands.reconcile import reconcile
+from thief.commands.sent import sent
 from thief.commands.series import series
 from thief.commands.settle import settle
 from thief.commands.track import track
@@ -23,7 +24,21 @@ from thief.support.console import plain_failures
 from thief.support.cores import collect_garbage_rarely, keep_to_one_thread
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (init, upgrade, ingest, forecast, bid, settle, track, compare, export, series, reconcile, evaluate):
+for command in (
+    init,
+    upgrade,
+    ingest,
+    forecast,
+    bid,
+    sent,
+    settle,
+    track,
+    compare,
+    export,
+    series,
+    reconcile,
+    evaluate,
+):
     app.command()(command)
 
 

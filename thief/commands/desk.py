@@ -1,10 +1,12 @@
 """What `thief forecast` and `thief bid` share: from a market's forecast to each battery's files, output and record."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from thief.artifacts.files import remove
 from thief.assets.battery import Battery, load_battery
 from thief.bidding.bid import check_battery, make_bid
 from thief.bidding.files.nord_pool import Auction, read_auction
@@ -133,23 +135,35 @@ class Desk:
                 summary = Summary(make_bid(forecast, battery, with_orders=orders is not None))
                 # The auction may have closed meanwhile.
                 self.refuse_closed_day(params, data, day)
-                self._write(book, summary, orders)
-                # Last of all that can fail, so that the record holds only what was printed.
-                if options.record:
-                    is_priced = PRICE in data.table and day < first_day_without_prices(name, data)
-                    with unless_it_cannot_be_recorded("bid", "`thief track` will not know of it"):
-                        stored = store_bid(summary, params, folder, is_priced=is_priced, dated=self.day is not None)
-                        say(f"Recorded in {stored}")
+                files = order_files(orders, summary.bid, self.auction) if orders else {}
+                self._draw(book, summary)
+                with self._recorded(summary, folder, params, data):
+                    if orders:
+                        write_orders(orders, files)
                 self._show(book, summary, shared)
 
-    def _write(self, book: Book, summary: Summary, orders: Path | None) -> None:
-        files = order_files(orders, summary.bid, self.auction) if orders else {}
+    def _draw(self, book: Book, summary: Summary) -> None:
         if self.options.picture:
             from thief.bidding.picture import save_picture
 
             save_picture(summary, self.fleet.file(book, self.options.picture))
-        if orders:
-            write_orders(orders, files)
+
+    @contextmanager
+    def _recorded(self, summary: Summary, forecast: Path | None, params: Params, data: MarketData) -> Iterator[None]:
+        """Record a bid before its files appear, and take that back if they cannot be written."""
+        stored, day = None, summary.bid.forecast.day
+        if self.options.record:
+            is_priced = PRICE in data.table and day.date < first_day_without_prices(day.market, data)
+            with unless_it_cannot_be_recorded("bid", "`thief track` will not know of it"):
+                stored = store_bid(summary, params, forecast, is_priced=is_priced, dated=self.day is not None)
+        try:
+            yield
+        except InputError:
+            if stored:
+                remove(stored)
+            raise
+        if stored:
+            say(f"Recorded in {stored}")
 
     def _show(self, book: Book, summary: Summary, said: Sequence[str]) -> None:
         """The sentences that the output leaves out go to standard error."""

@@ -30,6 +30,11 @@ def file_of(battery: str, path: Path) -> Path:
     return path.with_name(f"{path.stem}.{battery}{path.suffix}") if battery else path
 
 
+def owner_of_file(path: Path | None, params: Params) -> str | None:
+    """The battery that `file_of` has named a file for."""
+    return next((name for name in params.batteries if path and path.stem.endswith(f".{name}")), None)
+
+
 class Fleet:
     """All of `batteries`, or those of one market, or one of them. A market without any has `battery`.
 

@@ -45,35 +45,36 @@ def settle(
 ) -> None:
     """Print a day's accepted orders and the schedule to run."""
     from thief.artifacts.files import write_whole
-    from thief.commands.fleet import Fleet
+    from thief.commands.fleet import Fleet, owner_of_file
     from thief.params import load_params
+    from thief.record import submitted
     from thief.record.folders import unless_it_cannot_be_recorded
-    from thief.record.issued import due_for_settlement, from_file, from_record
-    from thief.record.settled import settle_day
+    from thief.record.issued import from_file
+    from thief.record.settled import record_settlement, settle_day
     from thief.record.settled_formats import FORMATS, sentences_beside
-    from thief.record.settlements import store_settlement
 
     render, params = choose(FORMATS, output, "--format"), load_params()
     delivery_day = parse_day(day, "--date") if day else None
-    # A file such as orders.north.csv says whose it is.
-    owner = next((name for name in params.batteries if orders and orders.stem.endswith(f".{name}")), None)
-    fleet = Fleet(params, market, battery or owner)
+    fleet = Fleet(params, market, battery or owner_of_file(orders, params))
     fleet.refuse_for_several(batteries={"--result": result, "--start-soc": start_soc}, markets={"--prices": prices})
     with only_warnings(quiet):
         for book in fleet.books:
             with fleet.serving(book):
                 if orders:
                     issued = from_file(fleet.file(book, orders), params, book, delivery_day)
-                    issued = issued if day or prices or result else due_for_settlement(issued)
+                    issued = issued if day or prices or result else submitted.due_for_settlement(issued)
+                    issued = issued if result else submitted.against_what_was_sent(issued, is_what_if=bool(prices))
                 else:
-                    issued = from_record(book, delivery_day)
+                    issued = submitted.from_record(book, delivery_day)
+                    issued = submitted.owner_of_result(result, issued) if result else issued
                 settled = settle_day(issued, params, prices_file=prices, result=result, wait=wait, start_soc=start_soc)
-                if schedules:
-                    folder = schedules if fleet.is_single and (battery or not owner) else schedules / book.battery
+                is_for_real = issued.known_from != "what_if"
+                if schedules and is_for_real:
+                    folder = schedules if battery else schedules / book.battery
                     write_whole({folder / f"{issued.day}.csv": FORMATS["csv"](settled)})
-                if record:
+                if record and is_for_real:
                     with unless_it_cannot_be_recorded("settlement", "the next starting charge comes from prices alone"):
-                        store_settlement(book, issued.day, settled.for_the_record)
+                        record_settlement(settled)
                 fleet.add_output(book, render(settled))
                 for line in sentences_beside(settled, output, quiet=quiet):
                     fleet.say(book, line)

@@ -16,11 +16,12 @@ from thief.market.data import MarketData
 from thief.market.days import by_day, describe_days
 from thief.market.gate import too_late
 from thief.params import Params
-from thief.record.bids import Entry, counted, read_bids
+from thief.record.bids import Entry, read_bids
 from thief.record.doubled_hour import with_both_passes
 from thief.record.folders import Book
-from thief.record.issued import Issued, as_recorded, from_file
+from thief.record.issued import Issued, from_file
 from thief.record.settlements import last_settlement
+from thief.record.submitted import submitted
 from thief.settlement.content import Content, content_after
 from thief.settlement.prices import in_real_periods
 from thief.support.arrays import Array
@@ -56,31 +57,39 @@ def settled_start(book: Book, entry: Entry) -> Content | None:
     return settlement.end_mwh if settlement and settlement.end_mwh.is_certain else None
 
 
+def with_settled_start(issued: Issued) -> Battery:
+    """The orders' battery, at the charge that the day before has turned out to leave."""
+    battery, real = issued.battery, issued.battery.settings.real
+    start = settled_start(issued.book, issued.entry) if issued.entry else None
+    return battery.carrying(start.least / real.capacity_mwh, battery.charge) if start and real else battery
+
+
 def _chain_before(book: Book, day: date, *, live_only: bool) -> _Chain | None:
     """Walk back to the last day whose end, or whose start, is known for certain."""
     since: list[Issued] = []
     days = [earlier for earlier in book.days() if earlier < day]
     for earlier in reversed(days):
         settlement = last_settlement(book, earlier, live_only=live_only)
-        entries = [entry for entry in counted(read_bids(book, earlier)) if entry.live and entry.params.battery.real]
-        if settlement and (settlement.end_mwh.is_certain or not entries):
+        issued = submitted(book, earlier)
+        entry = issued.entry if issued and issued.battery.settings.real else None
+        if settlement and (settlement.end_mwh.is_certain or not (entry and entry.live)):
             return _Chain(settlement.end_mwh, since, since[-1].day if since else earlier)
-        if not entries:
+        if not (issued and entry and entry.live):
             continue
-        since.insert(0, as_recorded(book, entries[0]))
-        if start := settled_start(book, entries[0]):
+        since.insert(0, issued)
+        if start := settled_start(book, entry):
             return _Chain(start, since, since[-1].day)
-        charge = entries[0].bid.battery.charge
+        charge = entry.bid.battery.charge
         if not charge.leeway or charge.day not in [str(each) for each in days] or len(since) == _LONGEST_CHAIN:
             break
     return _Chain(_assumed_start(since[0]), since, since[-1].day) if since else None
 
 
 def _ending_with(file: Issued, chain: _Chain | None) -> _Chain:
-    """The file holds what was bid, even if its run never reached the record. Only a settlement knows better."""
+    """The file holds what was bid, even if it never reached the record. A settlement or `thief sent` knows better."""
     if chain is None:
         return _Chain(_assumed_start(file), [file], file.day)
-    if chain.day == file.day and not chain.orders:
+    if chain.day == file.day and (not chain.orders or chain.orders[-1].known_from != "assumed"):
         return chain
     return _Chain(chain.start, [*(issued for issued in chain.orders if issued.day < file.day), file], file.day)
 

@@ -9,7 +9,7 @@ import pandas as pd
 from thief.market.data import market_label
 from thief.market.days import describe_days
 from thief.market.leads import lead_name
-from thief.record.scores import LATE, LIVE, SCHEDULE_PROFIT, Track
+from thief.record.scores import CALCULATED_PROFIT, LATE, LIVE, SCHEDULE_PROFIT, Track
 from thief.report.table import Table
 from thief.support.spreadsheet import as_text
 
@@ -22,6 +22,7 @@ _COLUMNS = {
     "coverage": ("In band (%)", ".1f"),
     "expected_profit": ("Expected", ",.0f"),
     "profit": ("Profit", ",.0f"),
+    CALCULATED_PROFIT: ("Calculated", ",.0f"),
     SCHEDULE_PROFIT: ("Fixed schedule's", ",.0f"),
     "naive_profit": ("Naive's", ",.0f"),
     "oracle_profit": ("Oracle's", ",.0f"),
@@ -52,6 +53,11 @@ def remarks(track: Track) -> list[str]:
     lines = [f"Missed {_days(len(track.missed))}: {_spans(track.missed)}." if track.missed else "No day was missed."]
     if track.waiting:
         lines.append(f"Not scored, as prices are not out or not in the data: {_spans(track.waiting)}.")
+    if assumed := (track.days.reindex(columns=["known_from"])["known_from"] == "assumed").sum():
+        lines.append(
+            f"For {_days(assumed)}, neither a result nor `thief sent` says which bid was submitted, so we assume the "
+            "one that was settled, or else the last one."
+        )
     if track.hourly_prices:
         lines.append(f"Quarter-hours were scored against hourly prices on {_spans(track.hourly_prices)}.")
     if late := (track.days["kind"] == LATE).sum():
@@ -103,8 +109,7 @@ def daily_table(track: Track, last: int | None = None) -> Table:
     }
     return _table(
         "By day",
-        "Each day shows the last forecast made before the gate, when bidding closes. If there was none, it shows the "
-        "last one made after.",
+        "Each day shows the bid that was sent. Profit is what it traded, and Calculated is what the prices alone give.",
         pd.DataFrame(labels),
         days,
     )

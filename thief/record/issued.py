@@ -1,9 +1,10 @@
-"""The orders that are to be settled, from the record or from an order file, with the battery that they were for."""
+"""A day's orders, from the record or from an order file, with the battery that they were for."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
+from typing import Literal
 
 import pandas as pd
 
@@ -13,12 +14,9 @@ from thief.auction.orders import Order
 from thief.bidding.files.order_reader import OrderFile, read_order_file
 from thief.market.auction import real_periods
 from thief.market.delivery import delivery_day
-from thief.market.gate import tomorrow
 from thief.params import MarketParams, Params
 from thief.record.bids import Entry, counted, read_bids
 from thief.record.folders import Book
-from thief.support import now
-from thief.support.console import say
 from thief.support.errors import InputError
 
 
@@ -27,6 +25,7 @@ class Issued:
     """A day's orders, and the market and the battery that they were made for.
 
     entry: the recorded bid whose battery that is, if there is one. file: the order file, if they come from one.
+    known_from: how we know that they went to the exchange. A what-if is of other orders than those that did.
     """
 
     book: Book
@@ -36,6 +35,12 @@ class Issued:
     battery: Battery
     entry: Entry | None = None
     file: OrderFile | None = None
+    known_from: Literal["result", "sent", "assumed", "what_if"] = "assumed"
+
+    @property
+    def bid(self) -> str | None:
+        """The id of the recorded bid, if the orders are still those of one."""
+        return self.entry.bid.id if self.entry and set(self.entry.bid.orders_bid) == set(self.orders) else None
 
     @property
     def times(self) -> pd.DatetimeIndex:
@@ -54,18 +59,6 @@ def as_recorded(book: Book, entry: Entry) -> Issued:
 def _under_todays_settings(book: Book, day: date, params: Params) -> Issued:
     market = params.market[book.market]
     return Issued(book, day, [], market, load_battery(params.battery_named(book.battery), market, book.battery))
-
-
-def from_record(book: Book, day: date | None) -> Issued:
-    """The orders of the bid that counts for a day. By default that is the last day whose auction has closed."""
-    entries = counted(read_bids(book, day))
-    if not entries:
-        raise InputError(
-            f"{book.folder}: no forecast is recorded{f' for {day}' if day else ' yet'}. "
-            "To settle an order file, name it: thief settle orders.csv"
-        )
-    closed = [entry for entry in entries if entry.gate <= now.now()]
-    return as_recorded(book, (closed or entries)[-1])
 
 
 def _without_orders(path: Path, params: Params, book: Book, day: date | None) -> Issued:
@@ -89,22 +82,13 @@ def from_file(path: Path, params: Params, book: Book, day: date | None) -> Issue
         raise InputError(
             f"{path}: these orders are for {file.day}, not for {day}. Drop --date, or name that day's file."
         )
+    for owner, name in book._asdict().items():
+        if (named := file.owners.get(owner, name)) != name and named:
+            raise InputError(f"{path}: these orders are for the {owner} {named}. Pass --{owner} {named}.")
     entries = read_bids(book, file.day)
-    # An edited file matches no bid. It is then taken to come from the one that counts for its day.
-    matching = [entry for entry in entries if set(entry.bid.orders_bid) == set(file.orders)] or counted(entries)
+    # An edited file is taken to come from the bid that it names, or else from the one that counts for its day.
+    matching = [entry for entry in entries if set(entry.bid.orders_bid) == set(file.orders)]
+    matching = counted(matching or [entry for entry in entries if entry.bid.id == file.owners.get("bid")] or entries)
     issued = as_recorded(book, matching[-1]) if matching else _under_todays_settings(book, file.day, params)
     market = issued.market.model_copy(update={"resolution": file.resolution})
     return replace(issued, orders=file.orders, market=market, file=file)
-
-
-def due_for_settlement(issued: Issued) -> Issued:
-    """The same orders, unless they are for the day after tomorrow and have replaced tomorrow's in their file."""
-    next_day = tomorrow(issued.market)
-    entries = [entry for entry in counted(read_bids(issued.book, next_day)) if entry.live]
-    if issued.day <= next_day or not entries:
-        return issued
-    say(
-        f"Warning: the file's orders are for {issued.day}, whose auction is still open. The recorded orders for "
-        f"{next_day} are settled instead."
-    )
-    return as_recorded(issued.book, entries[0])

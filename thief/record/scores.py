@@ -1,7 +1,7 @@
 """How the recorded forecasts turned out."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from zoneinfo import ZoneInfo
 
@@ -16,12 +16,17 @@ from thief.market.gate import gate_of, tomorrow
 from thief.market.quarter_hours import has_shape
 from thief.params import MarketParams
 from thief.record.bids import Entry, counted, read_bids
+from thief.record.carry import with_settled_start
 from thief.record.doubled_hour import autumn_prices
 from thief.record.folders import Book
+from thief.record.issued import Issued, as_recorded
 from thief.record.leads import ERRORS, by_lead, errors_of, further_errors, naive_for
 from thief.record.prices import prices_to_score
+from thief.record.settled import recorded_result
+from thief.record.settlements import digest_of, last_settlement
+from thief.record.submitted import submitted
 from thief.settlement.prices import in_real_periods
-from thief.settlement.settle import settle, settle_schedule
+from thief.settlement.settle import Settlement, settle, settle_schedule
 from thief.support import now
 from thief.support.arrays import Array
 from thief.support.errors import InputError, choose
@@ -31,6 +36,8 @@ PROFITS = ["expected_profit", "profit", "naive_profit", "oracle_profit"]
 SCORES = [*ERRORS, *PROFITS]
 # What the fixed schedule would have earned. Only a record with orders has it, since `profit` is then theirs.
 SCHEDULE_PROFIT = "schedule_profit"
+# What the orders would have earned by the prices alone. It differs from `profit` where a result is known.
+CALCULATED_PROFIT = "calculated_profit"
 
 
 @dataclass(frozen=True)
@@ -64,7 +71,7 @@ class Track:
         days = self.scored(kind)
         if days.empty:
             return {"days": 0}
-        profits = days.filter([*PROFITS, SCHEDULE_PROFIT]).sum(skipna=False)
+        profits = days.filter([*PROFITS, CALCULATED_PROFIT, SCHEDULE_PROFIT]).sum(skipna=False)
         found = {**days[SCORES].mean(), **profits, "rmse": (days["rmse"] ** 2).mean() ** 0.5}
         if found["oracle_profit"] > 0:
             found |= {f"{who}roc": 100 * (1 - found[f"{who}profit"] / found["oracle_profit"]) for who in ("", "naive_")}
@@ -86,7 +93,19 @@ def missed_days(entries: Sequence[Entry], market: MarketParams) -> list[date]:
     return [day for day in days if day not in in_time and gate_of(market, day) <= now.now()]
 
 
-def _score(bid: Bid, actual: Array, naive: Array) -> tuple[dict[str, float], pd.DataFrame]:
+def _as_traded(issued: Issued, actual: Array, currency: str) -> tuple[Settlement, Settlement]:
+    """The settlement of what was really traded, and that by the prices alone. Both start from the settled charge."""
+    recorded = last_settlement(issued.book, issued.day)
+    recorded = recorded if recorded and recorded.orders == digest_of(issued.orders) else None
+    battery = with_settled_start(issued).starting_at(recorded.start_soc if recorded else None)
+    day = replace(issued, battery=battery).trading_day(currency)
+    calculated, result = settle(issued.orders, actual, day), recorded_result(recorded, issued) if recorded else None
+    return (
+        settle(issued.orders, actual, day, result.accepted, result.purchases_mw) if result else calculated
+    ), calculated
+
+
+def _score(bid: Bid, issued: Issued, actual: Array, naive: Array) -> tuple[dict[str, float], pd.DataFrame]:
     """A day's scores, and its periods with their prices and the schedule that was run."""
     day = bid.trading
     if bid.orders is not None and bid.chose_its_end:
@@ -98,10 +117,11 @@ def _score(bid: Bid, actual: Array, naive: Array) -> tuple[dict[str, float], pd.
             return np.nan
         return settle_schedule(plan_to_midnight(day, forecast).schedule, actual, day).profit
 
-    settlement = settle(bid.orders_bid, actual, day)
+    settlement, calculated = _as_traded(issued, actual, bid.forecast.day.currency)
     scores = {
         **errors_of(bid.forecast, actual, naive),
         "profit": settlement.profit,
+        CALCULATED_PROFIT: calculated.profit,
         "naive_profit": profit_of(naive),
         "oracle_profit": profit_of(actual),
     }
@@ -118,9 +138,11 @@ def score_bids(
     prices: Mapping[int, pd.DataFrame],
     missed: list[date],
     autumn_days: Mapping[date, Array] | None = None,
+    sent: Mapping[date, Issued] | None = None,
 ) -> Track:
-    """Settle and score the `counted` entries.
+    """Settle and score one entry for each day.
 
+    sent: the orders that went to the exchange. By default they are the entries' own.
     prices: for each resolution, one row a day on the auction's fixed clock.
     autumn_days: the prices of the real periods of days with a doubled hour, which that clock holds as a mean.
     """
@@ -128,7 +150,7 @@ def score_bids(
     # As in a backtest, a gap among Naive's days takes the day before.
     filled = {resolution: by_clock.ffill() for resolution, by_clock in prices.items()}
     for entry in entries:
-        settings = entry.market
+        settings, issued = entry.market, (sent or {}).get(entry.day) or as_recorded(book, entry)
         row = {
             "date": entry.day,
             "kind": LIVE if entry.live else LATE,
@@ -138,12 +160,14 @@ def score_bids(
             "record": entry.folder.as_posix(),
             **dict.fromkeys(SCORES, np.nan),
             "expected_profit": entry.expected_profit,
+            "bid": issued.bid,
+            "known_from": issued.known_from,
         }
         by_clock = prices[settings.resolution]
         actual = (autumn_days or {}).get(entry.day, in_real_periods(by_clock, entry.day, settings))
         if not np.isnan(actual).any():
             naive = naive_for(filled[settings.resolution], entry.day)[entry.bid.forecast.day.on_clock]
-            scores, scored_periods = _score(entry.bid, actual, naive)
+            scores, scored_periods = _score(entry.bid, issued, actual, naive)
             row |= {SCHEDULE_PROFIT: scores["profit"]} | scores
             periods.append(scored_periods.tz_localize(None))
             if settings.resolution == 15 and not has_shape(prices[15].loc[[pd.Timestamp(entry.day)]].to_numpy())[0]:
@@ -157,6 +181,7 @@ def score_bids(
     columns = ["date", "kind", "issued", "model", "resolution", "record", *SCORES]
     if any(entry.bid.orders is not None for entry in entries):
         columns.append(SCHEDULE_PROFIT)
+    columns += [CALCULATED_PROFIT, "bid", "known_from"]
     days = pd.DataFrame(rows, columns=columns)
     ahead = None
     if any(forecast.further for forecast in forecasts):
@@ -179,7 +204,11 @@ def track_book(
         choose({entry.bid.forecast.basis.model: None for entry in entries}, model, "--model (among the recorded ones)")
         entries = [entry for entry in entries if entry.bid.forecast.basis.model == model]
     first, last = since or date.min, max(entry.day for entry in entries) if is_retired else date.max
-    chosen = [entry for entry in counted(entries) if entry.day >= first]
+    latest = [entry for entry in counted(entries) if entry.day >= first]
+    folders = {entry.folder for entry in entries}
+    found = (submitted(book, entry.day) for entry in latest)
+    sent = {issued.day: issued for issued in found if issued and issued.entry and issued.entry.folder in folders}
+    chosen = [(sent[entry.day].entry if entry.day in sent else None) or entry for entry in latest]
     missed = [day for day in missed_days(entries, market) if first <= day <= last]
     prices = prices_to_score(book.market, market, chosen, wait) if chosen else {}
-    return score_bids(book, chosen, prices, missed, autumn_prices(book.market, market, chosen, prices, wait))
+    return score_bids(book, chosen, prices, missed, autumn_prices(book.market, market, chosen, prices, wait), sent)

@@ -16,11 +16,12 @@ from thief.market.data import EUR, MarketData
 from thief.market.days import by_day
 from thief.market.gate import auction_time, gate_of
 from thief.params import Params
-from thief.record.carry import carried_over, settled_start
+from thief.record.carry import carried_over, with_settled_start
 from thief.record.doubled_hour import with_both_passes
 from thief.record.issued import Issued
 from thief.record.prices import load_prices, read_prices
-from thief.record.settlements import RecordedSettlement, digest_of, last_settlement
+from thief.record.settlements import RecordedSettlement, digest_of, last_settlement, store_settlement
+from thief.record.submitted import store_sent
 from thief.settlement.content import Content
 from thief.settlement.prices import in_real_periods, notes_on_prices
 from thief.settlement.results import Result, read_result
@@ -59,12 +60,6 @@ class SettledDay:
         return self.result is not None
 
     @property
-    def bid(self) -> str | None:
-        """The id of the recorded bid, if the orders are still those of one."""
-        entry = self.issued.entry
-        return entry.bid.id if entry and digest_of(entry.bid.orders_bid) == digest_of(self.issued.orders) else None
-
-    @property
     def for_the_record(self) -> RecordedSettlement:
         orders, end, capacity = self.issued.orders, self.settlement.end_soc, self.day.battery.capacity_mwh
         shares = {order.name: float(share) for order, share in zip(orders, self.settlement.accepted, strict=True)}
@@ -73,11 +68,11 @@ class SettledDay:
         profit = None if np.isnan(self.settlement.profit) else self.settlement.profit
         purchases = self.result.purchases_mw.tolist() if self.result else None
         return RecordedSettlement(
-            digest_of(orders), self.live, content, result, self.measured_soc, self.bid, profit, purchases
+            digest_of(orders), self.live, content, result, self.measured_soc, self.issued.bid, profit, purchases
         )
 
 
-def _recorded_result(earlier: RecordedSettlement, issued: Issued) -> Result | None:
+def recorded_result(earlier: RecordedSettlement, issued: Issued) -> Result | None:
     """The result that an earlier settlement of the same orders was given."""
     if earlier.result is None:
         return None
@@ -118,11 +113,9 @@ def _is_live(issued: Issued) -> bool:
 
 def _from_the_record(issued: Issued, data: MarketData, *, live: bool) -> Battery:
     """The orders' battery, at the best charge that the record knows by now."""
-    battery, real = issued.battery, issued.battery.settings.real
-    if issued.entry is None or battery.charge.leeway:
-        return carried_over(issued.book, battery, data, issued.day, live_only=live)
-    start = settled_start(issued.book, issued.entry)
-    return battery.carrying(start.least / real.capacity_mwh, battery.charge) if start and real else battery
+    if issued.entry is None or issued.battery.charge.leeway:
+        return carried_over(issued.book, issued.battery, data, issued.day, live_only=live)
+    return with_settled_start(issued)
 
 
 def settle_day(
@@ -141,15 +134,16 @@ def settle_day(
     """
     name = issued.book.market
     traded = read_result(result, issued.orders, issued.times, params.market[name].decimal) if result else None
-    earlier, kept = last_settlement(issued.book, issued.day, live_only=True), []
+    earlier, kept = last_settlement(issued.book, issued.day), []
     if earlier and earlier.orders == digest_of(issued.orders):
         if traded is None and earlier.result is not None:
-            traded = _recorded_result(earlier, issued)
+            traded = recorded_result(earlier, issued)
             kept.append("The exchange's result is the one that was given to an earlier `thief settle` for this day.")
         if start_soc is None and earlier.start_soc is not None:
             start_soc = earlier.start_soc
             kept.append("The starting charge is the one that was given to an earlier `thief settle` for this day.")
     issued = replace(issued, battery=issued.battery.starting_at(start_soc))
+    issued = replace(issued, known_from="result") if traded else issued
     data = _market_data(issued, params, wait, prices_file)
     currency = data.currency or EUR
     forecast = issued.entry.bid.forecast if issued.entry else None
@@ -188,3 +182,11 @@ def settle_day(
         live,
         start_soc,
     )
+
+
+def record_settlement(settled: SettledDay) -> None:
+    """A result also says which orders were sent, and those may be edited ones that the record lacks."""
+    issued = settled.issued
+    if settled.from_exchange and issued.entry and issued.bid is None:
+        store_sent(issued)
+    store_settlement(issued.book, issued.day, settled.for_the_record)

@@ -15,6 +15,13 @@ from thief.market.data import EUR, market_label
 from thief.record.settled import SettledDay
 from thief.settlement.settle import settled_periods
 
+_KNOWN_FROM = {
+    "result": "{} was sent, as the exchange's result shows.",
+    "sent": "{} was sent, as `thief sent` has recorded.",
+    "assumed": "{} is assumed to have been sent. If another was, name its file with `thief sent`.",
+    "what_if": "{} was not sent.",
+}
+
 
 def _accepted(settled: SettledDay) -> list[Order]:
     return [order for order, share in zip(settled.issued.orders, settled.settlement.accepted, strict=True) if share]
@@ -60,6 +67,7 @@ def heading(settled: SettledDay) -> list[str]:
     battery = f"that of the bid in {issued.entry.folder}" if issued.entry else "that of params.yaml"
     return [
         f"{market}, {issued.day:%A %Y-%m-%d}: {len(_accepted(settled))} of {len(issued.orders)} orders {verdict}",
+        _KNOWN_FROM[issued.known_from].format(f"Bid {issued.bid}" if issued.bid else "This set of orders"),
         f"The battery is {battery}, and starts at a charge of {settled.day.battery.start:g}.",
         *(f"Note: {note}" for note in settled.notes),
     ]
@@ -71,6 +79,12 @@ def warnings(settled: SettledDay) -> list[str]:
     entry = settled.issued.entry
     if entry and not entry.live and entry.issued - entry.gate < timedelta(hours=12):
         sentences.append("These orders were made after their auction had closed, so they cannot have been bid there.")
+    if settled.issued.known_from == "what_if":
+        sentences.append("Other orders were sent for this day. This is a what-if: no schedule is written or recorded.")
+    elif settled.issued.file and settled.issued.bid is None and settled.issued.known_from == "assumed":
+        sentences.append(
+            f"The orders in {settled.issued.file.path} match no recorded bid. Check their starting charge."
+        )
     rejected = _rejected_within_limit(settled)
     if rejected:
         sentences.append(
@@ -139,7 +153,8 @@ def as_table(settled: SettledDay) -> str:
 
 
 def as_csv(settled: SettledDay) -> str:
-    return labelled_csv(_periods(settled), settled.currency, simulated=settled.simulated)
+    owners = settled.issued.book._asdict() | {"bid": settled.issued.bid or ""}
+    return labelled_csv(_periods(settled), settled.currency, simulated=settled.simulated, **owners)
 
 
 def as_json(settled: SettledDay) -> str:
@@ -148,7 +163,8 @@ def as_json(settled: SettledDay) -> str:
     content = {
         "market": settled.issued.book.market,
         **({"battery": settled.issued.book.battery} if settled.issued.book.battery else {}),
-        "bid": settled.bid,
+        "bid": settled.issued.bid,
+        "known_from": settled.issued.known_from,
         "date": settled.issued.day.isoformat(),
         "currency": settled.currency,
         "simulated": settled.simulated,

@@ -11,6 +11,8 @@ from thief.support.arrays import Array
 
 LINKS = ["group", "loop", "parent"]
 COLUMNS = ["order", *LINKS, "side", "start", "end", "volume_mw", "limit_price"]
+# The further columns that say whose a file is.
+OWNERS = ["market", "battery", "bid"]
 
 
 def order_table(orders: Sequence[Order], times: pd.DatetimeIndex) -> pd.DataFrame:
@@ -50,12 +52,12 @@ def order_summary(orders: Sequence[Order], times: pd.DatetimeIndex) -> pd.DataFr
     return summary.assign(start=summary["start"].dt.strftime("%H:%M"), end=summary["end"].dt.strftime("%H:%M"))
 
 
-def order_file(table: pd.DataFrame) -> str:
-    """The text of the file for an `order_table`."""
+def order_file(table: pd.DataFrame, **owners: str) -> str:
+    """The text of the file for an `order_table`. owners: the `OWNERS`."""
     texts = {
         "start": [time.isoformat(timespec="minutes") for time in table["start"]],
         "end": [time.isoformat(timespec="minutes") for time in table["end"]],
         "volume_mw": table["volume_mw"].map("{:.1f}".format),
         "limit_price": table["limit_price"].map("{:.2f}".format),
     }
-    return table.assign(**texts).to_csv(index=False, lineterminator="\n")
+    return table.assign(**texts, **owners).to_csv(index=False, lineterminator="\n")

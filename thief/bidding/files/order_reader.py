@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from thief.auction.orders import BUY, PRICE_TICK, SELL, VOLUME_TICK, Order
-from thief.bidding.files.order_file import COLUMNS, LINKS, orders_in
+from thief.bidding.files.order_file import COLUMNS, LINKS, OWNERS, orders_in
 from thief.data.readers.clocks import as_times
 from thief.data.readers.dates import moments_as_written
 from thief.data.readers.named_columns import read_named_columns
@@ -25,13 +25,17 @@ _SAME_IN_EVERY_ROW = ["side", "limit_price", *LINKS]
 
 @dataclass(frozen=True)
 class OrderFile:
-    """A file's orders, with their delivery day and the minutes in a period. lines: each order's first line."""
+    """A file's orders, with their delivery day and the minutes in a period. lines: each order's first line.
+
+    owners: those of the `OWNERS` that it names.
+    """
 
     path: Path
     orders: list[Order]
     day: date
     resolution: int
     lines: Mapping[str, int]
+    owners: Mapping[str, str]
 
     def fault(self, order: Order, cause: str) -> InputError:
         return InputError(f"{self.path}, line {self.lines[order.name]}: order {order.name!r} {cause}")
@@ -112,6 +116,18 @@ def _checked_rows(table: Table, periods: Array, decimal: str | None) -> pd.DataF
     return rows
 
 
+def _owners(table: Table) -> dict[str, str]:
+    """A row that was added by hand may leave them empty."""
+    owners = {}
+    for name in (name for name in OWNERS if name in table.header):
+        cells = np.array(_texts(table, name))
+        owners[name] = str(next(filter(None, cells), ""))
+        _refuse(
+            table, name, ~np.isin(cells, ["", owners[name]]), f"differs from earlier rows. A file is for one {name}."
+        )
+    return owners
+
+
 def _check_links(file: OrderFile) -> None:
     by_name = {order.name: order for order in file.orders}
     for order in file.orders:
@@ -130,7 +146,7 @@ def _check_links(file: OrderFile) -> None:
 
 def read_order_file(path: Path, market: MarketParams) -> OrderFile | None:
     """The orders in a file, or None if it has a header only, as on a day when nothing is worth bidding."""
-    table = read_named_columns(path, COLUMNS)
+    table = read_named_columns(path, COLUMNS, OWNERS)
     # A row of units, a total or a remark names no side and no time.
     essentials = zip(*(_texts(table, name) for name in ("side", "start", "end")), strict=True)
     table = table.where([any(cells) for cells in essentials])
@@ -138,6 +154,7 @@ def read_order_file(path: Path, market: MarketParams) -> OrderFile | None:
         return None
     day, resolution, periods = _periods(table, market)
     rows = _checked_rows(table, periods, market.decimal)
-    file = OrderFile(path, orders_in(rows, periods), day, resolution, rows.groupby("order")["line"].first().to_dict())
+    lines = rows.groupby("order")["line"].first().to_dict()
+    file = OrderFile(path, orders_in(rows, periods), day, resolution, lines, _owners(table))
     _check_links(file)
     return file

@@ -78,7 +78,8 @@ def set_aside_earlier_day(path: Path) -> None:
 def order_files(path: Path, bid: Bid, auction: Auction | None) -> dict[Path, str]:
     """The text of each file by its path, with the order file first."""
     day = bid.forecast.day
-    texts = {path: order_file(order_table(bid.orders_bid, day.times)), sheet_path(path): order_sheet(bid)}
+    rows = order_file(order_table(bid.orders_bid, day.times), market=day.market, battery=bid.battery.name, bid=bid.id)
+    texts = {path: rows, sheet_path(path): order_sheet(bid)}
     if auction:
         requests = requests_for(bid.orders_bid, day.times, day.currency, auction)
         texts[requests_path(path)] = json.dumps(requests, indent=2) + "\n"

@@ -156,7 +156,9 @@ def _check_belongs(table: Table, fills: Fills) -> None:
             bad = [cell in other_days for cell in _cells(table, name)]
             table.refuse(table.header.index(name), bad, "is another day than that of the orders, or starts no period.")
     unknown = [name not in fills.orders for name in names]
-    table.refuse(table.header.index("order"), unknown, "is none of this day's orders. Is it the result of another day?")
+    table.refuse(
+        table.header.index("order"), unknown, "is none of these orders. Is it the result of another bid or day?"
+    )
     if "side" in table.header:
         sides = [cell.lower() for cell in _cells(table, "side")]
         wrong = [

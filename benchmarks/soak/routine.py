@@ -20,7 +20,7 @@ from benchmarks.soak.faults import FULL_DISK, KILLED_FITTING, KILLED_RECORDING
 from thief.commands.cli import main
 from thief.project.routine import CRONTAB, SETTINGS, TIMES
 
-# Where a run is killed. By the second, it has written its orders.
+# Where a run is killed. Its orders are written only after both.
 _KILLED_IN = {
     KILLED_FITTING: "thief.forecasting.daily.curve_and_earlier",
     KILLED_RECORDING: "thief.record.bids.write_content",

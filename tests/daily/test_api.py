@@ -30,7 +30,8 @@ def assert_equals_the_command(found, *options):
 def test_its_defaults_are_the_recommended_forecast_of_a_project(tmp_path, monkeypatch):
     table = simulate(1, 15).table["2025-10-15":]
     monkeypatch.chdir(tmp_path)
-    found = thief.forecast(table.tz_localize("Europe/Berlin", ambiguous=True), window=60)
+    with pytest.warns(UserWarning, match="2026-01-01 is over"):
+        found = thief.forecast(table.tz_localize("Europe/Berlin", ambiguous=True), window=60)
     assert not list(tmp_path.iterdir()) and len(found.prices) == 96 and found.date == date(2026, 1, 1)
 
     monkeypatch.chdir(Project.create(tmp_path / "project", {"models": ["blend"], "hierarchies": ["combined"]}).folder)
@@ -77,7 +78,10 @@ def test_it_takes_every_input_and_option(tmp_path, monkeypatch):
     ],
 )
 def test_frames_as_people_hold_them(change):
-    table, options = simulate(1, 15).table["2025-11-15":], {"zone": "DE-LU", "band_days": 0, **QUICK}
+    table, options = (
+        simulate(1, 15).table["2025-11-15":],
+        {"zone": "DE-LU", "band_days": 0, "date": "2026-01-01", **QUICK},
+    )
     assert thief.forecast(change(table), **options).prices.equals(
         thief.forecast(table, resolution=15, **options).prices
     )

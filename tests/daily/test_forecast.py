@@ -166,7 +166,7 @@ def test_a_day_without_bands_or_trades(project, days):
     project.set({"battery.real.cost_per_mwh": 1e5})
     content = json.loads(forecast("--band-days", days, "--format", "json"))
     assert content["trades"] == [] and "loss_chance" not in content and "low" not in content["periods"][0]
-    assert forecast("--band-days", days, "--picture", "day.svg").endswith("Expected profit: 0.00 EUR\n")
+    assert forecast("--details", "--band-days", days, "--picture", "day.svg").endswith("Expected profit: 0.00 EUR\n")
 
 
 @pytest.mark.parametrize(

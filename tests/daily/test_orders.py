@@ -88,7 +88,11 @@ def test_forecast_settle_and_track_agree_with_a_literal_auction(project, day, ho
 
 
 def test_the_tables_say_it_in_words(project):
-    printed = run("forecast", "--date", DAY, "--orders", "orders.csv")
+    brief = run("forecast", "--date", DAY, "--orders", "orders.csv", "--resolution", "15")
+    assert len(brief.splitlines()) < 24 and all(
+        words in brief for words in ("lose at most", "before wear", "orders.csv")
+    )
+    printed = run("forecast", "--date", DAY, "--orders", "orders.csv", "--details")
     assert "Their expected profit is" in printed and "chance of loss" in printed and "paradoxical" in printed
     assert all(name in printed for name in pd.read_csv("orders.csv")["order"])
     assert "should have been accepted" in run("settle") and "Fixed schedule's" in run("track")

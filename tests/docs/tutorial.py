@@ -16,8 +16,9 @@ LEFT_OUT = "..."
 
 
 def without_figures(line):
-    """Figures may differ in the last digit between machines, and the record's names differ in every run."""
+    """Figures may differ in the last digit between machines, and so may a bid's id. Each run has its own record."""
     line = re.sub(r"\d{8}T\d{6}Z-\w+", "RECORD", line)
+    line = re.sub(r"\b[0-9a-f]{8}\b", "ID", line)
     return " ".join(re.sub(r"(?<![\w:-])-?\d[\d,.]*(?![\w:-])", "0", line).split())
 
 

@@ -109,7 +109,7 @@ def test_a_curves_trade_goes_to_the_keenest_order_first():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("order\nz\n", "line 2, column 'order': 'z' is none of this day's orders"),
+        ("order\nz\n", "line 2, column 'order': 'z' is none of these orders"),
         ("order,accepted\na,perhaps\n", "line 2, column 'accepted': 'perhaps' is neither yes nor no"),
         ("order,accepted\nc,yes\nc,no\n", "line 3: order 'c' is both accepted and rejected"),
         ("order\na\nb\n", "'a' and 'b' are both accepted, but they exclude each other"),

@@ -56,9 +56,9 @@ def test_a_fixed_schedule_in_any_volume_settles_to_itself():
 @pytest.mark.parametrize(
     ("rejected", "left", "end_soc"),
     [
-        ("night", {7: 1, 8: 1}, 0),
+        ("night", {0: 1, 1: 1}, 0),
         ("morning", {12: -1, 13: -0.5}, 0.25),
-        ("noon", {18: 1, 19: 0.5}, 0),
+        ("noon", {7: 1, 8: 0.5}, 0),
         ("evening", {}, 0.75),
     ],
 )

@@ -1,6 +1,7 @@
 """`thief.forecast`: one day's forecast from data frames, and the bid of one battery."""
 
 import datetime
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from thief.market.columns import PRICE, WEATHER
 from thief.market.data import MarketData
 from thief.market.days import by_day
 from thief.market.delivery import delivery_day
+from thief.market.gate import too_late
 from thief.market.quarter_hours import has_shape
 from thief.market.zones import find_zone
 from thief.models import load_model
@@ -139,7 +141,7 @@ def forecast(
         >>> times = pd.date_range("2025-04-01", "2025-06-30 23:00", freq="h", tz="Europe/Berlin")
         >>> simulated = 80 + 60 * np.cos(times.hour / 4) + np.random.default_rng(0).normal(0, 10, len(times))
         >>> data = pd.DataFrame({"price": simulated}, index=times)
-        >>> day = thief.forecast(data, model="arx", window=60, orders={"groups": 3, "blocks": 15})
+        >>> day = thief.forecast(data, date="2025-07-01", model="arx", window=60, orders={"exchange": "nordpool"})
         >>> str(day.date), len(day.prices), sorted(set(day.orders["side"]))
         ('2025-07-01', 24, ['buy', 'sell'])
     """
@@ -159,6 +161,8 @@ def forecast(
     day = day_of(date) or next_day(MARKET, own, market_data)
     if date is None and PRICE in _listed(require):
         refuse_closed_day(MARKET, own, market_data, day)
+    if date is None and (closed := too_late(own, day)):
+        warnings.warn(f"{closed[0]} Add later prices, or pass date if that day is meant.", stacklevel=3)
     settings = ForecastSettings(
         MARKET,
         own,

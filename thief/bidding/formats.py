@@ -1,7 +1,8 @@
 """A bid's summary as text."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -51,6 +52,21 @@ def _days_in_brief(ahead: pd.DataFrame) -> pd.DataFrame:
         bands = day.filter(["low", "high"]).mean().add_prefix("mean_").to_dict()
         rows.append({"day": f"{midday:%a %Y-%m-%d}", "lead": lead, **prices, **bands})
     return pd.DataFrame(rows)
+
+
+def in_brief(plan: Summary, files: Sequence[Path]) -> str:
+    """What a trader decides on, on one screen. files: those that were written."""
+    prices = plan.periods["forecast"]
+    lowest, highest = (f"{prices[time]:z,.2f} at {time:%H:%M}" for time in (prices.idxmin(), prices.idxmax()))
+    lines = [f"Prices average {prices.mean():z,.2f} {plan.currency}/MWh, from {lowest} to {highest}."]
+    if plan.orders is None:
+        cash = plan.profit["expected_profit"] + plan.bid.schedule.wear
+        lines.append(f"{plan.outlook}. Before wear, it is {cash:z,.2f} {plan.currency}.")
+    else:
+        lines += [f"Bid {plan.bid.id} has {len(plan.orders)} orders.", *plan.on_orders]
+    written = [f"Files: {', '.join(map(str, files))}"] if files else []
+    parts = [plan.title, *plan.basis], lines, [*written, "--details prints each period, trade and order."]
+    return "\n\n".join("\n".join(part) for part in parts) + "\n"
 
 
 def as_table(plan: Summary) -> str:

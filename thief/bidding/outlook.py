@@ -9,7 +9,7 @@ from thief.assets.schedules.schedule import Schedule
 from thief.auction.clearing import accepted_at
 from thief.auction.orders import Order
 from thief.bidding.bid import Bid
-from thief.bidding.profits import profits_in, worst_rejection
+from thief.bidding.profits import profits_in, purchases_in, worst_rejection
 from thief.bidding.strategy import centred
 from thief.bidding.worst_case import worst_case
 from thief.forecasting.forecast import band
@@ -65,5 +65,7 @@ def orders_outlook(bid: Bid) -> dict[str, float]:
     forecast, orders, day = bid.forecast, bid.orders_bid, bid.trading
     prices = forecast.prices[None] if forecast.scenarios is None else centred(forecast.scenarios, forecast.prices, day)
     expected = {"expected_profit": float(profits_in(orders, prices, day).mean()) + 0.0}
+    sold_mwh = day.hours_per_period * (-purchases_in(orders, prices, day)).clip(min=0).sum(axis=1).mean()
+    expected["expected_cash"] = expected["expected_profit"] + float(sold_mwh) * day.wear_per_mwh_sold
     short_mwh, over_mwh = worst_rejection(orders, day)
     return expected | risk_of(bid) | worst_case(orders, day) | {"short_mwh": short_mwh, "over_mwh": over_mwh}

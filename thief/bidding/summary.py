@@ -177,7 +177,8 @@ class Summary:
         outlook = self.orders_outlook
         what = "let the auction choose the timing" if has_blocks(self.orders) else "are the fixed schedule"
         what = "are only what the battery's charge forces" if all(order.forced for order in self.orders) else what
-        sentences = [f"The orders {what}. Their expected profit is {outlook['expected_profit']:z,.2f} {self.currency}."]
+        profit = "Their expected profit is {expected_profit:z,.2f} {currency}, and {expected_cash:z,.2f} before wear."
+        sentences = [f"The orders {what}. {profit.format(**outlook, currency=self.currency)}"]
         if "loss_chance" in outlook:
             sentences.append(
                 f"The 90% band of that profit is {outlook['low_profit']:z,.0f} to {outlook['high_profit']:z,.0f}, and "

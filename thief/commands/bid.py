@@ -31,6 +31,7 @@ def bid(
     portfolio: options.Portfolio = None,
     area: options.Area = None,
     output: options.Format = "table",
+    details: options.Details = False,
     picture: options.Picture = None,
     record: options.Record = True,
     wait: options.Wait = 240,
@@ -42,7 +43,7 @@ def bid(
     from thief.record.folders import Book
 
     chosen = BidOptions(
-        market, battery, day, output, picture, orders, auction, portfolio, area, start_soc, site, record, quiet
+        market, battery, day, output, picture, orders, auction, portfolio, area, start_soc, site, record, quiet, details
     )
     with only_warnings(quiet):
         desk = Desk(chosen)

@@ -18,7 +18,7 @@ from thief.bidding.files.output import (
     set_aside_earlier_day,
     write_orders,
 )
-from thief.bidding.formats import FORMATS
+from thief.bidding.formats import FORMATS, in_brief
 from thief.bidding.summary import Summary, cautions
 from thief.commands.fleet import Fleet, file_of, one_market
 from thief.forecasting.day import refuse_closed_day
@@ -52,6 +52,7 @@ class BidOptions:
     site: Path | None
     record: bool
     quiet: bool
+    details: bool
 
     def check(self) -> None:
         choose(FORMATS, self.output, "--format")
@@ -140,7 +141,7 @@ class Desk:
                 with self._recorded(summary, folder, params, data):
                     if orders:
                         write_orders(orders, files)
-                self._show(book, summary, shared)
+                self._show(book, summary, list(files), shared)
 
     def _draw(self, book: Book, summary: Summary) -> None:
         if self.options.picture:
@@ -165,10 +166,11 @@ class Desk:
         if stored:
             say(f"Recorded in {stored}")
 
-    def _show(self, book: Book, summary: Summary, said: Sequence[str]) -> None:
+    def _show(self, book: Book, summary: Summary, files: Sequence[Path], said: Sequence[str]) -> None:
         """The sentences that the output leaves out go to standard error."""
         output = self.options.output
-        self.fleet.add_output(book, FORMATS[output](summary))
+        is_brief = output == "table" and not self.options.details
+        self.fleet.add_output(book, in_brief(summary, files) if is_brief else FORMATS[output](summary))
         if output == "csv":
             lines = [summary.title, *summary.basis, summary.outlook, *summary.on_orders]
         else:

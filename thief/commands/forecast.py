@@ -56,6 +56,7 @@ def forecast(
     ] = None,
     site: options.Site = None,
     battery: options.Battery = None,
+    details: options.Details = False,
 ) -> None:
     """Print a day's prices, battery schedule and orders."""
     from thief.commands.daily import forecast_and_bid
@@ -65,7 +66,7 @@ def forecast(
     from thief.record.folders import Book
 
     chosen = BidOptions(
-        market, battery, day, output, picture, orders, auction, portfolio, area, start_soc, site, record, quiet
+        market, battery, day, output, picture, orders, auction, portfolio, area, start_soc, site, record, quiet, details
     )
     with only_warnings(quiet):
         desk = Desk(chosen, requires_prices=PRICE in (require or []))

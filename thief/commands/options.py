@@ -39,6 +39,7 @@ Market = Annotated[
 ]
 Battery = Annotated[str | None, Option(help="One of `batteries` in params.yaml. Default: all of them.")]
 Format = Annotated[str, Option("--format", metavar="table|csv|json", help="The output format.")]
+Details = Annotated[bool, Option("--details", help="In a table, also print each period, trade and order.")]
 Picture = Annotated[Path | None, Option(help="Also draw the forecast, to a .png, .svg or .pdf file.")]
 StartSoc = Annotated[
     float | None,

@@ -102,14 +102,16 @@ def warnings(settled: SettledDay) -> list[str]:
         sentences.append("These orders do not fit this battery. Check its starting charge, which --start-soc sets.")
     if to_buy:
         sentences.append(
-            f"Buy {to_buy:.2f} MWh, in the periods that left_to_buy_mw shows. That energy was sold, but the battery "
-            "cannot deliver it."
+            f"Buy {to_buy:.2f} MWh, in the periods that left_to_buy_mw shows. Without that, the battery cannot "
+            "deliver what was sold."
         )
     if to_sell:
         sentences.append(
-            f"Sell {to_sell:.2f} MWh, in the periods that left_to_sell_mw shows. That energy was bought, but the "
-            "battery cannot take it."
+            f"Sell {to_sell:.2f} MWh, in the periods that left_to_sell_mw shows. Without that, the battery cannot "
+            "take what was bought."
         )
+    if (to_buy or to_sell) and settled.by_prices:
+        sentences.append("That repair is chosen at the auction's prices. Intraday prices will differ.")
     surplus = _end_surplus(settled)
     if surplus:
         direction, remedy = ("above", "sell") if surplus > 0 else ("below", "buy")

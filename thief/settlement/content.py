@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thief.assets.day import TradingDay
-from thief.auction.orders import Order, any_price, purchases_of
+from thief.auction.orders import Order, any_price, families, purchases_of
 from thief.settlement.settle import settle
 from thief.support.arrays import Array
 
@@ -31,20 +31,18 @@ def _possible_changes(orders: Sequence[Order], day: TradingDay) -> tuple[float, 
     def is_certain(order: Order) -> bool:
         return order.limit_price == any_price(order.side, day.limits) and not order.loop
 
-    # For each exclusive group, loop pair or lone order: what each of its outcomes adds, and whether one must occur.
-    outcomes: dict[str, list[float]] = {}
-    certain: set[str] = set()
-    for order in (order for order in orders if not order.parent):
-        unit = order.group or min(order.name, order.loop or order.name)
-        changes = [added[order.name] + added.get(order.loop, 0)]
-        for child in (child for child in orders if child.parent == order.name):
-            with_child = [change + added[child.name] for change in changes]
-            changes = with_child if is_certain(child) else changes + with_child
-        outcomes.setdefault(unit, []).extend(changes)
-        if is_certain(order):
-            certain.add(unit)
-    choices = [changes if unit in certain else [0, *changes] for unit, changes in outcomes.items()]
-    return sum(map(min, choices)), sum(map(max, choices))
+    least = most = 0.0
+    for family in families(orders):
+        # A loop pair's two blocks give the same outcome twice.
+        heads, ranges = [order for order in family if not order.parent], []
+        for head in heads:
+            children = [child for child in family if child.parent == head.name]
+            sure = added[head.name] + added.get(head.loop, 0) + sum(added[c.name] for c in children if is_certain(c))
+            unsure = np.array([added[child.name] for child in children if not is_certain(child)])
+            ranges += [sure + unsure.clip(max=0).sum(), sure + unsure.clip(min=0).sum()]
+        ranges += [] if any(map(is_certain, heads)) else [0]
+        least, most = least + min(ranges), most + max(ranges)
+    return least, most
 
 
 def content_after(start: Content, orders: Sequence[Order], prices: Array, day: TradingDay) -> Content:

@@ -10,6 +10,7 @@ from thief.assets.day import TradingDay
 from thief.assets.schedules.schedule import Schedule
 from thief.auction.clearing import accepted_at
 from thief.auction.orders import Order, plain_orders, purchases_of
+from thief.settlement.repair import repaired
 from thief.support.arrays import Array
 
 # MW. A recorded schedule is rounded, and a battery that misses it by less than this has followed it.
@@ -21,9 +22,10 @@ class Settlement:
     """What came of a day's orders.
 
     accepted: the share of each order that the auction accepted, (orders,).
-    schedule: what the battery does. It follows the accepted orders as far as its limits allow.
-    left_to_buy_mw: what was sold and cannot be delivered, (periods,). Where it is negative, that much was bought and
-        cannot be stored. Our own orders leave nothing, unless the auction rejects one paradoxically.
+    schedule: what the battery does. It follows the accepted orders as far as its limits allow, and a result that
+        does not fit is `repaired`.
+    left_to_buy_mw: what must be bought elsewhere to run it, (periods,). Where it is negative, that much must be sold.
+        Our own orders leave nothing, unless the auction rejects one paradoxically.
     profit: of the schedule, so whatever is left to trade counts at the auction's prices.
     end_soc: the charge with which the next day starts, as a share of the capacity.
     """
@@ -71,12 +73,15 @@ def settle(
     accepted: the exchange's own result, as the accepted share of each order. By default it follows from the prices.
     purchases_mw: what that result traded, (periods,). By default each order trades its share in all of its periods.
     """
+    is_a_result = accepted is not None
     if accepted is None:
         # An order at the auction's limit takes any price, even where the data goes beyond that limit.
         accepted = accepted_at(orders, day.limits.clip(prices)[None])[0].astype(float)
     if purchases_mw is None:
         purchases_mw = accepted @ purchases_of(orders, day.periods)
     flows_mw, stored_mwh = _within_limits(purchases_mw, day)
+    if is_a_result:
+        flows_mw, stored_mwh = _within_limits(repaired(purchases_mw, flows_mw, stored_mwh[-1], prices, day), day)
     schedule = replace(day.schedule_of(flows_mw), stored_mwh=stored_mwh)
     end_soc = float(stored_mwh[-1] / day.battery.capacity_mwh)
     return Settlement(accepted, schedule, flows_mw - purchases_mw, float(schedule.profit(prices)), end_soc)

@@ -32,6 +32,7 @@ class Programme:
     """days: the number of each period's day, as each has its own limit on cycles.
 
     end: the least and the most MWh that the battery may hold at last. end_cost: what each of those MWh costs.
+    purchases: the least and the most MW that it may buy in each period. Sales are negative.
     """
 
     prices: Array
@@ -40,6 +41,7 @@ class Programme:
     days: Array
     end: tuple[float, float]
     end_cost: float = 0
+    purchases: tuple[Array | float, Array | float] = (-np.inf, np.inf)
 
     @property
     def stored_per_mw(self) -> float:
@@ -80,7 +82,15 @@ def _cycle_limit(programme: Programme) -> _Constraint:
     return _Constraint({_DISCHARGE: programme.taken_per_mw * by_day}, 0, programme.battery.throughput_mwh)
 
 
-_CONSTRAINTS = (_content_balance, _connection_balance, _cycle_limit)
+def _purchase_limits(programme: Programme) -> _Constraint:
+    """least[t] ≤ charge[t] − discharge[t] ≤ most[t], in the periods that have such a limit."""
+    each = np.eye(len(programme.prices))
+    least, most = (np.broadcast_to(limit, len(each)) for limit in programme.purchases)
+    limited = np.isfinite(least) | np.isfinite(most)
+    return _Constraint({_CHARGE: each[limited], _DISCHARGE: -each[limited]}, least[limited], most[limited])
+
+
+_CONSTRAINTS = (_content_balance, _connection_balance, _cycle_limit, _purchase_limits)
 
 
 def _bounds(programme: Programme) -> tuple[Array, Array]:

@@ -7,6 +7,8 @@ import pytest
 import thief
 from tests.literal import clear, extreme_prices, plain_day, run_battery, uncertain_prices
 from thief.assets.schedules import programme
+from thief.bidding.strategy.limit_prices import carrying_orders
+from thief.bidding.strategy.phases import StepCosts
 
 DAY = "2025-06-18"
 SCENARIOS, UNSEEN = (uncertain_prices(np.random.default_rng(seed), count=count) for seed, count in [(0, 120), (1, 20)])
@@ -98,3 +100,13 @@ def test_when_the_solvers_time_is_up_its_best_schedule_still_fits(monkeypatch, s
     content = 0.25 * (0.95 * schedule.charge_mw - schedule.discharge_mw / 0.95).cumsum()
     assert content.min() >= -1e-6 and content.max() <= 2 + 1e-6 and abs(content[-1]) < 1e-6
     assert max(schedule.charge_mw.max(), schedule.discharge_mw.max()) <= 1 and schedule.profit(prices) >= 0
+
+
+def test_a_round_trip_that_carries_a_forced_move_is_chosen_by_its_profit():
+    day, rng = plain_day(start_soc=0.25, buy_fee={"00:00": 3, "14:00": 9}, end_soc=0.125), np.random.default_rng(0)
+    profiles = np.zeros((3, 24), dtype=int)
+    profiles[0, 19], profiles[1, [13, 18]], profiles[2, [15, 20, 21]] = -2, [9, -10], [10, -10, -1]
+    orders = carrying_orders(profiles, 1, day)
+    for prices in [*UNSEEN, *extreme_prices(rng, 24)]:
+        profit, _ = run_battery(clear(orders, prices, rng), prices, day)
+        assert profit == pytest.approx(StepCosts.at(prices[None], day).profits(profiles).max(), abs=0.02)

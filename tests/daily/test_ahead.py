@@ -78,7 +78,7 @@ def test_a_week_is_printed_recorded_and_tracked_by_lead(project):
     quick = ["forecast", "--date", DAY, "--days", "2", "--band-days", "0", "--no-record"]
     rows = pd.read_csv(io.StringIO(run(*quick, "--format", "csv")))
     assert rows["lead"].tolist() == [1] * 24 + [2] * 24 and rows["charge_mw"].count() == 24
-    assert "Sat 2025-10-25" in run(*quick)
+    assert "Sat 2025-10-25" in run(*quick, "--details")
 
 
 def test_a_missed_morning_is_noted_and_a_day_without_any_issue_is_lacking(project):

@@ -103,3 +103,15 @@ def test_frames_as_people_hold_them(change):
 def test_mistakes_get_one_message(data, options, message):
     with pytest.raises(thief.InputError, match=message):
         thief.forecast(data, **QUICK | {"zone": "DE-LU"} | options)
+
+
+def test_a_day_of_wild_prices_is_named_for_as_long_as_it_widens_the_scenarios():
+    def warned(day):
+        table = TABLE.copy()
+        table.loc[day, "price"] *= 10
+        notes = thief.forecast(table, **QUICK, timezone="Europe/Berlin", date="2026-01-01").notes
+        return [note for note in notes if "widens the scenarios" in note]
+
+    (warning,) = warned("2025-12-28")
+    assert warning.startswith("Warning: The forecast missed the prices of 2025-12-28")
+    assert not warned("2025-12-10")

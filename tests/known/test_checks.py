@@ -193,3 +193,17 @@ def test_a_past_day_after_eight_days_in_the_wrong_unit_is_refused_though_later_p
 def test_real_data_passes(file):
     market = MarketParams(timezone="Europe/Berlin")
     assert checked(read_files([SHARED / "data" / file], market), "m", market).rejections == []
+
+
+@pytest.mark.parametrize("issued_days", [1, 5, 30])
+def test_the_first_issues_are_judged_against_the_days_before_them(data, tmp_path, issued_days):
+    first = pd.Timestamp("2024-06-01") - pd.Timedelta(days=issued_days)
+    table, wind = data.table[["price", "res_forecast"]].copy(), data.table.loc[first:, ["res_forecast"]].copy()
+    table.loc[first:, "res_forecast"] = np.nan
+    wind.loc["2024-05-31"] *= 1000
+    table.to_csv(tmp_path / "market.csv")
+    wind.assign(issued=wind.index.normalize() - pd.Timedelta(hours=16)).to_csv(tmp_path / "wind.csv")
+    read = read_files(sorted(tmp_path.iterdir()), MARKET.model_copy(update={"extra": []}))
+    known = known_day("m", MarketParams(timezone="Europe/Berlin", as_of="11:30"), read, date(2024, 5, 31), 60)
+    assert known.panel.curves["res_forecast"].max() < 2 * data.table["res_forecast"].max()
+    assert "res_forecast" in known.lacking and "treated as missing" in " ".join(known.warnings)

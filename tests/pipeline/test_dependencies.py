@@ -10,6 +10,7 @@ from ruamel.yaml import YAML
 from tests.helpers import ROOT
 from thief.models import MODELS
 from thief.params import Params, load_params
+from thief.project.source import STAGES as SECTIONS
 from thief.project.stamps import stamp_makers
 
 STAGES = YAML(typ="safe").load(ROOT / "dvc.yaml")["stages"]
@@ -42,6 +43,8 @@ def modules_named_in(path):
 def code_used_by(name):
     """With ARX as the only model."""
     found, waiting = set(), [ROOT / "stages" / f"{name}.py"]
+    # The battery's schema takes the limits on orders from this table.
+    waiting += [ROOT / "thief/market/exchanges.py"] * ("battery" in SECTIONS[name])
     while waiting:
         path = waiting.pop()
         if path in found or path.is_relative_to(ROOT / "thief/params") or path in WITHOUT_EFFECT:

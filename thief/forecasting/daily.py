@@ -11,7 +11,7 @@ from thief.forecasting.earlier import EarlierForecasts, curve_and_earlier, scena
 from thief.forecasting.forecast import Basis, Forecast, band, delivered, spread_outlook
 from thief.forecasting.scenarios import MIN_DAYS
 from thief.forecasting.settings import ForecastSettings
-from thief.forecasting.warnings import far_outside_window, on_inputs
+from thief.forecasting.warnings import far_outside_window, on_inputs, on_wild_errors
 from thief.known.checks import naming_rejections, rejections_between
 from thief.known.day import KnownDay, check_required, known_day
 from thief.known.panel import Panel
@@ -102,7 +102,8 @@ def make_forecast(
     scenarios = scenarios_around(curve, earlier) if settings.band_days else None
 
     basis = _basis(data, known, settings)
-    basis = replace(basis, warnings=[*basis.warnings, *far_outside_window(curve, panel)])
+    wild = [] if scenarios is None else on_wild_errors(earlier.errors, settings.name, settings.market)
+    basis = replace(basis, warnings=[*basis.warnings, *far_outside_window(curve, panel), *wild])
     if settings.band_days and scenarios is None:
         note = (
             f"No bands: they need forecast errors from {MIN_DAYS} days. Ask for more band days, which can use at most "

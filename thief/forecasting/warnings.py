@@ -3,15 +3,19 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
 from thief.known.day import KnownDay
 from thief.known.history import LAGS
 from thief.known.panel import Panel
 from thief.market.columns import PRICE, split_key
+from thief.params import MarketParams
 from thief.support.arrays import Array
 
 # As a share of the range of the window's prices.
 _FAR = 0.25
+# A day whose errors are so many times the usual ones doubles the scenarios' width, and still shows after so many days.
+_WILD, _WILD_DAYS = 12, 14
 
 
 def on_inputs(known: KnownDay, causes: Mapping[str, str], *, is_open: bool) -> list[str]:
@@ -41,4 +45,18 @@ def far_outside_window(curve: Array, panel: Panel) -> list[str]:
     return [
         f"The forecast reaches {curve[beyond.argmax()]:,.0f}, far outside the range of prices in its training window "
         f"up to a week ago, {low:,.0f} to {high:,.0f}. Check the last days' prices and inputs before you bid."
+    ]
+
+
+def on_wild_errors(errors: pd.DataFrame, name: str, market: MarketParams) -> list[str]:
+    """A warning for each recent day whose errors are so large that they widen all scenarios."""
+    sizes = errors.abs().mean(axis=1)
+    recent, usual, vouched = sizes.tail(_WILD_DAYS), sizes.tail(8 * _WILD_DAYS).median(), market.vouched_days(PRICE)
+    wild = recent[recent > _WILD * (usual + 1)]
+    return [
+        f"The forecast missed the prices of {day} by {size:,.0f} on average, and a usual day's by {usual:,.0f}. That "
+        "widens the scenarios and raises the orders' expected profit. Check those prices. If they are right, list "
+        f'"{day}" under market.{name}.vouched.price.'
+        for day, size in zip(pd.DatetimeIndex(wild.index).date, wild, strict=True)
+        if not any(first <= day <= last for first, last in vouched)
     ]

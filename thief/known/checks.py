@@ -82,12 +82,26 @@ class _Checker:
             table[column] = table[column].mask(self.rejects(table[column], rule, vouched_as or column))
         return table
 
-    def checked_leads(self, by_lead: pd.DataFrame, *, vouched_as: str | None = None) -> pd.DataFrame:
-        """The same for each lead. That of 0 only marks the times that have issues, and stays as it is."""
+    def checked_leads(
+        self, by_lead: pd.DataFrame, sound: pd.DataFrame, *, vouched_as: str | None = None
+    ) -> pd.DataFrame:
+        """The same for each lead. That of 0 only marks the times that have issues, and stays as it is.
+
+        sound: the checked columns. Their days before the first issue are what the first issues are judged against.
+        """
         if by_lead.empty:
             return by_lead
         tables = {lead: at_lead(by_lead, lead) for lead in LEADS}
-        tables |= {lead: self.checked(tables[lead], vouched_as=vouched_as) for lead in LEADS[1:]}
+        for lead in LEADS[1:]:
+            issued = tables[lead]
+            first_issue = issued.apply(pd.Series.first_valid_index).dropna()
+            before = {
+                column: sound.loc[sound.index < first.normalize() - pd.Timedelta(days=lead - 1), column]
+                for column, first in first_issue.items()
+                if column in sound
+            }
+            judged = self.checked(issued.combine_first(pd.DataFrame(before)), vouched_as=vouched_as)
+            tables[lead] = issued.where(judged.reindex_like(issued).notna())
         # An issue that stands in for missing later ones is found at several leads.
         self.rejections = list(dict.fromkeys(self.rejections))
         return side_by_side(tables)
@@ -131,8 +145,8 @@ def checked(data: MarketData, name: str, market: MarketParams) -> MarketData:
         # The part of a total that is impossible is no better.
         parts = parts.assign(**{SOLAR_PART: solar.mask(given.notna() & total.isna())})
     leads = {
-        "by_lead": own.checked_leads(data.by_lead),
-        "weather_by_lead": own.checked_leads(data.weather_by_lead, vouched_as=WEATHER),
+        "by_lead": own.checked_leads(data.by_lead, table),
+        "weather_by_lead": own.checked_leads(data.weather_by_lead, weather, vouched_as=WEATHER),
     }
     neighbours, rejections = {}, own.rejections
     for other, neighbour in data.neighbours.items():
@@ -140,9 +154,9 @@ def checked(data: MarketData, name: str, market: MarketParams) -> MarketData:
         if (neighbour.currency or EUR) != (data.currency or EUR):
             settings = settings.model_copy(update={"price_limits": None})
         theirs = _Checker(other, settings, neighbour.currency, neighbour=True)
-        neighbours[other] = replace(
-            neighbour, table=theirs.checked(neighbour.table), by_lead=theirs.checked_leads(neighbour.by_lead)
-        )
+        their_table = theirs.checked(neighbour.table)
+        their_leads = theirs.checked_leads(neighbour.by_lead, their_table)
+        neighbours[other] = replace(neighbour, table=their_table, by_lead=their_leads)
         rejections += theirs.rejections
     sound = {"table": table, "fuels": fuels, "weather": weather, "parts": parts, **leads}
     return replace(data, **sound, neighbours=neighbours, rejections=rejections)

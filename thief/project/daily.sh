@@ -134,7 +134,7 @@ attempt() {
 
 # After a reboot, the number can be another program's.
 is_running() {
-  kill -0 "$1" 2>/dev/null && case $(ps -o args= -p "$1" 2>/dev/null) in *daily.sh* | '') ;; *) false ;; esac
+  kill -0 "$1" 2>/dev/null && case $(ps -ww -o args= -p "$1" 2>/dev/null) in *daily.sh* | '') ;; *) false ;; esac
 }
 
 if_due() {

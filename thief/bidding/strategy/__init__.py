@@ -28,8 +28,14 @@ from thief.bidding.strategy.bounded import (
     with_wide_limits,
     without_needless_move,
 )
-from thief.bidding.strategy.limit_prices import move_orders, round_trip_orders
-from thief.bidding.strategy.on_site import around_the_schedule, fitting_the_site, powers_on_site, with_even_limits
+from thief.bidding.strategy.limit_prices import carrying_orders, move_orders, round_trip_orders
+from thief.bidding.strategy.on_site import (
+    around_the_schedule,
+    fitting_the_site,
+    powers_on_site,
+    with_even_limits,
+    with_moves_carried,
+)
 from thief.bidding.strategy.outlines import best_outlines
 from thief.bidding.strategy.phases import REST, Corridor, Offer, Phase, Power, StepCosts, most_steps
 from thief.bidding.strategy.sizes import with_sizes
@@ -76,9 +82,13 @@ def _outlined_offers(
     tried = _OUTLINES_TRIED_ON_A_SITE if corridor.varies or powers[1:] else _OUTLINES_TRIED
     for outline in islice(best_outlines(powers, day, corridor, exchange, forced), tried):
         phases = with_sizes(outline, powers, corridor, end_content)
-        if phases is not None:
-            pairs, blocks = _most_alternatives(phases, exchange)
-            yield [offer_of(phase, pairs if phase.action.round_trip else blocks) for phase in phases]
+        if phases is None:
+            continue
+        pairs, blocks = _most_alternatives(phases, exchange)
+        # A forced move is stated apart from the bound on the loss, so it stays on its own.
+        carried = with_moves_carried(phases) if corridor.varies and forced is None else phases
+        for each in [phases] if carried == phases else [phases, carried]:
+            yield [offer_of(phase, pairs if phase.action.round_trip else blocks) for phase in each]
 
 
 def _offers(
@@ -107,7 +117,9 @@ def _candidates(
     for offers in _offers(scenarios, purchases_of(fixed, day.periods).sum(axis=0), day, exchange, moves_freely):
         orders = []
         for number, (phase, profiles) in enumerate((offer for offer in offers if offer.phase.action != REST), 1):
-            if phase.action.round_trip:
+            if phase.move:
+                orders += carrying_orders(profiles, number, day)
+            elif phase.action.round_trip:
                 orders += round_trip_orders(profiles, number, expected_prices, day)
             else:
                 orders += move_orders(profiles, number, day)

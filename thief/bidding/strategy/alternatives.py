@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from thief.auction.orders import BUY
+from thief.auction.orders import BUY, SELL
 from thief.bidding.strategy.blocks import cheap_blocks, cheap_round_trips, cheapest_periods
 from thief.bidding.strategy.phases import Phase, Size, StepCosts
 from thief.support.arrays import Array
@@ -21,6 +21,12 @@ def _best_profiles(phase: Phase, costs: StepCosts, most: Size) -> Array:
     (size,) = phase.sizes
     place = cheap_blocks if phase.action.grouped else cheapest_periods
     steps = place(costs.of(side), size.of(side), most.of(side))
+    return steps if side == BUY else -steps
+
+
+def _move_alone(move: Size, costs: StepCosts, most: Size) -> Array:
+    side = BUY if move.bought else SELL
+    steps = cheap_blocks(costs.mean().of(side), move.of(side), most.of(side))
     return steps if side == BUY else -steps
 
 
@@ -51,6 +57,7 @@ def choose_alternatives(phase: Phase, costs: StepCosts, most: Size, blocks: int)
     """The phase's profiles over its own periods, (profiles, periods). A round trip that never pays has none.
 
     most: the steps that fit in a period. blocks: the most that an exclusive group may hold.
+    If it carries a move, the first profile is that move alone.
     """
     costs = costs.during(phase)
     on_average = _best_profiles(phase, costs.mean(), most)
@@ -58,12 +65,15 @@ def choose_alternatives(phase: Phase, costs: StepCosts, most: Size, blocks: int)
         return on_average
     # What the auction falls back on if it takes no profile. It always takes one of a move.
     fallback = np.full(len(costs.buy), 0 if phase.action.round_trip else -np.inf, np.float32)
+    alone = _move_alone(phase.move, costs, most) if phase.move else on_average[:0]
+    if phase.move:
+        (fallback,) = costs.profits(alone)
     every = -(-len(costs.buy) // _CANDIDATES)
     candidates = np.vstack(
         [on_average, _best_profiles(phase, StepCosts(costs.buy[::every], costs.sell[::every]), most)]
     )
-    count = blocks if phase.action.grouped else 1
+    count = blocks - len(alone) if phase.action.grouped else 1
     profiles = candidates[_greedy_choice(costs.profits(candidates).astype(np.float32), fallback, count)]
     for _ in range(_REFINEMENTS if len(profiles) else 0):
         profiles = _refined(profiles, phase, costs, fallback, most)
-    return np.unique(profiles, axis=0)
+    return np.vstack([alone, np.unique(profiles, axis=0)])

@@ -10,6 +10,7 @@ import numpy as np
 
 from thief.assets.day import TradingDay
 from thief.auction.orders import BUY, SELL, Order, Side, any_price, plain_orders
+from thief.bidding.worst_case import profit_at_limits
 from thief.support.arrays import Array
 
 
@@ -66,19 +67,37 @@ def _loop_pair(profile: Array, name: str, expected_prices: Array, day: TradingDa
     return [replace(purchase, loop=sale.name), replace(sale, loop=purchase.name)]
 
 
-def round_trip_orders(profiles: Array, number: int, expected_prices: Array, day: TradingDay) -> list[Order]:
-    """A linked exclusive group that is skipped if none of its round trips pays, or a loop pair if there is one only.
+def _linked_trips(profiles: Array, group: str, day: TradingDay, surplus: float = 0) -> list[Order]:
+    """Each purchase is a parent, and its sale is its child. The child takes any price, so it never stays behind.
 
-    Each purchase is a parent, and its sale is its child. The child takes any price, so it never stays behind. That
-    gives it a large surplus, and the parent's limit is so low that it takes all of it back but for the true profit.
+    That gives it a large surplus. The parent's limit takes all of it back, but for the true profit and `surplus`.
     """
-    group = f"trip{number}"
-    if len(profiles) == 1:
-        return _loop_pair(profiles[0], group, expected_prices, day)
     orders = []
     for n, profile in enumerate(profiles, 1):
         purchase = _block(f"{group}-{n:02}-buy", BUY, profile, day)
         sale = _block(f"{group}-{n:02}-sell", SELL, profile, day)
-        purchase = _with_limit(purchase, _break_even_price(purchase, sale, sale.limit_price, day), day)
+        limit = _break_even_price(purchase, sale, sale.limit_price, day) + surplus / sum(purchase.volumes_mw)
+        purchase = _with_limit(purchase, limit, day)
         orders += [replace(purchase, group=group), replace(sale, parent=purchase.name)]
     return orders
+
+
+def round_trip_orders(profiles: Array, number: int, expected_prices: Array, day: TradingDay) -> list[Order]:
+    """A linked exclusive group that is skipped if none of its round trips pays, or a loop pair if there is one only."""
+    group = f"trip{number}"
+    if len(profiles) == 1:
+        return _loop_pair(profiles[0], group, expected_prices, day)
+    return _linked_trips(profiles, group, day)
+
+
+def carrying_orders(profiles: Array, number: int, day: TradingDay) -> list[Order]:
+    """One group of a move, which is the first profile, and of round trips that carry it. One of them always runs.
+
+    The move takes any price. Each trip's limit gives it the same surplus on top of its profit, so the best one wins.
+    """
+    if len(profiles) == 1:
+        return move_orders(profiles, number, day)
+    group, side = f"trip{number}", BUY if profiles[0].sum() > 0 else SELL
+    move = replace(_block(f"{group}-00-{side}", side, profiles[0], day), group=group)
+    surplus = -profit_at_limits([move], day) / day.hours_per_period
+    return [move, *_linked_trips(profiles[1:], group, day, surplus)]

@@ -4,6 +4,7 @@ Outlines keep to the site's limits on the charge, and each phase runs at the sit
 Where that leaves little, the fixed schedule's own charges and discharges can still be offered at other times.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -12,7 +13,7 @@ import numpy as np
 from thief.assets.day import TradingDay
 from thief.assets.schedules.steps import whole_steps
 from thief.bidding.strategy.alternatives import choose_alternatives
-from thief.bidding.strategy.phases import CLOSED, Action, Offer, Phase, Power, Size, StepCosts
+from thief.bidding.strategy.phases import CLOSED, REST, Action, Offer, Phase, Power, Size, StepCosts
 from thief.market.exchanges import Exchange
 from thief.support.arrays import Array
 
@@ -86,9 +87,11 @@ def fitting_the_site(offers: list[Offer], day: TradingDay) -> list[Offer] | None
     least = most = day.lattice.start
     fitting = []
     for phase, profiles in offers:
-        profiles = profiles[_fits(profiles, phase, (least, most), day)]
-        outcomes = profiles
-        if phase.action.round_trip:
+        fits = _fits(profiles, phase, (least, most), day)
+        if phase.move and not fits[0]:
+            return None
+        profiles = outcomes = profiles[fits]
+        if phase.action.round_trip and not phase.move:
             # The auction may skip it.
             outcomes = np.vstack([profiles, np.zeros(day.periods)])
         if not len(outcomes) or not _fits(outcomes, phase, (least, most), day).all():
@@ -97,6 +100,24 @@ def fitting_the_site(offers: list[Offer], day: TradingDay) -> list[Offer] | None
         least, most = least + added.min(), most + added.max()
         fitting.append(Offer(phase, profiles))
     return fitting
+
+
+def with_moves_carried(phases: Sequence[Phase]) -> list[Phase]:
+    """The phases, in which a group of round trips takes over a fixed move beside it, and that move's hours.
+
+    A site's limit on the charge forces small moves. On their own they would be left with the hours that no trip wants.
+    """
+    joined = list(phases[:1])
+    for phase in phases[1:]:
+        move, trip = sorted([joined[-1], phase], key=lambda each: each.action.round_trip)
+        is_fixed_move = move.action != REST and not (move.action.round_trip or move.action.grouped)
+        if is_fixed_move and trip.action.round_trip and trip.action.grouped and not trip.move:
+            (more,) = move.sizes
+            sizes = tuple(Size(size.bought + more.bought, size.sold + more.sold) for size in trip.sizes)
+            joined[-1] = trip._replace(first=joined[-1].first, stop=phase.stop, sizes=sizes, move=more)
+        else:
+            joined.append(phase)
+    return joined
 
 
 def _moves_of(steps: Array) -> list[Phase]:

@@ -5,7 +5,7 @@ The day is cut into spans that do not overlap, and in each span the battery goes
 - A **move** charges or discharges by a set amount. The auction may choose when, but not whether.
 - A **round trip** buys and sells, and ends at the charge at which it began. The auction may skip it.
 
-On a site, the battery may also **rest**, which is a move by nothing.
+On a site, the battery may also **rest**, which is a move by nothing, and a round trip may carry a move with it.
 
 So a phase always hands the next one the same charge, up to the steps, and any outcome of one fits any of the others.
 """
@@ -60,6 +60,7 @@ class Phase(NamedTuple):
     """An action in the periods from `first` up to `stop`. A round trip may offer several `sizes`.
 
     power: the number of the `Power` at which it runs.
+    move: the steps that a round trip carries beyond its own. If the auction skips the trip, they are traded alone.
     """
 
     action: Action
@@ -67,6 +68,7 @@ class Phase(NamedTuple):
     stop: int
     sizes: tuple[Size, ...] = ()
     power: int = 0
+    move: Size | None = None
 
 
 REST = Action(0.0, round_trip=False, grouped=False)

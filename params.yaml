@@ -24,6 +24,7 @@ model:
   lear: {windows: [56, 84, 1092, 1456]}  # the usual benchmark in research: docs/models.md
   narx: {refit_every: 7}  # days between fits; the paper refits every day
   tabpfn: {checkpoint: null, errors: in_sample}  # needs the tabpfn extra and the model's weights: docs/models.md
+  chronos: {}  # pretrained, and needs the chronos extra. To use it in blend, add `mix_with: [chronos]` there.
   ridge: {class: sklearn.linear_model.Ridge, args: {alpha: 1.0}}
   boosting: {class: sklearn.ensemble.HistGradientBoostingRegressor, args: {max_iter: 50}, refit_every: 28}
 

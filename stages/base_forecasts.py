@@ -2,14 +2,16 @@
 
 from typing import Annotated
 
+import pandas as pd
 from typer import Argument
 
 from thief.artifacts import paths
 from thief.artifacts.files import remove
 from thief.artifacts.tables import read_panel, read_series, write_forecasts
-from thief.backtest.rolling import Group, backtest, backtest_groups
-from thief.hierarchy import GROUPS, OWN_GROUP
-from thief.market.leads import LEADS, with_lead
+from thief.backtest.base_forecasts import Backtest
+from thief.backtest.rolling import days_tested
+from thief.hierarchy import BOTTOM, GROUPS, OWN_GROUP
+from thief.market.leads import LEADS
 from thief.models import load_model
 from thief.params import Params, load_params
 from thief.support.console import run_stage
@@ -28,25 +30,20 @@ def _groups(market: str, series: str | None) -> list[str]:
 
 
 def _run_lead(params: Params, market: str, model: str, series: str | None, lead: int) -> None:
-    forecaster = load_model(model, choose(params.model, model, "model")).at_lead(lead)
+    forecaster = load_model(model, choose(params.model, model, "model"), others=params.model).at_lead(lead)
     panel, window = read_panel(paths.panel(market), lead), params.backtest[market].window_at(lead)
-    label = with_lead(f"{market} {model} {series or ''}".strip(), lead)
-    groups = {
-        name: Group(
-            read_series(paths.series(market, name)),
-            paths.errors(market, model, name, lead),
-            paths.checkpoints(market, model, name, lead),
-        )
-        for name in _groups(market, series)
-    }
-    if series:
-        forecasts = [backtest(forecaster, panel, window=window, **vars(groups[series]), run=params.run, label=label)]
+    groups = {name: read_series(paths.series(market, name)) for name in _groups(market, series)}
+    unused = [name for name, its_series in groups.items() if not len(its_series)]
+    for name in [*unused, paths.OUT_OF_SAMPLE] if not series or series == BOTTOM else unused:
+        _remove_outputs(market, model, name, lead)
+    if series in unused:
+        # An earlier release's dvc.yaml has a stage for each group, which must write its outputs.
+        paths.errors(market, model, series, lead).mkdir(parents=True)
+        tables = {series: pd.DataFrame(index=days_tested(panel, window))}
     else:
-        for name in [name for name, group in groups.items() if not len(group.series)]:
-            del groups[name]
-            _remove_outputs(market, model, name, lead)
-        forecasts = backtest_groups(forecaster, panel, list(groups.values()), window, run=params.run, label=label)
-    for name, table in zip(groups, forecasts, strict=True):
+        used = {name: its_series for name, its_series in groups.items() if name not in unused}
+        tables = Backtest(market, model, forecaster, panel, window, params.run).forecasts(used)
+    for name, table in tables.items():
         write_forecasts(paths.forecasts(market, model, name, lead), table)
 
 

@@ -162,7 +162,8 @@ def with_one_refit(name):
 
 def test_every_model_is_tried():
     # TabPFN sees the same `Inputs` as the regressor, and takes seconds a fit.
-    assert set(EVERY_MODEL) == set(MODELS) - {"tabpfn"}
+    # A `DayModel` sees only its two frames, which tests/models/test_day_model.py scrambles.
+    assert set(EVERY_MODEL) == set(MODELS) - {"tabpfn", "chronos", "given"}
 
 
 @pytest.mark.parametrize(

@@ -161,6 +161,8 @@ def test_bands_outcomes_and_inputs_are_no_models(forecasts, columns, models):
     [
         ({"forecast": 0, "low": -0.01, "high": 0.01}, "own.csv"),
         ({"forecast": 0, "q05": -0.01, "q25": 0, "q75": 0, "q95": 0.01}, "own.csv"),
+        ({"predictions": 0, "0.1": -0.01, "0.5": 0, "0.9": 0.01}, "own.csv"),
+        ({"q0.025": -0.01, "q0.4": 0, "q0.5": 0, "q0.975": 0.01}, "own.csv"),
         ({"LEAR": 0, "LEAR-lo-90": -0.01, "LEAR-hi-90": 0.01, "LEAR-lo-50": 0, "LEAR-hi-50": 0, "DNN": 1}, "LEAR"),
     ],
 )
@@ -169,7 +171,9 @@ def test_a_files_own_band_is_scored(forecasts, columns, name):
     forecast = prices + np.where(np.arange(len(prices)) % 4, 5, 0)
     pd.DataFrame({header: forecast + shift for header, shift in columns.items()}).to_csv("own.csv")
     scores = json.loads(run("evaluate", "own.csv", *PRICES, "--format", "json"))
-    assert (scores[name]["coverage"], scores[name]["width"]) == (25, 0.02) and "pinball" not in scores[name]
+    assert (scores[name]["coverage"], scores[name]["width"]) == (25, 0.02)
+    # Quantiles that all lie at the forecast have its MAE as their CRPS. Two of them are too few.
+    assert scores[name].get("crps") == (pytest.approx(3.75, abs=0.01) if len(columns) > 3 else None)
     assert all("pinball" in scores[other] for other in scores.keys() - {name, "oracle"})
 
 

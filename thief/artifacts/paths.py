@@ -11,6 +11,8 @@ STAMPS = DATA / "stamps"
 EVALUATION = DATA / "evaluation"
 REPORTS = Path("reports")
 METRICS = REPORTS / "metrics.json"
+# Beside a model's groups of forecasts: its curves from before the test on, with its own band.
+OUT_OF_SAMPLE = "out_of_sample"
 # Outside every stage's outputs, which DVC deletes before a run.
 SCRATCH = Path(".thief")
 

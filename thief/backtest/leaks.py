@@ -21,8 +21,9 @@ _BEYOND_CHANCE = 10
 
 
 def needs_a_check(model: Forecaster) -> bool:
-    """A refit for a single day is given no later row."""
-    return model.refit_every > 1 and any(module.partition(".")[0] not in _TRUSTED for module in model.modules())
+    """A refit for a single day is given no later row, and nor is a model that forecasts day by day."""
+    sees_later_rows = model.refit_every > 1 and model.has_in_sample_errors
+    return sees_later_rows and any(module.partition(".")[0] not in _TRUSTED for module in model.modules())
 
 
 def scrambled_after(panel: Panel, day: date) -> Panel:

@@ -83,7 +83,7 @@ def _estimate(first: Finished, tasks: Sequence[Task]) -> str:
     return f"the first chunk took {first.seconds:.2f} s; estimated time left {duration} on {first.workers} workers"
 
 
-def _test_days(panel: Panel, window: int) -> pd.DatetimeIndex:
+def days_tested(panel: Panel, window: int) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(panel.days[LAGS + window + panel.price_delay :], name="date")
 
 
@@ -101,7 +101,7 @@ def backtest_groups(
     key_of = dict(zip(map(id, by_day), task_keys(by_day, fingerprint), strict=True))
     for group, tasks in zip(groups, planned, strict=True):
         keys = {task.name: key_of[id(task)] for task in tasks}
-        results.append(own := _Results(group, keys, _test_days(panel, window)))
+        results.append(own := _Results(group, keys, days_tested(panel, window)))
         for task in tasks:
             if chunk := own.checkpoints.load(task.name):
                 own.record(task, chunk)
@@ -149,4 +149,4 @@ def backtest(
     # Its checkpoints stay, in case the group is used again.
     with atomic(errors_folder) as folder:
         folder.mkdir()
-    return pd.DataFrame(index=_test_days(panel, window))
+    return pd.DataFrame(index=days_tested(panel, window))

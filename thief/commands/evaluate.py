@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from thief.own.bands import Band
-    from thief.support.arrays import Array
+    from thief.own.scores import OwnBand
 
 
 def _as_csv(scores: "pd.DataFrame") -> str:
@@ -33,13 +33,16 @@ _FORMATS: dict[str, Callable[["pd.DataFrame"], str]] = {
 }
 
 
-def _bands_on(days: "pd.Index", bands: Mapping[str, "Band"]) -> dict[str, list["Array"]]:
-    """Both sides of each band, for those that have any of these days. They are NaN where the file has none."""
+def _bands_on(days: "pd.Index", bands: Mapping[str, "Band"]) -> dict[str, "OwnBand"]:
+    """Those that have any of these days. They are NaN where the file has none."""
+    from thief.own.scores import OwnBand
+
     found = {}
     for name, band in bands.items():
         low, high = band.low.reindex(days), band.high.reindex(days)
         if count := (high - low).notna().any(axis=1).sum():
-            found[name] = [low.to_numpy(), high.to_numpy()]
+            quantiles = {level: own.reindex(days).to_numpy() for level, own in band.quantiles.items()}
+            found[name] = OwnBand(low.to_numpy(), high.to_numpy(), quantiles)
             level = f"{band.level}% " if band.level else ""
             say(f"{name}: coverage and width are those of the file's own {level}band, on {count} days.")
     return found
@@ -111,7 +114,8 @@ def evaluate(
         )
     on_days = {name: curve.loc[days].to_numpy() for name, curve in curves.items()}
     given = days.to_numpy(), actual.loc[days].to_numpy(), on_days, battery, actual
-    scores = score_days(*given, limits=limits, bands=_bands_on(days, bands), metrics=metrics)
-    if "pinball" in scores:
+    own_bands = _bands_on(days, bands)
+    scores = score_days(*given, limits=limits, bands=own_bands, metrics=metrics)
+    if "pinball" in scores and scores["pinball"].drop(list(own_bands)).notna().any():
         say("Where a file has no band, the measures of bands are those of ours, made from its earlier errors.")
     sys.stdout.write(render(scores))

@@ -12,6 +12,7 @@ import typer
 
 from thief.assets.battery import errors_of_battery
 from thief.hierarchy import featured_hierarchy
+from thief.models import with_members
 from thief.params import Params, ReportParams
 from thief.record.folders import Book
 from thief.support.console import failure_in_words, say
@@ -139,7 +140,7 @@ def one_market(
         "hierarchies": [hierarchy or featured_hierarchy(params.hierarchies)],
         "market": {name: market, **neighbours},
         "backtest": {name: choose(params.backtest, name, "--market (its window is under `backtest:`)")},
-        "model": {model: choose(params.model, model, "--model")},
+        "model": {model: with_members(choose(params.model, model, "--model"), params.model)},
         "report": ReportParams(),
     }
     return params.model_copy(update=chosen)

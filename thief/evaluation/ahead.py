@@ -16,12 +16,12 @@ from thief.support.arrays import Array
 LEAD_MEASURES = ["mae", "rmse", RMAE, "pinball", "coverage", "width", CRPS]
 
 
-def _bands(outcomes: Outcomes, forecasts: Array, lead: int) -> dict[str, float]:
+def _bands(outcomes: Outcomes, forecasts: Array, lead: int, own_bands: Array | None) -> dict[str, float]:
     """Nothing after too short a test."""
     days = range(first_day_with_scenarios(lead), len(forecasts))
     if not days:
         return {}
-    errors, daily = ErrorScenarios(outcomes.prices - forecasts, forecasts, lead), []
+    errors, daily = ErrorScenarios(outcomes.prices - forecasts, forecasts, lead, own_bands), []
     for day in days:
         scenarios = outcomes.limits_on(day).clip(forecasts[day] + errors.on(day))
         daily.append(band_measures(quantiles(scenarios, PERCENTILES), outcomes.prices[day]))
@@ -38,7 +38,8 @@ def _score_leads(outcomes: Outcomes) -> pd.DataFrame:
         errors = forecasts - outcomes.prices
         row = {"market": outcomes.market, "model": model, "method": method, "lead": lead}
         accuracy = {"mae": np.abs(errors).mean(), "rmse": np.sqrt(np.mean(errors**2))}
-        rows.append(row | accuracy | ({} if model in BENCHMARKS else _bands(outcomes, forecasts, lead)))
+        bands = {} if model in BENCHMARKS else _bands(outcomes, forecasts, lead, outcomes.bands.get((model, lead)))
+        rows.append(row | accuracy | bands)
     return pd.DataFrame(rows)
 
 

@@ -37,7 +37,10 @@ def _scenarios(outcomes: Outcomes, key: Key) -> Iterator[Array | None]:
     no_days = np.empty((0, curves.shape[1]))
     fitted, training_errors = outcomes.training.get(key[0], (no_days, no_days))
     errors = np.vstack([training_errors, outcomes.prices - curves])
-    pool = ErrorScenarios(errors, np.vstack([fitted, curves])) if len(errors) > MIN_DAYS else None
+    bands = None
+    if key[0] in outcomes.training_bands:
+        bands = np.vstack([outcomes.training_bands[key[0]], outcomes.bands[key[0], 1]])
+    pool = ErrorScenarios(errors, np.vstack([fitted, curves]), 1, bands) if len(errors) > MIN_DAYS else None
     for earlier_days, curve in enumerate(curves, len(training_errors)):
         yield curve + pool.on(earlier_days) if pool and earlier_days >= MIN_DAYS else None
 

@@ -3,8 +3,10 @@
 import json
 from collections.abc import Collection, Mapping
 from dataclasses import fields, replace
+from itertools import product
 from math import comb
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -27,6 +29,11 @@ PLOTS = paths.REPORTS / "plots"
 # These are scored as in their papers, even where they forecast a price that the auction could not reach.
 _PUBLISHED_MODELS = ("arx", "narx", "tabpfn", "lear")
 Curves = dict[tuple[str, str], Array]
+
+
+class OutOfSample(NamedTuple):
+    curves: Array
+    bands: Array
 
 
 def _inside_the_limits(curves: Curves, outcomes: Outcomes, params: Params) -> Curves:
@@ -67,6 +74,14 @@ def _read_spreads(market: str, params: Params, periods: int, days: pd.DatetimeIn
     return direct
 
 
+def read_out_of_sample(market: str, model: str, lead: int, days: pd.DatetimeIndex, periods: int) -> OutOfSample | None:
+    """A model's curves and its own bands on these days, if it has stored its true errors from before the test."""
+    if not (path := paths.forecasts(market, model, paths.OUT_OF_SAMPLE, lead)).exists():
+        return None
+    table = _on_days(read_forecasts(path), path, days)
+    return OutOfSample(table[:, :periods], table[:, periods : 3 * periods].reshape(len(days), 2, periods))
+
+
 def read_outcomes(market: str, params: Params) -> Outcomes:
     """The prices and every listed forecast on the scored days of the test period."""
     panel, test = read_panel(paths.panel(market)), params.backtest[market]
@@ -84,8 +99,10 @@ def read_outcomes(market: str, params: Params) -> Outcomes:
     outcomes = Outcomes(
         market, panel.days[scored], prices, curves, direct, first_minute(settings), delivery, ahead=ahead
     )
+    stored = {key: read_out_of_sample(market, *key, days, panel.periods) for key in product(params.models, test.leads)}
     return replace(
         outcomes,
+        bands={key: own.bands for key, own in stored.items() if own},
         curves=_inside_the_limits(curves, outcomes, params),
         ahead={lead: _inside_the_limits(own, outcomes, params) for lead, own in ahead.items()},
     )

@@ -23,8 +23,10 @@ class Outcomes:
     spreads: model -> (days, spreads), direct forecasts in the order of `thief.hierarchy.spreads`.
     first_minute: the minutes after local midnight at which the auction's day starts.
     delivery: each date's real periods and price limits. A date that it lacks has 24 hours and no limits.
-    training: model -> its fitted prices and their errors on the last training days, both (days, periods).
+    training: model -> its forecasts and their errors on the last training days, both (days, periods).
     ahead: lead -> the `curves` of the same delivery days, for each lead from 2 on.
+    bands: (model, lead) -> how far its own band reaches below and above, (days, 2, periods), or NaN.
+    training_bands: model -> the same on its `training` days.
     """
 
     market: str
@@ -36,6 +38,8 @@ class Outcomes:
     delivery: Mapping[date, DeliveryDay] = field(default_factory=dict)
     training: Mapping[str, tuple[Array, Array]] = field(default_factory=dict)
     ahead: Mapping[int, Mapping[tuple[str, str], Array]] = field(default_factory=dict)
+    bands: Mapping[tuple[str, int], Array] = field(default_factory=dict)
+    training_bands: Mapping[str, Array] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not len(self.days):

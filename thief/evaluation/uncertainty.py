@@ -29,7 +29,7 @@ class Uncertainty:
         self._outcomes = outcomes
         self._days = range(MIN_DAYS, len(outcomes.days))
         self._errors = {
-            key: ErrorScenarios(outcomes.prices - curve, curve)
+            key: ErrorScenarios(outcomes.prices - curve, curve, 1, outcomes.bands.get((key[0], 1)))
             for key, curve in outcomes.curves.items()
             if self._days and key[0] not in BENCHMARKS
         }

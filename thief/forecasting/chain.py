@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from thief.artifacts.chunks import Chunk
 from thief.covariance import Estimator
@@ -14,6 +15,7 @@ from thief.forecasting.workers import run_locally
 from thief.hierarchy import Series
 from thief.known.panel import Panel
 from thief.models.base import Forecaster, Model
+from thief.models.day_by_day import DayByDay
 from thief.params import RunParams, Variant
 from thief.reconcile import Method, method_for
 from thief.support.arrays import Array
@@ -59,6 +61,21 @@ class Chain:
     estimator: Estimator
     method: Method
     run: RunParams
+
+    def base_forecasts(self, model: DayByDay, panel: Panel, window: int) -> pd.DataFrame:
+        """Of the days after the window, by day, from a model that is asked day by day. Threads share its weights."""
+        model, series = model.on(self.run.device), model.series_for(self.series)
+        model.prepare()
+        chunks = map_threads(_run_on_one_thread, plan_tasks(model, panel, series, window), self.run.workers)
+        forecasts = np.vstack([chunk.forecasts for chunk in chunks])
+        return pd.DataFrame(forecasts, pd.DatetimeIndex(panel.days[-len(forecasts) :]), list(series.names))
+
+    def reconciled(self, base: pd.DataFrame, prices: pd.DataFrame) -> Array:
+        """The curve of the last day of some base forecasts, with W from their errors on the days that have prices."""
+        base = base[list(self.series.names)]
+        errors = (prices.reindex(base.index).to_numpy() @ self.series.weights.T - base).dropna()
+        chunk = Chunk.pack(self.series.names, base.to_numpy()[-1:], errors.to_numpy().T)
+        return reconcile_refit([chunk], self.series, self.estimator, self.method)[0]
 
     def curves(self, model: Forecaster, panel: Panel, window: int) -> Array:
         """From one refit, the reconciled prices of the days after the window, on the fixed clock: (days, periods)."""

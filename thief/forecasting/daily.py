@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from thief.forecasting.day import on_resolution
-from thief.forecasting.earlier import EarlierForecasts, curve_and_earlier, scenarios_around
+from thief.forecasting.earlier import OWN, EarlierForecasts, curve_and_earlier, scenarios_around
 from thief.forecasting.forecast import Basis, Forecast, band, delivered, spread_outlook
 from thief.forecasting.scenarios import MIN_DAYS
 from thief.forecasting.settings import ForecastSettings
@@ -52,8 +52,9 @@ def pooling_key(data: MarketData, known: KnownDay, settings: ForecastSettings) -
 
 def _basis(data: MarketData, known: KnownDay, settings: ForecastSettings) -> Basis:
     market, model, day = settings.market, settings.model, known.panel.last_day
-    unread = [] if model.reads_early_price or EARLY in market.extra else [EARLY]
-    unread += [] if model.reads_neighbours else market.neighbours
+    models = [model, *model.mixed_in.values()]
+    unread = [] if any(each.reads_early_price for each in models) or EARLY in market.extra else [EARLY]
+    unread += [] if any(each.reads_neighbours for each in models) else market.neighbours
     lacking = known.lacking.items()
     causes = {key: why for key, why in lacking if key in settings.without or split_key(key)[0] not in unread}
     warnings = too_late(market, day) + on_inputs(known, causes, is_open=not too_late(market, day))
@@ -77,18 +78,30 @@ def _mean_width(scenarios: Array) -> float:
     return float(np.mean(limits["high"] - limits["low"]))
 
 
-def _further_day(panel: Panel, window: int, settings: ForecastSettings, first: Forecast) -> Forecast:
-    """A later day's prices and band, from a model of its own lead."""
+def _on_the_models(settings: ForecastSettings, earlier: EarlierForecasts) -> tuple[list[str], list[str]]:
+    """A warning for each member that the mix lacks, and notes on its shares and on pretrained weights."""
+    warnings = [f"The forecast goes without {name}: {cause}" for name, cause in earlier.lacking.items()]
+    models = {OWN: settings.model} | settings.model.mixed_in
+    shares = [f"{weight:.0%} {name or settings.model_name}" for name, weight in earlier.weights.items()]
+    notes = [f"The mix is {', '.join(shares)}."] if shares[1:] else []
+    revisions = {name or settings.model_name: models[name].revision() for name in earlier.weights}
+    return warnings, notes + [f"{name} has the weights {revision}." for name, revision in revisions.items() if revision]
+
+
+def _further_day(
+    panel: Panel, window: int, settings: ForecastSettings, first: Forecast, kept: EarlierForecasts
+) -> tuple[Forecast, EarlierForecasts]:
+    """A later day's prices and band, from a model of its own lead, and that lead's forecasts to keep."""
     band_days = 0 if first.scenarios is None else settings.band_days
     model = settings.model.at_lead(panel.lead)
-    curve, earlier = curve_and_earlier(model, panel, window, settings.chain, band_days, EarlierForecasts())
-    scenarios = scenarios_around(curve, earlier, panel.lead)
+    curve, earlier = curve_and_earlier(model, panel, window, settings.chain, band_days, kept)
+    scenarios = scenarios_around(curve, earlier, panel.lead) if band_days else None
     if first.scenarios is not None and scenarios is not None:
         # A few weeks of errors can make a later day look surer than the first, which it is not.
         scenarios = curve + (scenarios - curve) * max(_mean_width(first.scenarios) / (_mean_width(scenarios) + 1e-9), 1)
     day = delivery_day(settings.name, settings.market, panel.last_day, first.day.currency)
     forecast = delivered(day, curve, scenarios)
-    return replace(forecast, band=band(forecast.scenarios))
+    return replace(forecast, band=band(forecast.scenarios)), earlier
 
 
 def make_forecast(
@@ -103,7 +116,9 @@ def make_forecast(
 
     basis = _basis(data, known, settings)
     wild = [] if scenarios is None else on_wild_errors(earlier.errors, settings.name, settings.market)
-    basis = replace(basis, warnings=[*basis.warnings, *far_outside_window(curve, panel), *wild])
+    lacking, notes = _on_the_models(settings, earlier)
+    warnings = [*basis.warnings, *lacking, *far_outside_window(curve, panel), *wild]
+    basis = replace(basis, warnings=warnings, notes=[*basis.notes, *notes])
     if settings.band_days and scenarios is None:
         note = (
             f"No bands: they need forecast errors from {MIN_DAYS} days. Ask for more band days, which can use at most "
@@ -113,5 +128,10 @@ def make_forecast(
     day = delivery_day(settings.name, settings.market, panel.last_day, data.currency)
     first = delivered(day, curve, scenarios)
     spreads = spread_outlook(day.limits.clip(curve), None if scenarios is None else day.limits.clip(scenarios))
-    further = [_further_day(later, known.window, settings, first) for later in known.further]
-    return replace(first, band=band(first.scenarios), further=further, spreads=spreads, basis=basis), earlier
+    further, by_lead = [], dict(kept.further)
+    for later in known.further:
+        its_kept = by_lead.get(later.lead, EarlierForecasts())
+        forecast, by_lead[later.lead] = _further_day(later, known.window, settings, first, its_kept)
+        further.append(forecast)
+    made = replace(first, band=band(first.scenarios), further=further, spreads=spreads, basis=basis)
+    return made, replace(earlier, further=by_lead)

@@ -4,8 +4,8 @@ A first run makes some weeks of them with one more fit, which leaves those days 
 last one kept, and adds its own forecast.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import partial
 from operator import call
@@ -14,26 +14,44 @@ import numpy as np
 import pandas as pd
 
 from thief.forecasting.chain import Chain
+from thief.forecasting.mix import EARLIER_DAYS, mixed
 from thief.forecasting.scenarios import MIN_DAYS, POOL_DAYS, ErrorScenarios
+from thief.hierarchy import hours
 from thief.known.panel import Panel
 from thief.models.base import Forecaster, Model
+from thief.models.day_by_day import DayByDay
+from thief.reconcile import bottom_up
 from thief.support.arrays import Array
 from thief.support.cores import map_threads, one_thread
+from thief.support.errors import InputError
 
 # The days of a full pool, and as many before them, on which the sizes of its errors are learnt.
 _KEPT_DAYS = 2 * POOL_DAYS
+# Among the `parts` of a mix, the model's own forecasts.
+OWN = ""
+Tables = Mapping[str, pd.DataFrame]
 
 
 @dataclass(frozen=True)
 class EarlierForecasts:
     """Forecasts that were all made in the same way, and their days' prices where those are known.
 
-    Both tables have one row a day on the fixed clock. key: the same for forecasts whose errors may be pooled.
+    Each table has one row a day on the fixed clock. key: the same for forecasts whose errors may be pooled.
+    parts: what each model of a mix forecast, or a model that is asked day by day. They have a column for each series.
+    further: the same for each lead from 2 on.
+
+    The rest is worked out anew in each run. bands: the models' own, as `Mix` has them. weights: each model's share in
+    the last forecast. lacking: the members that it had to do without, and why.
     """
 
     key: str = ""
     forecasts: pd.DataFrame = field(default_factory=pd.DataFrame)
     prices: pd.DataFrame = field(default_factory=pd.DataFrame)
+    parts: Tables = field(default_factory=dict)
+    further: Mapping[int, "EarlierForecasts"] = field(default_factory=dict)
+    bands: Array | None = None
+    weights: Mapping[str, float] = field(default_factory=dict)
+    lacking: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def errors(self) -> pd.DataFrame:
@@ -62,20 +80,58 @@ def held_out_forecasts(model: Forecaster, panel: Panel, window: int, chain: Chai
     return chain.curves(model.fitted_once(days), priced_days(panel), window - days - panel.price_delay)
 
 
-def _days_to_make_up(kept: EarlierForecasts, past: Panel, band_days: int) -> int:
-    """How far back the first of the last `band_days` lies that has no forecast yet. It is 0 if there are too few."""
+def _days_to_make_up(kept: pd.DataFrame, past: Panel, band_days: int) -> int:
+    """How far back the first of the last `band_days` lies that has no forecast yet."""
     wanted = pd.DatetimeIndex(past.days[len(past) - band_days :])
-    lacking = np.flatnonzero(~wanted.isin(kept.forecasts.index))
-    can_have_scenarios = len(kept.errors) + past.scored[len(past) - band_days :].sum() >= MIN_DAYS
-    return band_days - int(lacking[0]) if len(lacking) and can_have_scenarios else 0
+    lacking = np.flatnonzero(~wanted.isin(kept.index))
+    return band_days - int(lacking[0]) if len(lacking) else 0
 
 
-def _fitted(fits: list[Callable[[], Array]], model: Forecaster, chain: Chain) -> list[Array]:
+def _table(model: Forecaster, panel: Panel, window: int, chain: Chain, days: int = 0) -> pd.DataFrame:
+    """The forecast of the panel's last day. With `days`, those of so many `priced_days`."""
+    its_panel = priced_days(panel) if days else panel
+    if isinstance(model, DayByDay):
+        return chain.base_forecasts(model, its_panel, window - days - panel.price_delay if days else window)
+    curves = held_out_forecasts(model, panel, window, chain, days) if days else chain.curves(model, panel, window)[-1:]
+    return _by_day(curves, its_panel).set_axis(hours(panel.periods).names, axis=1)
+
+
+def _or_its_error(fit: Callable[[], pd.DataFrame]) -> pd.DataFrame | Exception:
+    try:
+        return fit()
+    except Exception as error:  # Whatever befalls a member, the bid must go out.
+        return error
+
+
+def _updated(
+    models: Mapping[str, Forecaster], kept: Tables, panel: Panel, window: int, chain: Chain, band_days: int
+) -> tuple[dict[str, pd.DataFrame], dict[str, str]]:
+    """Each model's kept forecasts with the new ones, and the cause for each member that has none for the day."""
+    periods, model, none = hours(panel.periods), models[OWN], pd.DataFrame(index=pd.DatetimeIndex([]))
+    fits: dict[tuple[str, int], Callable[[], pd.DataFrame | Exception]] = {}
+    for name, each in models.items():
+        # A member's curve is not reconciled.
+        its_chain = chain if name == OWN else replace(chain, series=periods, method=bottom_up)
+        for days in {0, _days_to_make_up(kept.get(name, none), priced_days(panel), band_days)}:
+            fit = partial(_table, each, panel, window, its_chain, days)
+            fits[name, days] = fit if name == OWN else partial(_or_its_error, fit)
     if len(fits) == 1 or isinstance(model, Model) or model.series_per_task:
         # Each fit of such a model already shares its series among the cores.
-        return list(map(call, fits))
-    model.on(chain.run.device).prepare()
-    return list(map_threads(call, fits, chain.run.workers))
+        results = list(map(call, fits.values()))
+    else:
+        model.on(chain.run.device).prepare()
+        results = list(map_threads(call, fits.values(), chain.run.workers))
+
+    tables, lacking = dict(kept), {}
+    for (name, days), result in zip(fits, results, strict=True):
+        if isinstance(result, Exception):
+            lacking[name] = str(result) if isinstance(result, InputError) else f"it failed ({type(result).__name__})."
+            continue
+        earlier = tables.get(name, none)
+        tables[name] = _joined(earlier, result) if days else _joined(result, earlier)
+        if not days and result[list(periods.names)].isna().any(axis=None):
+            lacking[name] = f"it has no forecast for {panel.last_day}."
+    return {name: table[: pd.Timestamp(panel.last_day)].tail(_KEPT_DAYS) for name, table in tables.items()}, lacking
 
 
 def curve_and_earlier(
@@ -84,20 +140,38 @@ def curve_and_earlier(
     """The prices of the panel's last day, and the forecasts up to that one. kept: those of an earlier run."""
     with one_thread():
         panel = model.with_features(panel, window)
-    past = priced_days(panel)
-    fits: list[Callable[[], Array]] = [partial(chain.curves, model, panel, window)]
-    if days := _days_to_make_up(kept, past, min(band_days, window // 2)):
-        fits.append(partial(held_out_forecasts, model, panel, window, chain, days))
-    curves, *held_out = _fitted(fits, model, chain)
+    past, names, members = priced_days(panel), list(hours(panel.periods).names), model.mixed_in
+    has_parts = bool(members) or isinstance(model, DayByDay)
+    is_reconciled_here = isinstance(model, DayByDay) and model.each_series
+    # Weights and W need errors, even where no band is wanted.
+    days = max(band_days, EARLIER_DAYS) if members or is_reconciled_here else band_days
+    days = min(days, window // 2)
+    if not has_parts and len(kept.errors) + past.scored[len(past) - days :].sum() < MIN_DAYS:
+        days = 0
+    kept_tables = kept.parts if has_parts or kept.forecasts.empty else {OWN: kept.forecasts.set_axis(names, axis=1)}
+    models = {OWN: model} | {name: member.at_lead(panel.lead) for name, member in members.items()}
+    tables, lacking = _updated(models, kept_tables, panel, window, chain, days)
+    if OWN in lacking:
+        raise InputError(f"Nothing is forecast, as the model has no forecast for {panel.last_day}. Check its inputs.")
 
-    forecasts = _joined(_by_day(curves[-1:], panel), kept.forecasts)
-    for made_up in held_out:
-        forecasts = _joined(forecasts, _by_day(made_up, past))
-    forecasts = forecasts[: pd.Timestamp(panel.last_day)].tail(_KEPT_DAYS)
+    own = tables[OWN].dropna(subset=names)
     # Today's data goes first, as it may correct a price.
     prices = _joined(_by_day(np.where(past.scored[:, None], past.price, np.nan), past), kept.prices)
-    prices = prices[: pd.Timestamp(past.last_day)].reindex(forecasts.index)
-    return curves[-1], EarlierForecasts(kept.key, forecasts, prices)
+    prices = prices[: pd.Timestamp(past.last_day)].reindex(own.index)
+    if not has_parts:
+        forecasts = pd.DataFrame(own.to_numpy(), own.index)
+        return forecasts.to_numpy()[-1], EarlierForecasts(kept.key, forecasts, prices)
+
+    # The earlier days are mixed without a member that is lacking too, so that their errors are like today's.
+    used = [name for name in members if name not in lacking]
+    mix = mixed([own, *(tables[name] for name in used)], prices, panel.days_since_prices)
+    forecasts = pd.DataFrame(mix.curves, own.index)
+    if is_reconciled_here:
+        reconciled = _by_day(chain.reconciled(own, prices)[None], panel)
+        forecasts = _joined(reconciled, _joined(kept.forecasts, forecasts)).loc[own.index]
+    weights = dict(zip([OWN, *used], mix.weights[-1].tolist(), strict=True))
+    earlier = EarlierForecasts(kept.key, forecasts, prices, tables, bands=mix.bands, weights=weights, lacking=lacking)
+    return forecasts.to_numpy()[-1], earlier
 
 
 def scenarios_around(curve: Array, earlier: EarlierForecasts, lead: int = 1) -> Array | None:
@@ -107,4 +181,6 @@ def scenarios_around(curve: Array, earlier: EarlierForecasts, lead: int = 1) -> 
         return None
     # Padding for the days in between: only the number of rows matters.
     forecasts = np.vstack([earlier.forecasts.loc[errors.index], np.tile(curve, (lead, 1))])
-    return curve + ErrorScenarios(errors.to_numpy(), forecasts, lead).on(len(forecasts) - 1)
+    rows = [*earlier.forecasts.index.get_indexer(errors.index), *[-1] * lead]
+    bands = None if earlier.bands is None else earlier.bands[rows]
+    return curve + ErrorScenarios(errors.to_numpy(), forecasts, lead, bands).on(len(forecasts) - 1)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thief.forecasting.error_sizes import VOLATILITY_HALF_LIFE, before_each_day, expected_sizes
+from thief.forecasting.own_bands import OwnBands
 from thief.support.arrays import Array
 
 MIN_DAYS = 28
@@ -40,9 +41,12 @@ class ErrorScenarios:
     forecasts: of the same days, and of the next if its scenarios are wanted. Without them all periods share one size.
     lead: the days from a forecast to its delivery. A day knows only errors that are at least so much older, and
         `forecasts` may have so many days more than `errors`.
+    bands: how far a model's own band reaches below and above each of the `forecasts`, (days, 2, periods), or NaN.
     """
 
-    def __init__(self, errors: Array, forecasts: Array | None = None, lead: int = 1) -> None:
+    def __init__(
+        self, errors: Array, forecasts: Array | None = None, lead: int = 1, bands: Array | None = None
+    ) -> None:
         self._lead = lead
         if forecasts is None:
             sizes = np.maximum(np.abs(errors).mean(axis=1, keepdims=True), 1e-9)
@@ -51,6 +55,7 @@ class ErrorScenarios:
         else:
             self._scale = expected_sizes(errors, forecasts, MIN_DAYS, lead)
         self._standard = errors / self._scale[: len(errors)]
+        self._own = None if bands is None or np.isnan(bands).all() else OwnBands(bands, self._scale, errors, lead)
         widening = 1.0
         for day in range(first_day_with_scenarios(lead), len(self._scale) - lead):
             low, high = quantiles(self.on(day), BAND)
@@ -58,14 +63,13 @@ class ErrorScenarios:
             widening *= np.exp(ADAPTATION * (missed - (1 - BAND[1] + BAND[0])))
             self._scale[day + lead] *= widening
 
-    def _pool(self, day: int) -> Array:
-        days_known = day - (self._lead - 1)
-        return self._standard[max(days_known - POOL_DAYS, 0) : days_known]
-
     def along(self, day: int, weights: Array) -> Array:
-        """`on(day) @ weights`, without building the scenarios."""
-        return self._pool(day) @ (self._scale[day] * weights.T).T
+        """Some sums over the periods of each scenario."""
+        return self.on(day) @ weights
 
     def on(self, day: int) -> Array:
         """(scenarios, periods), for any day from `first_day_with_scenarios` to the last that has a forecast."""
-        return self._scale[day] * self._pool(day)
+        days_known = day - (self._lead - 1)
+        pool = slice(max(days_known - POOL_DAYS, 0), days_known)
+        standard = self._standard[pool] if self._own is None else self._own.reshaped(self._standard[pool], pool, day)
+        return self._scale[day] * standard

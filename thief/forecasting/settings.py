@@ -64,7 +64,7 @@ def settings_in(
         name=name,
         market=params.market[name],
         model_name=model,
-        model=load_model(model, params.model[model]),
+        model=load_model(model, params.model[model], others=params.model),
         hierarchy=hierarchy,
         variant=params.variant(hierarchy),
         window=params.backtest[name].window,

@@ -73,6 +73,8 @@ def by_refit(tasks: Sequence[Task]) -> list[list[Task]]:
 
 
 def _checked(task: Task, predictions: Array) -> Chunk:
+    if not task.model.has_in_sample_errors:
+        return Chunk.pack(task.series.names, predictions.T, np.zeros((len(task.series), 1)))
     names, window, shape = task.series.names, task.window, (len(task.series), len(task.panel) - LAGS)
     model = type(task.model).__name__
     if predictions.shape != shape:

@@ -8,11 +8,22 @@ import numpy as np
 import pandas as pd
 
 from thief.known.feeds import days_behind, fault_of, was_cut_short
-from thief.known.gaps import LONGEST_HOLE, SHORTEST_WINDOW, bridged
+from thief.known.gaps import LONGEST_HOLE, SHORTEST_WINDOW, bridged, has_some_weeks
 from thief.known.history import LAGS
 from thief.known.issue import Issue, as_seen_from, timed_columns
 from thief.known.issued import as_issued, is_whole
-from thief.market.columns import EARLY, LOAD, PRICE, RENEWABLES, WEATHER, is_beyond_paper, neighbours_key, split_key
+from thief.market.columns import (
+    EARLY,
+    LOAD,
+    PAPERS_CURVES,
+    PRICE,
+    RENEWABLES,
+    TEMPERATURE,
+    WEATHER,
+    is_beyond_paper,
+    neighbours_key,
+    split_key,
+)
 from thief.market.data import MarketData, NeighbourData, no_weather
 from thief.market.days import by_day
 from thief.market.publication import is_out, published_at
@@ -61,7 +72,7 @@ def first_day_without_prices(name: str, data: MarketData) -> date:
 
 def input_names(market: MarketParams, data: MarketData) -> list[str]:
     """The inputs that a user can require or leave out."""
-    names = [LOAD, RENEWABLES, EARLY, WEATHER, *market.extra, *map(str, data.fuels), *market.neighbours]
+    names = [LOAD, RENEWABLES, EARLY, TEMPERATURE, WEATHER, *market.extra, *map(str, data.fuels), *market.neighbours]
     return list(dict.fromkeys(names))
 
 
@@ -79,6 +90,11 @@ def _longest_window(values: pd.Series, start: date, last: date, max_gap_days: in
     given = given.reindex(pd.date_range(given.index[0] - pd.Timedelta(days=1), last))
     unfilled = given.index[bridged(given, max_gap_days, LONGEST_HOLE).isna().any(axis=1)]
     return (start - unfilled[-1].date()).days - 1 - LAGS if len(unfilled) else 0
+
+
+def _has_no_hole(values: pd.Series, start: date, longest_window: int) -> bool:
+    """Whether it is only a column's late beginning that limits the window before `start`."""
+    return (start - values.dropna().index[0].date()).days <= longest_window + LAGS + 1
 
 
 def _days_without_prices(name: str, data: MarketData, day: date, limit: int) -> int:
@@ -174,6 +190,13 @@ def availability(
             continue
         days = max(days, issue.days_late(column))
         possible = _longest_window(data.table[column], start, day - timedelta(days), market.max_gap_days)
+        # The cut uses it from its start. Load and renewables matter too much for that, and shorten the window.
+        if (
+            column not in PAPERS_CURVES
+            and possible >= SHORTEST_WINDOW
+            and _has_no_hole(data.table[column], start, possible)
+        ):
+            possible = window
         if possible < least:
             left_out[column] = _too_little_history(data, column, least)
             continue
@@ -182,8 +205,9 @@ def availability(
             lacking[column] = why_lacking(market, data, column, day)
     for column in map(str, data.fuels):
         first_needed = pd.Timestamp(start - timedelta(window)) - issue.age_of_close(column)
-        if not is_beyond_paper(column) and not any(data.fuels[column].dropna().index <= first_needed):
-            left_out.setdefault(column, "its closing prices start later than the training window does")
+        closes = data.fuels[column].dropna()
+        if not (is_beyond_paper(column) or any(closes.index <= first_needed) or has_some_weeks(closes, start)):
+            left_out.setdefault(column, "it has too little history")
     for column in sorted({LOAD, RENEWABLES, *data.faults.keys() & {EARLY}} - {*data.table}):
         left_out.setdefault(column, fault_of(data, column))
 
@@ -191,11 +215,14 @@ def availability(
     for key in neighbours.missing:
         prices = neighbours_key(key, PRICE)
         lacking[key] = fault_of(data, prices if prices in data.faults else key)
+    weather = data.weather if has_weather else no_weather()
+    if TEMPERATURE in without:
+        weather = weather.drop(columns=weather.filter(regex=f"^{TEMPERATURE}").columns)
     kept = replace(
         data,
         table=data.table.drop(columns=list(left_out), errors="ignore"),
         fuels=data.fuels.drop(columns=list(left_out), errors="ignore"),
-        weather=data.weather if has_weather else no_weather(),
+        weather=weather,
         neighbours=neighbours.data,
     )
     return Availability(kept, window, behind | neighbours.behind, lacking | left_out)

@@ -14,7 +14,14 @@ import pandas as pd
 from thief.known.checks import checked, naming_rejections, rejections_between
 from thief.known.closes import known_closes
 from thief.known.estimates import estimates_from_weather
-from thief.known.gaps import LONGEST_HOLE, check_history, notes_on_gaps, with_short_gaps_filled, without_gaps
+from thief.known.gaps import (
+    LONGEST_HOLE,
+    check_history,
+    from_its_start,
+    notes_on_gaps,
+    with_short_gaps_filled,
+    without_gaps,
+)
 from thief.known.history import LAGS, delayed
 from thief.known.issue import Issue, timed_columns
 from thief.known.issued import as_issued, is_whole
@@ -22,8 +29,9 @@ from thief.known.neighbours import cut_neighbours
 from thief.known.notes import notes_on_backtest
 from thief.known.panel import Panel
 from thief.known.stand_ins import stand_in
+from thief.known.temperature import with_temperature_from_weather
 from thief.market.calendar import holidays_on
-from thief.market.columns import EARLY, PAPERS_CURVES, PRICE, RENEWABLES, SOLAR_PART
+from thief.market.columns import EARLY, PAPERS_CURVES, PRICE, RENEWABLES, SOLAR_PART, TEMPERATURE
 from thief.market.data import MarketData
 from thief.market.days import by_day, on_days
 from thief.params import MarketParams
@@ -71,8 +79,9 @@ def known_panel(
         early = early if early is not None and is_whole(early[-1]) else None
     if lead > 1:
         estimates = _published_before_weather(estimates, panel, forecast_from)
+    panel = _with_stand_ins(panel, issue, estimates, issued)
     panel = replace(
-        _with_stand_ins(panel, issue, estimates, issued),
+        panel if TEMPERATURE in panel.extra else with_temperature_from_weather(panel, data, issue, start),
         holiday=holidays_on(panel.days, name, market),
         early=early,
         solar=_solar(data, issue, days, is_issued=RENEWABLES in issued),
@@ -96,8 +105,8 @@ def published_panel(
     if EARLY not in issue.market.extra:
         given.pop(EARLY, None)
     setting = Setting("--date" if unpriced_days else f"backtest.{name}.start")
-    for column, values in given.items():
-        check_history(name, column, values, days[LAGS + window].date(), window, setting)
+    start = days[LAGS + window].date()
+    check_history(name, PRICE, given[PRICE], start, window, setting)
     last_priced = given[PRICE].dropna(how="all").index[-1]
     if days[-1] > last_priced and not unpriced_days:
         raise InputError(
@@ -108,23 +117,35 @@ def published_panel(
     notes = [
         f"{column}: not in the data, so the models run without it." for column in PAPERS_CURVES if column not in given
     ]
-    curves, daily, limit = {}, {}, issue.market.max_gap_days
+    curves, daily, guessed, limit = {}, {}, {}, issue.market.max_gap_days
     for column, values in given.items():
         days_out = len(days) - (unpriced_days if column == PRICE else issue.days_late(column))
-        curves[column] = np.full((len(days), values.shape[1]), np.nan)
-        curves[column][:days_out] = without_gaps(name, column, values, days[:days_out], limit, issue.longest_hole)
-        notes += notes_on_gaps(column, values.reindex(days[:days_out]), limit)
+        whole, on_its_start = from_its_start(column, values, days[0].date(), start)
+        try:
+            check_history(name, column, whole, start, window, setting)
+            filled = without_gaps(name, column, whole, days[:days_out], limit, issue.longest_hole)
+        except InputError as error:
+            # It is read without being asked for, so it must not stop a backtest.
+            if column != TEMPERATURE or column in issue.market.extra:
+                raise
+            notes.append(f"{column}: the models run without it. {error}")
+            continue
+        curves[column] = np.vstack([filled, np.full((len(days) - days_out, values.shape[1]), np.nan)])
+        if column != PRICE and (is_filled := ~is_whole(values.reindex(days).to_numpy())).any():
+            guessed[column] = is_filled
+        notes += on_its_start + notes_on_gaps(column, whole.reindex(days[:days_out]), limit)
     for column in map(str, data.fuels):
-        daily[column], stale = known_closes(name, column, data.fuels[column], days, issue.age_of_close(column))
-        notes += stale
+        daily[column], own = known_closes(name, column, data.fuels[column], days, issue.age_of_close(column), start)
+        notes += own
 
     price = curves.pop(PRICE)
     scored = given[PRICE].reindex(days).notna().all(axis=1).to_numpy().copy()
     if unpriced_days > 1:
         price[-unpriced_days:-1] = price[-unpriced_days - 1]
         scored[-unpriced_days:] = False
-    extra = {column: curves.pop(column) for column in given if column not in PAPERS_CURVES}
-    return Panel(days[0].date(), price=price, scored=scored, curves=curves, daily=daily, extra=extra), notes
+    extra = {column: curves.pop(column) for column in list(curves) if column not in PAPERS_CURVES}
+    panel = Panel(days[0].date(), price=price, scored=scored, curves=curves, daily=daily, extra=extra, guessed=guessed)
+    return panel, notes
 
 
 def _published_before_weather(estimates: dict[str, Array], panel: Panel, forecast_from: date) -> dict[str, Array]:
@@ -146,21 +167,23 @@ def _with_stand_ins(panel: Panel, issue: Issue, estimates: dict[str, Array], iss
 
     That is its latest issue, or else an estimate from weather, or else a guess from earlier days.
     """
-    curves, extra, earlier = dict(panel.curves), dict(panel.extra), {}
+    curves, extra, earlier, guessed = dict(panel.curves), dict(panel.extra), {}, dict(panel.guessed)
     for column, published in (panel.curves | panel.extra).items():
         late = issue.days_late(column)
         if not late:
             continue
         known = stand_in(column, published, panel.weekdays, late)
+        guessed[column] = np.ones(len(panel), dtype=bool)
         for better in (estimates, issued):
             if column in better:
+                guessed[column] &= ~is_whole(better[column])
                 known = np.where(np.isnan(better[column]), known, better[column])
         (curves if column in curves else extra)[column] = known
         earlier[column] = delayed(np.vstack([published[:-late], known[-late:]]), panel.days_since_prices)
     estimated = {column: is_whole(values) for column, values in estimates.items()}
     for column in estimated.keys() & issued:
         estimated[column] &= ~is_whole(issued[column])
-    return replace(panel, curves=curves, extra=extra, earlier=earlier, estimated=estimated)
+    return replace(panel, curves=curves, extra=extra, earlier=earlier, estimated=estimated, guessed=guessed)
 
 
 def _early_prices(data: MarketData, issue: Issue, days: pd.DatetimeIndex) -> Array | None:

@@ -27,7 +27,7 @@ def sees_weather(market: MarketParams, data: MarketData) -> bool:
     return not data.weather.empty and (picks_a_run or is_out(market, WEATHER))
 
 
-def _weather_seen(data: MarketData, issue: Issue) -> pd.DataFrame:
+def weather_seen(data: MarketData, issue: Issue) -> pd.DataFrame:
     if issue.days_before > 1:
         return at_lead(data.weather_by_lead, issue.days_before)
     return data.weather if sees_weather(issue.market, data) else pd.DataFrame()
@@ -38,7 +38,7 @@ def estimates_from_weather(data: MarketData, name: str, issue: Issue, panel: Pan
 
     Tomorrow's load is out in time or soon after, so only that of further days is estimated.
     """
-    seen, lead = _weather_seen(data, issue), issue.days_before
+    seen, lead = weather_seen(data, issue), issue.days_before
     wanted = [RENEWABLES] if lead == 1 else [RENEWABLES, LOAD]
     wanted = [column for column in wanted if column in panel.curves and issue.days_late(column)]
     if seen.empty or not wanted:

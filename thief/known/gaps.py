@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from thief.known.history import LAGS
-from thief.market.columns import PRICE
+from thief.market.columns import PRICE, TEMPERATURE
 from thief.market.days import by_day, describe_days
 from thief.support.arrays import Array
 from thief.support.errors import InputError, Setting, data_of
@@ -37,6 +37,27 @@ def with_short_gaps_filled(values: pd.Series, days: pd.DatetimeIndex, limit: int
     return carried_forward(given, limit).loc[days].to_numpy().copy(order="C")
 
 
+def has_some_weeks(values: pd.Series | pd.DataFrame, start: date) -> bool:
+    """Whether an input begins early enough before the first day to forecast for a model to learn from it."""
+    first = values.dropna().index.min()
+    return bool(first < pd.Timestamp(start - timedelta(SHORTEST_WINDOW + LAGS - 1)))
+
+
+def from_its_start(column: str, given: pd.DataFrame, first: date, start: date) -> tuple[pd.DataFrame, list[str]]:
+    """An input that begins after the `first` day, with its first weeks' mean on the days before it, and a note.
+
+    Those weeks must be over before `start`, the first day to forecast. Otherwise it comes back as it is.
+    """
+    complete = given.ffill().dropna()
+    if not has_some_weeks(complete, start) or complete.index[0].date() <= first:
+        return given, []
+    begins = complete.index[0]
+    before = pd.date_range(first, begins - _DAY)
+    filled = pd.DataFrame([complete.head(SHORTEST_WINDOW).mean()] * len(before), before)
+    note = f"{column}: it begins on {begins.date()}. On earlier training days, the mean of its first weeks stands in."
+    return pd.concat([filled, complete.head(1), given[begins + _DAY :]]), [note]
+
+
 def check_history(market: str, column: str, given: pd.DataFrame, start: date, window: int, setting: str) -> None:
     """Refuse a column that begins too late for a window before `start`. `setting` is where the user set that day."""
     complete = given.ffill().dropna().index
@@ -45,6 +66,7 @@ def check_history(market: str, column: str, given: pd.DataFrame, start: date, wi
     first, needed = complete[0].date(), start - timedelta(window + LAGS)
     if first > needed:
         possible = (start - first).days - LAGS
+        soonest = first + timedelta(LAGS + (window if column == PRICE else SHORTEST_WINDOW))
         shorter = [", lower ", Setting(f"backtest.{market}.window"), f" to {possible}"] * (possible >= SHORTEST_WINDOW)
         raise InputError(
             f"{market}: too little history. A window of {window} days before {start} needs {column} from {needed}, "
@@ -52,7 +74,7 @@ def check_history(market: str, column: str, given: pd.DataFrame, start: date, wi
             *shorter,
             ", or move ",
             setting,
-            f" to {first + timedelta(window + LAGS)} or later.",
+            f" to {soonest} or later.",
         )
 
 
@@ -96,6 +118,7 @@ def notes_on_gaps(column: str, given: pd.DataFrame, limit: int) -> list[str]:
             f"used on {describe_days(given.index[in_a_hole])}. Add those days to the data if you can get them."
         )
     constant = given.index[given.eq(given[0], axis=0).all(axis=1)]
-    if len(constant):
+    # A temperature is often given as the day's mean.
+    if len(constant) and column != TEMPERATURE:
         notes.append(f"{column}: constant all day on {describe_days(constant)}, and used as it is. Check the source.")
     return notes

@@ -18,7 +18,7 @@ RESIDUAL, RESIDUAL_YESTERDAY, PRICE_YESTERDAY = "residual_load", "residual_load_
 
 
 # The columns that have one value a day, by their names' beginnings. The others are (days, periods).
-BY_DAY = ("scored", "holiday", "daily:", "estimated:")
+BY_DAY = ("scored", "holiday", "daily:", "estimated:", "guessed:")
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,8 @@ class Panel:
     neighbours: Kind = Kind("neighbours:")
     # The days from the moment of issue to a delivery day.
     lead: int = 1
+    # True where a day's values of one of `curves` or `extra` are only a guess from other days.
+    guessed: Kind = Kind("guessed:")
     # What `inputs.features` has built for the leading days. It is no field, so that an edited copy starts without it.
     features: ClassVar[Mapping[str, Array]] = {}
 

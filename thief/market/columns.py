@@ -15,6 +15,8 @@ WEATHER = "weather"
 # The part of the renewables that is solar. It comes with them.
 SOLAR_PART = "solar_forecast"
 GAS = "ttf"
+# A forecast in °C. Without a file of its own, it is the mean over the weather's places.
+TEMPERATURE = "temperature"
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,7 @@ TABLE = {
         in_paper=True,
     ),
     EARLY: Column("early price", checks="price", out_at="11:20", stand_in=None, providers="early_price"),
+    TEMPERATURE: Column("temperature", out_at="08:00", header=r"^temperature( forecast)?( c)?$"),
     WEATHER: Column("weather", out_at="08:00", stand_in=None),
     "api2": Column(
         "coal price",

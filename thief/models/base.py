@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from importlib.util import find_spec
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import Field, PrivateAttr, field_validator
 
@@ -20,11 +20,42 @@ from thief.support.errors import InputError, NotInstalled, Setting, choose
 from thief.support.settings import Settings
 
 
-class Forecaster(Settings):
-    """What the backtest runs. A model that treats each series alone subclasses `Model` instead."""
+class Runnable(Settings):
+    """What both contracts for models share: where a model runs, and what its results depend on."""
 
-    refit_every: int = Field(default=1, ge=1)
     _device: str = PrivateAttr(default="cpu")
+
+    def prepare(self) -> None:
+        """Runs where the forecasts will be made, before the first. Raise InputError for what is missing."""
+
+    def identity(self) -> str:
+        """What results depend on besides data and source code. Checkpoints are reused only while it is the same."""
+        return self.model_dump_json()
+
+    def modules(self) -> list[str]:
+        """The modules whose source, with all that they import, the results depend on."""
+        return [type(self).__module__]
+
+    def revision(self) -> str:
+        """Which pretrained weights it uses, in words. It is recorded with the results."""
+        return ""
+
+    @property
+    def device(self) -> str:
+        return self._device
+
+    def on(self, device: str) -> Self:
+        moved = self.model_copy()
+        moved._device = device
+        return moved
+
+
+class Forecaster(Runnable):
+    """What the backtest and the daily run see of any model. A user's is a `Model` or a `DayModel`."""
+
+    # Without it, a model predicts only the days after its window, and may leave some of them NaN.
+    has_in_sample_errors: ClassVar[bool] = True
+    refit_every: int = Field(default=1, ge=1)
 
     @abstractmethod
     def predict_window(self, panel: Panel, series: Series, window: int) -> Array:
@@ -48,6 +79,11 @@ class Forecaster(Settings):
     def at_lead(self, lead: int) -> "Forecaster":
         """The model for forecasts so many days ahead. Most are the same at every lead."""
         return self
+
+    @property
+    def mixed_in(self) -> dict[str, "Forecaster"]:
+        """The models whose forecasts are mixed with its own, by name. They are no part of its own fits."""
+        return {}
 
     @property
     def coherent(self) -> bool:
@@ -75,30 +111,10 @@ class Forecaster(Settings):
             further += [("early", panel.early), ("scored", panel.scored[:-1])]
         return further
 
-    def prepare(self) -> None:
-        """Runs where the fits will, before the first. Raise InputError for what is missing."""
-
-    def identity(self) -> str:
-        """What results depend on besides data and source code. Checkpoints are reused only while it is the same."""
-        return self.model_dump_json()
-
-    def modules(self) -> list[str]:
-        """The modules whose source, with all that they import, the results depend on."""
-        return [type(self).__module__]
-
     @property
     def series_per_task(self) -> int | None:
         """A slow model fits a few series at a time, so that a restart loses little. None is a whole group."""
         return None
-
-    @property
-    def device(self) -> str:
-        return self._device
-
-    def on(self, device: str) -> Self:
-        moved = self.model_copy()
-        moved._device = device
-        return moved
 
 
 class JointForecaster(Forecaster):

@@ -12,10 +12,12 @@ from thief.models import load_model
 from thief.models.base import Forecaster
 from thief.models.composite import Composite
 from thief.models.early_price import OnEarlyPrice
+from thief.models.heating import WithHeating
 from thief.models.hours_first import HoursFirst
 from thief.models.mean import PeriodsOnly, WeightedMean
 from thief.models.neighbours_early import BesideNeighbour
 from thief.support.arrays import Array
+from thief.support.settings import Name
 
 # Chosen on data up to 2022 alone: docs/results.md has what each adds.
 DEFAULT_MEMBERS: dict[str, dict[str, Any]] = {
@@ -40,6 +42,8 @@ def _member(name: str, settings: dict[str, Any], key: str = "members") -> tuple[
     if not isinstance(periods_only, bool):
         raise ValueError(f"{key}.{name}.periods_only should be true or false, not {periods_only!r}.")
     model = load_model(name, own, section=f"{key}.{name}")
+    if not model.has_in_sample_errors:
+        raise ValueError(f"{key}.{name} forecasts day by day, and has no in-sample errors. List it under mix_with.")
     return weight, PeriodsOnly(model=model, refit_every=model.refit_every) if periods_only else model
 
 
@@ -50,6 +54,8 @@ class Blend(Composite):
     Those that are not set are on in the recommended recipe, however its members are edited. They are off in a blend
     of other kinds of model only, which is then a plain mean. So are the `further_members`, which join the others from
     the second day on. Their weights count against a total of 1 for the others.
+
+    The models under `mix_with` are mixed with the result, as `thief.forecasting.mix` explains.
     """
 
     refit_every: int = Field(default=14, ge=1)
@@ -58,6 +64,7 @@ class Blend(Composite):
     joint_errors: bool | None = None
     hours_first: bool | None = None
     further_members: dict[str, dict[str, Any]] | None = None
+    mix_with: dict[Name, dict[str, Any]] = Field(default_factory=dict)
     _weights: list[float] = PrivateAttr()
     _models: list[Forecaster] = PrivateAttr()
 
@@ -69,7 +76,15 @@ class Blend(Composite):
         self._models = [model for _, model in members]
         if self.further_members:
             self._further()  # A mistake in them should show before the first day is fitted.
+        for name, settings in self.mix_with.items():
+            if settings.get("mix_with"):
+                raise ValueError(f"mix_with: {name} is a mix itself. List its members here instead.")
+        _ = self.mixed_in
         return self
+
+    @property
+    def mixed_in(self) -> dict[str, Forecaster]:
+        return {name: load_model(name, own, section=f"mix_with.{name}") for name, own in self.mix_with.items()}
 
     def _is_on(self, setting: bool | None) -> bool:
         if setting is not None:
@@ -89,7 +104,7 @@ class Blend(Composite):
             model = OnEarlyPrice(fallback=BesideNeighbour(usual=model))
         if self._is_on(self.hours_first):
             model = HoursFirst(hourly=model)
-        return model
+        return WithHeating(model=model) if self._is_on(None) else model
 
     @property
     def parts(self) -> Sequence[Forecaster]:

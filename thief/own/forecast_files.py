@@ -37,6 +37,15 @@ _NO_MODEL = (
 _OF_AN_INPUT = r"forecast|day ahead|da|fc|total|generation|power|speed|res|residual|net|[mg]wh?|and"
 
 
+def quantile_in(header: str) -> tuple[str, float] | None:
+    """The model and the level of a header such as `q05`, `LEAR p90` or `0.1`."""
+    if found := re.fullmatch(r"(?i)(.*?)(?:(?:^|[\W_])(?:q|quantile)[ _]?|^)0\.(\d+)", header.strip()):
+        return plain(spaced(found[1])), float(f"0.{found[2]}")
+    if found := re.fullmatch(r"(.*?) ?\b[pq] ?(\d\d?)", plain(spaced(header))):
+        return found[1], int(found[2]) / 100
+    return None
+
+
 def _text_column(table: Table, pattern: str) -> int | None:
     return next((column for column in table.find(pattern) if column not in table.dated), None)
 
@@ -70,9 +79,11 @@ def model_columns(table: Table, tell: Callable[[str], None] = say) -> list[int]:
     """The columns of numbers that are no time, input, band or outcome. One headed `forecast` stands alone."""
     times, headers = _time_columns(table), list(map(spaced, table.header))
     found = [i for i, header in enumerate(headers) if header and i not in times and table.has_numbers(i)]
+    levels = {i: quantile[1] for i in found if (quantile := quantile_in(table.header[i]))}
     found = [i for i in found if not (has(f"{_NO_MODEL}|{MEASURED}", headers[i]) or _is_input(headers[i]))]
+    found = [i for i in found if i not in levels]
     others = [i for i in found if not has(r"^((day ahead|da|spot|early) )?price( eur( mwh)?)?$", headers[i])]
-    chosen = others or found
+    chosen = others or found or [i for i, level in levels.items() if level == 0.5]
     if (named := table.column("forecast")) is not None:
         chosen = [named]
     if passed := [table.header[i] for i in others if i not in chosen]:

@@ -1,7 +1,7 @@
 """Scoring a user's forecasts with the pipeline's own measures."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from thief.evaluation.metrics import efficiency_key, nested_metrics
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.scoring import evaluate
 from thief.evaluation.strategies import SINGLE_TRADE
-from thief.evaluation.uncertainty import BAND_MEASURES, CRPS
+from thief.evaluation.uncertainty import BAND_MEASURES, CRPS, PERCENTILES, band_measures
 from thief.market.delivery import day_without_clock
 from thief.market.limits import PriceLimits
 from thief.params import BatteryParams
@@ -20,6 +20,7 @@ from thief.support.arrays import Array
 from thief.support.errors import InputError
 
 _OWN = "own"
+_LEAST_LEVELS = 3
 
 
 def _relative_maes(days: Array, prices: Array, curves: Mapping[str, Array], history: pd.DataFrame) -> dict[str, float]:
@@ -44,13 +45,29 @@ def _add_intervals(scores: dict[str, Any], intervals: pd.DataFrame) -> None:
             scores[row["model"]][row["method"]][key] = round(row[side], 4)
 
 
-def _score_band(scores: dict[str, Any], prices: Array, low: Array, high: Array) -> None:
+class OwnBand(NamedTuple):
+    """A forecast's own, with NaN where it has none. Each is (days, periods). quantiles: by their levels."""
+
+    low: Array
+    high: Array
+    quantiles: Mapping[float, Array]
+
+
+def _score_band(scores: dict[str, Any], prices: Array, band: OwnBand) -> None:
     """In place of the measures of the bands that we would make."""
     for name in (*BAND_MEASURES, CRPS):
         scores.pop(name, None)
-    has_band = ~np.isnan(high - low)
-    scores["coverage"] = round(100 * np.mean(((low <= prices) & (prices <= high))[has_band]), 4)
-    scores["width"] = round(np.mean((high - low)[has_band]), 4)
+    has_band = ~np.isnan(band.high - band.low)
+    scores["coverage"] = round(100 * np.mean(((band.low <= prices) & (prices <= band.high))[has_band]), 4)
+    scores["width"] = round(np.mean((band.high - band.low)[has_band]), 4)
+    # The percentiles between its levels are interpolated, so that the loss can be compared with that of our bands.
+    if len(band.quantiles) >= _LEAST_LEVELS:
+        levels = sorted(band.quantiles)
+        given = np.array([band.quantiles[level] for level in levels])
+        is_whole = ~np.isnan(given).any(axis=0)
+        shares = np.array([np.interp(PERCENTILES, levels, row) for row in np.eye(len(levels))])
+        pinball, _, _ = band_measures(shares.T @ np.sort(given[:, is_whole], axis=0), prices[is_whole])
+        scores |= {"pinball": round(pinball, 4), CRPS: round(2 * pinball, 4)}
 
 
 def score_days(
@@ -61,13 +78,13 @@ def score_days(
     history: pd.DataFrame | None = None,
     *,
     limits: Sequence[PriceLimits] = (),
-    bands: Mapping[str, Sequence[Array]] | None = None,
+    bands: Mapping[str, OwnBand] | None = None,
     metrics: Mapping[str, Metric] | None = None,
 ) -> pd.DataFrame:
     """A row for each forecast and the Oracle, with metrics.json's keys. Skill and p-values are against the first.
 
     history: all known prices by date, which rMAE needs. limits: the auction's on each day, which orders need.
-    bands: the lower and the upper side, for the forecasts that bring their own. metrics: the user's own.
+    bands: for the forecasts that bring their own. metrics: the user's own.
     """
     if not curves or ORACLE in curves:
         raise InputError(f"forecasts: give at least one, and call none of them '{ORACLE}'.")
@@ -83,8 +100,8 @@ def score_days(
         scores[_OWN][test.method] |= {f"p_cpa_{test.loss}": test.p_cpa, f"p_dm_{test.loss}": test.p_dm}
     for name, value in ({} if history is None else _relative_maes(days, prices, curves, history)).items():
         scores[_OWN][methods[name]][RMAE] = value
-    for name, sides in (bands or {}).items():
-        _score_band(scores[_OWN][methods[name]], prices, *sides)
+    for name, band in (bands or {}).items():
+        _score_band(scores[_OWN][methods[name]], prices, band)
     _add_intervals(scores, evaluation.intervals)
     rows = [*(scores[_OWN][method] for method in methods.values()), scores[ORACLE][BASE]]
     return pd.json_normalize(rows).set_axis(pd.Index([*curves, ORACLE], name="forecast"))

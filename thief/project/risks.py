@@ -37,7 +37,7 @@ def warn_of_old_files() -> None:
         say(
             "warning: dvc.yaml: is from an earlier release. A failed fetch removes the market's data, and DVC misses "
             "changes in your own functions and their libraries, in hierarchy.<name>, batteries, evaluate and report, "
-            "and in ENTSOE_API_KEY. Run `thief upgrade`."
+            "in the members of a mix, and in ENTSOE_API_KEY. Run `thief upgrade`."
         )
     if _hides_dvc_files():
         say(

@@ -22,7 +22,7 @@ from thief.support.libraries import requirements_of, version_of
 
 VERSIONS = Path("versions.txt")
 _VERSIONS_HEADER = "# `dvc repro` last ran {} with these. To install the same: pip install -c versions.txt ...\n"
-_LIBRARY = "library "
+_LIBRARY, _WEIGHTS = "library ", "# weights: "
 
 
 def _stamp(stage: str, modules: Iterable[str] = (), **facts: object) -> str:
@@ -59,15 +59,19 @@ def _classes_in(settings: object) -> Iterator[str]:
 
 
 def _base_forecasts(params: Params, market: str, name: str) -> str:
-    from thief.models import load_model
+    from thief.models import load_model, with_members
 
+    settings = with_members(params.model[name], params.model)
     # This much can be had without the model's libraries.
-    own_code = fingerprint(modules_of(*_classes_in(params.model[name]))).code
+    own_code = fingerprint(modules_of(*_classes_in(settings))).code
     try:
-        model = load_model(name, params.model[name])
-        by_lead = [model.at_lead(lead) for lead in params.backtest[market].leads[:2]]
+        model = load_model(name, settings)
+        models = [model, *model.mixed_in.values()]
+        by_lead = [each.at_lead(lead) for each in models for lead in params.backtest[market].leads[:2]]
         modules = [module for each in by_lead for module in each.modules()]
-        return _stamp("base_forecasts", modules, classes=own_code, model=[each.identity() for each in by_lead])
+        identities = [each.identity() for each in by_lead]
+        stamp = _stamp("base_forecasts", modules, classes=own_code, model=identities, members=settings.get("mix_with"))
+        return stamp + "".join(f"{_WEIGHTS}{each.revision()}\n" for each in models if each.revision())
     except NotInstalled as error:
         # A colleague without a model's library or weights can still work on its pulled forecasts.
         path = paths.STAMPS / "base_forecasts" / market / name
@@ -126,7 +130,7 @@ def _check_functions(params: Params) -> None:
 
 def _versions(stamps: Iterable[str]) -> str:
     lines = (line for stamp in stamps for line in stamp.splitlines())
-    pins = {line.removeprefix(_LIBRARY) for line in lines if line.startswith(_LIBRARY)}
+    pins = {line.removeprefix(_LIBRARY) for line in lines if line.startswith((_LIBRARY, _WEIGHTS))}
     pins |= {f"{name}=={version_of(name)}" for name in requirements_of(PACKAGE_NAME)}
     return _VERSIONS_HEADER.format(release()) + "".join(f"{pin}\n" for pin in sorted(pins))
 

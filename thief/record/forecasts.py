@@ -46,22 +46,30 @@ def needed_part(data: MarketData, settings: ForecastSettings, day: date) -> Mark
     return data.with_each_table(cut)
 
 
-def _write_earlier(folder: Path, market: str, earlier: EarlierForecasts) -> None:
-    """In the market's blocks, as one day's differ from the last day's only at their ends."""
+def _stored(earlier: EarlierForecasts, blocks: Path) -> dict[str, Any]:
+    """The names of their blocks. One day's differ from the last day's only at their ends, so they share the others."""
     times = clock_times(earlier.forecasts.index.to_numpy(), earlier.forecasts.shape[1])
     columns = {"forecast": earlier.forecasts.to_numpy().ravel(), "price": earlier.prices.to_numpy().ravel()}
-    blocks = write_blocks(paths.blocks(market), pd.DataFrame(columns, times))
-    write_json(folder / f"earlier-{earlier.key}.json", {"blocks": blocks})
+    return {
+        "blocks": write_blocks(blocks, pd.DataFrame(columns, times)),
+        "parts": {name: write_blocks(blocks, table) for name, table in earlier.parts.items()},
+        "further": {lead: _stored(own, blocks) for lead, own in earlier.further.items()},
+    }
+
+
+def _restored(content: Mapping[str, Any], blocks: Path, key: str) -> EarlierForecasts:
+    table = read_blocks(blocks, content["blocks"])
+    forecasts = by_day(table["forecast"]).dropna()
+    parts = {name: read_blocks(blocks, names) for name, names in content.get("parts", {}).items()}
+    further = {int(lead): _restored(own, blocks, key) for lead, own in content.get("further", {}).items()}
+    return EarlierForecasts(key, forecasts, by_day(table["price"]).reindex(forecasts.index), parts, further)
 
 
 def read_earlier(folder: Path, market: str, key: str = "*") -> EarlierForecasts | None:
     """Those that a recorded forecast kept. None if they have another key, or are damaged."""
     for path in folder.glob(f"earlier-{key}.json"):
         with suppress(InputError), content_of(path) as content:
-            table = read_blocks(paths.blocks(market), content["blocks"])
-            forecasts = by_day(table["forecast"]).dropna()
-            prices = by_day(table["price"]).reindex(forecasts.index)
-            return EarlierForecasts(path.stem.removeprefix("earlier-"), forecasts, prices)
+            return _restored(content, paths.blocks(market), path.stem.removeprefix("earlier-"))
     return None
 
 
@@ -87,7 +95,7 @@ def store_forecast(
     folder = new_folder(paths.record(name), day.date, issued, _PREFIX)
     with atomic(folder) as partial:
         write_market(partial / INPUTS, needed_part(data, settings, day.date), blocks=paths.blocks(name))
-        _write_earlier(partial, name, earlier)
+        write_json(partial / f"earlier-{earlier.key}.json", _stored(earlier, paths.blocks(name)))
         if forecast.scenarios is not None:
             write_table(partial / "scenarios.parquet", pd.DataFrame({"price": forecast.scenarios.ravel()}))
         write_content(partial / FORECAST, issued, params.model_copy(update={"battery": BatteryParams()}), content)

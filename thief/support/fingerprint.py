@@ -24,7 +24,7 @@ _WITHOUT_EFFECT = re.compile(
     r"|thief\.support\.(arrays|console|cores|errors|fingerprint|functions|now|pool|settings)"
 )
 # Our code imports these only for a model that names them in its `modules`.
-_EXTRAS = ("torch", "tabpfn")
+_EXTRAS = ("torch", "tabpfn", "chronos", "huggingface_hub", "transformers")
 # A row of a table such as `PROVIDERS`. Models are left out, as a run loads only its own.
 _TABLE_ROW = re.compile(r"(thief\.(?!models\.)[\w.]+):\w+")
 

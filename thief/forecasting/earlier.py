@@ -134,22 +134,39 @@ def _updated(
     return {name: table[: pd.Timestamp(panel.last_day)].tail(_KEPT_DAYS) for name, table in tables.items()}, lacking
 
 
+def _from_parts(
+    model: Forecaster, tables: Tables, prices: pd.DataFrame, panel: Panel, chain: Chain, kept: EarlierForecasts
+) -> EarlierForecasts:
+    """The mix of these tables on the days of `prices`. A model alone is a mix of one, which keeps its band."""
+    own = tables[OWN].loc[prices.index]
+    mix = mixed([own, *(table for name, table in tables.items() if name != OWN)], prices, panel.days_since_prices)
+    forecasts = pd.DataFrame(mix.curves, own.index)
+    if _has_series_apart(model):
+        reconciled = _by_day(chain.reconciled(own, prices)[None], panel)
+        forecasts = _joined(reconciled, _joined(kept.forecasts, forecasts)).loc[own.index]
+    weights = dict(zip(tables, mix.weights[-1].tolist(), strict=True))
+    return EarlierForecasts(kept.key, forecasts, prices, bands=mix.bands, weights=weights)
+
+
+def _has_series_apart(model: Forecaster) -> bool:
+    return isinstance(model, DayByDay) and model.each_series
+
+
 def curve_and_earlier(
     model: Forecaster, panel: Panel, window: int, chain: Chain, band_days: int, kept: EarlierForecasts
 ) -> tuple[Array, EarlierForecasts]:
     """The prices of the panel's last day, and the forecasts up to that one. kept: those of an earlier run."""
     with one_thread():
         panel = model.with_features(panel, window)
-    past, names, members = priced_days(panel), list(hours(panel.periods).names), model.mixed_in
-    has_parts = bool(members) or isinstance(model, DayByDay)
-    is_reconciled_here = isinstance(model, DayByDay) and model.each_series
-    # Weights and W need errors, even where no band is wanted.
-    days = max(band_days, EARLIER_DAYS) if members or is_reconciled_here else band_days
-    days = min(days, window // 2)
-    if not has_parts and len(kept.errors) + past.scored[len(past) - days :].sum() < MIN_DAYS:
+    past, names = priced_days(panel), list(hours(panel.periods).names)
+    models = {OWN: model} | {name: member.at_lead(panel.lead) for name, member in model.mixed_in.items()}
+    has_parts, days = len(models) > 1 or isinstance(model, DayByDay), min(band_days, window // 2)
+    if len(models) > 1 or _has_series_apart(model):
+        # Weights and W need errors, even where no band is wanted.
+        days = min(max(band_days, EARLIER_DAYS), window // 2)
+    elif len(kept.errors) + past.scored[len(past) - days :].sum() < MIN_DAYS:
         days = 0
     kept_tables = kept.parts if has_parts or kept.forecasts.empty else {OWN: kept.forecasts.set_axis(names, axis=1)}
-    models = {OWN: model} | {name: member.at_lead(panel.lead) for name, member in members.items()}
     tables, lacking = _updated(models, kept_tables, panel, window, chain, days)
     if OWN in lacking:
         raise InputError(f"Nothing is forecast, as the model has no forecast for {panel.last_day}. Check its inputs.")
@@ -158,20 +175,13 @@ def curve_and_earlier(
     # Today's data goes first, as it may correct a price.
     prices = _joined(_by_day(np.where(past.scored[:, None], past.price, np.nan), past), kept.prices)
     prices = prices[: pd.Timestamp(past.last_day)].reindex(own.index)
-    if not has_parts:
-        forecasts = pd.DataFrame(own.to_numpy(), own.index)
-        return forecasts.to_numpy()[-1], EarlierForecasts(kept.key, forecasts, prices)
-
-    # The earlier days are mixed without a member that is lacking too, so that their errors are like today's.
-    used = [name for name in members if name not in lacking]
-    mix = mixed([own, *(tables[name] for name in used)], prices, panel.days_since_prices)
-    forecasts = pd.DataFrame(mix.curves, own.index)
-    if is_reconciled_here:
-        reconciled = _by_day(chain.reconciled(own, prices)[None], panel)
-        forecasts = _joined(reconciled, _joined(kept.forecasts, forecasts)).loc[own.index]
-    weights = dict(zip([OWN, *used], mix.weights[-1].tolist(), strict=True))
-    earlier = EarlierForecasts(kept.key, forecasts, prices, tables, bands=mix.bands, weights=weights, lacking=lacking)
-    return forecasts.to_numpy()[-1], earlier
+    if has_parts:
+        # The earlier days too are mixed without a member that is lacking, so that their errors are like today's.
+        used = {name: tables[name] for name in models if name not in lacking}
+        earlier = replace(_from_parts(model, used, prices, panel, chain, kept), parts=tables, lacking=lacking)
+    else:
+        earlier = EarlierForecasts(kept.key, pd.DataFrame(own.to_numpy(), own.index), prices)
+    return earlier.forecasts.to_numpy()[-1], earlier
 
 
 def scenarios_around(curve: Array, earlier: EarlierForecasts, lead: int = 1) -> Array | None:

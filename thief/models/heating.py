@@ -16,7 +16,7 @@ from thief.market.columns import LOAD, RENEWABLES, TEMPERATURE
 from thief.models.base import Forecaster
 from thief.models.composite import Composite
 from thief.models.inputs.curve import usual_variation
-from thief.models.inputs.days import recent_mean, today
+from thief.models.inputs.days import curve_or_zero, recent_mean, today
 from thief.support.arrays import Array
 
 # °C. The usual base of heating degree days.
@@ -78,9 +78,11 @@ class WithHeating(Composite):
         if not _lacks_a_load(panel):
             return model.predict_groups(panel, groups, window)
         slope, extra, earlier = mw_per_degree(panel, window), dict(panel.extra), dict(panel.earlier)
-        load = slope * _heating_degrees(extra.pop(TEMPERATURE))
+        # Some inputs are shares of the load, so it must not fall to zero in summer.
+        base = curve_or_zero(panel, RENEWABLES)[: LAGS + window].max() + slope
+        load = base + slope * _heating_degrees(extra.pop(TEMPERATURE))
         if TEMPERATURE in earlier:
-            earlier[LOAD] = slope * _heating_degrees(earlier.pop(TEMPERATURE))
+            earlier[LOAD] = base + slope * _heating_degrees(earlier.pop(TEMPERATURE))
         heated = replace(panel, curves={LOAD: load, **panel.curves}, extra=extra, earlier=earlier)
         # Where cold has not raised prices, it is not made to.
         push = _push_of_the_cold(panel).T * (slope > 0)

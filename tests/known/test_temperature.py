@@ -75,4 +75,6 @@ def test_a_market_without_a_load_learns_what_a_degree_is_worth_and_sees_a_cold_s
     for columns in (table.drop(columns="temperature"), table):
         panel, _ = cut(MarketData(columns, "simulated"), start=DAY, end=DAY, window=WINDOW)
         errors.append(np.abs(run_task(plan_tasks(model, panel, hours(24), WINDOW)[0]).forecasts - price[-24:]).mean())
-    assert mw_per_degree(panel, WINDOW) == pytest.approx(200, rel=0.1) and errors[1] < errors[0] / 2
+    assert mw_per_degree(panel, WINDOW) == pytest.approx(200, rel=0.1)
+    # Tomorrow, the fit that sees the cold has half the say.
+    assert errors[1] < 0.6 * errors[0]

@@ -81,10 +81,15 @@ class WithHeating(Composite):
         # Some inputs are shares of the load, so it must not fall to zero in summer.
         base = curve_or_zero(panel, RENEWABLES)[: LAGS + window].max() + slope
         load = base + slope * _heating_degrees(extra.pop(TEMPERATURE))
+        past_load = {}
         if TEMPERATURE in earlier:
-            earlier[LOAD] = base + slope * _heating_degrees(earlier.pop(TEMPERATURE))
-        heated = replace(panel, curves={LOAD: load, **panel.curves}, extra=extra, earlier=earlier)
+            past_load[LOAD] = base + slope * _heating_degrees(earlier.pop(TEMPERATURE))
+        heated = replace(panel, curves={LOAD: load, **panel.curves}, extra=extra, earlier=earlier | past_load)
+        predictions = model.predict_groups(heated, groups, window)
+        if panel.lead == 1:
+            # Today's prices already hold most of tomorrow's cold, so a fit without it has half the say.
+            unheated = model.predict_groups(replace(panel, extra=extra, earlier=earlier), groups, window)
+            return [(one + other) / 2 for one, other in zip(predictions, unheated, strict=True)]
         # Where cold has not raised prices, it is not made to.
         push = _push_of_the_cold(panel).T * (slope > 0)
-        predictions = model.predict_groups(heated, groups, window)
         return [own + series.weights @ push for own, series in zip(predictions, groups, strict=True)]

@@ -84,11 +84,11 @@ def width(plan):
 def test_through_the_day(at):
     plans = {time: at(time) for time in ("07:00", "10:30", "11:30", "14:00", "19:00")}
     assert {time: (plan["date"], plan["inputs"], plan["warnings"]) for time, plan in plans.items()} == {
-        "07:00": (TOMORROW, ["price", "weather"], []),
-        "10:30": (TOMORROW, ["price", "load_forecast", "weather"], []),
-        "11:30": (TOMORROW, ["price", "load_forecast", "early_price", "weather"], []),
-        "14:00": (DAY_AFTER, ["price", "weather"], []),
-        "19:00": (DAY_AFTER, ["price", "weather"], []),
+        "07:00": (TOMORROW, ["price", "weather", "temperature"], []),
+        "10:30": (TOMORROW, ["price", "load_forecast", "weather", "temperature"], []),
+        "11:30": (TOMORROW, ["price", "load_forecast", "early_price", "weather", "temperature"], []),
+        "14:00": (DAY_AFTER, ["price", "weather", "temperature"], []),
+        "19:00": (DAY_AFTER, ["price", "weather", "temperature"], []),
     }
     assert set(plans["07:00"]["without"]) == {"load_forecast", "res_forecast", "early_price"}
     notes = {time: " ".join(plan["data_notes"]) for time, plan in plans.items()}
@@ -131,12 +131,15 @@ def test_exaa_is_late(at, server):
     assert at("12:30", "--require", "early_price")["warnings"]
 
 
-@pytest.mark.parametrize(("provider", "lost"), [("open_meteo", "weather"), ("entsoe", "early_price")])
-def test_a_provider_that_is_down_from_the_start_costs_only_its_own_input(at, server, provider, lost):
+@pytest.mark.parametrize(
+    ("provider", "lost", "kept"),
+    [("open_meteo", "weather", ["early_price"]), ("entsoe", "early_price", ["weather", "temperature"])],
+)
+def test_a_provider_that_is_down_from_the_start_costs_only_its_own_input(at, server, provider, lost, kept):
     shutil.rmtree(f".thief/downloads/{provider}")
     server.down = {provider}
     plan = at("11:30", "--band-days", "0")
-    assert set(plan["inputs"]) == {"price", "load_forecast", "early_price", "weather"} - {lost}
+    assert set(plan["inputs"]) == {"price", "load_forecast", *kept}
     assert plan["date"] == TOMORROW and "HTTP 503" in plan["causes"][lost]
 
 
@@ -171,7 +174,7 @@ def test_a_desks_own_forecast_for_tomorrow_adds_to_the_downloads(at, tmp_path):
     DATA.table.loc[TOMORROW, ["res_forecast"]].to_csv("data/raw/de/vendor.csv")
     assert "res_forecast" in at("10:30", "--band-days", "0")["without"]
     Project(tmp_path).set({"market.de.published": {"res_forecast": "09:00"}})
-    assert at("10:30", "--band-days", "0")["inputs"] == ["price", "load_forecast", "res_forecast"]
+    assert at("10:30", "--band-days", "0")["inputs"] == ["price", "load_forecast", "res_forecast", "temperature"]
 
 
 def test_a_provider_that_hangs_is_given_up(at, server):

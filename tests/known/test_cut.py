@@ -16,6 +16,7 @@ from thief.covariance import schafer_strimmer
 from thief.forecasting.tasks import plan_tasks, run_task
 from thief.hierarchy import build_hierarchy
 from thief.known.cut import known_panel
+from thief.market.data import no_weather
 from thief.models import load_model
 from thief.params import MarketParams
 from thief.reconcile import mint
@@ -81,6 +82,8 @@ def test_no_model_can_see_past_the_cut(as_of, published, erase):
     known = market(as_of, published)
     before, after = (panel_of(data, known) for data in (DATA, overwritten(first_unknown(known), erase)))
     before, after = (panel.between(panel.first_day, DAY).columns for panel in (before, after))
+    # A column without any guessed day needs no flags.
+    before, after = ({k: v for k, v in own.items() if "guessed" not in k or v.any()} for own in (before, after))
     np.testing.assert_equal(after | {"price": after["price"][:-1]}, before | {"price": before["price"][:-1]})
 
 
@@ -90,7 +93,7 @@ def test_no_model_can_see_past_the_cut(as_of, published, erase):
         (market("07:00"), {"weather", "early_price"}),
         (market("10:30"), {"early_price"}),
         (market("11:30"), {"api2"}),
-        (market("10:30", {"res_forecast": "09:00"}), {"weather", "early_price"}),
+        (market("10:30", {"res_forecast": "09:00"}), {"early_price"}),
     ],
 )
 def test_what_came_out_last_is_used(known, unread):
@@ -103,7 +106,7 @@ def test_what_came_out_last_is_used(known, unread):
 
 
 def test_without_as_of_the_panel_is_the_papers():
-    papers = replace(DATA, table=DATA.table.drop(columns="early_price"))
+    papers = replace(DATA, table=DATA.table.drop(columns="early_price"), weather=no_weather())
     expected, _ = build_panel(
         papers, "m", start=DAY - timedelta(2), end=DAY + timedelta(1), window=WINDOW, max_gap_days=7
     )
@@ -112,7 +115,8 @@ def test_without_as_of_the_panel_is_the_papers():
 
 def test_the_cut_panel_is_stored_whole(tmp_path):
     panel = panel_of(DATA, market("11:30", {"imports": "12:00"}))
-    assert panel.early is not None and panel.estimated and len(panel.earlier) == 2
+    assert panel.early is not None and panel.estimated
+    assert set(panel.earlier) == {"res_forecast", "imports", "temperature"}
     write_panel(tmp_path / "panel.parquet", panel)
     np.testing.assert_equal(vars(read_panel(tmp_path / "panel.parquet")), vars(panel))
 

@@ -1,12 +1,13 @@
 """A battery as it stands before a day's bid, and the trading day that it makes of a delivery day."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from thief.assets.charge import FROM_PARAMS, MEASURED, StartingCharge
 from thief.assets.day import TradingDay
+from thief.assets.reserves import Award, with_reserves
 from thief.assets.schedules.dispatch import papers_battery
 from thief.assets.site import Site
 from thief.assets.site_file import read_site
@@ -24,13 +25,14 @@ class Battery:
     """A battery with its site and its charge at midnight.
 
     settings: without a `real` battery, it is the paper's. name: under `batteries`, or empty for a project's only one.
-    charge: where its `start_soc` came from, and how sure that is.
+    charge: where its `start_soc` came from, and how sure that is. awards: the reserve that it has sold for the day.
     """
 
     settings: BatteryParams
     site: Site | None = None
     name: str = ""
     charge: StartingCharge = FROM_PARAMS
+    awards: Sequence[Award] = ()
 
     @property
     def ends_free(self) -> bool:
@@ -69,7 +71,8 @@ class Battery:
         real = settings.real or papers_battery(max(settings.efficiencies), settings.cost, hours)
         site = self.site.during(day.times, day.resolution, lead) if self.site else None
         starts, weekdays = minutes_after_midnight(day.times), day.times.day_of_week.to_numpy()
-        return TradingDay(real, hours, starts, day.limits, weekdays, site)
+        trading = TradingDay(real, hours, starts, day.limits, weekdays, site)
+        return with_reserves(trading, self.awards if lead == 1 else (), day)
 
 
 def load_battery(settings: BatteryParams, market: MarketParams, name: str = "", site: Path | None = None) -> Battery:

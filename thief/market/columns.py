@@ -17,6 +17,14 @@ SOLAR_PART = "solar_forecast"
 GAS = "ttf"
 # A forecast in °C. Without a file of its own, it is the mean over the weather's places.
 TEMPERATURE = "temperature"
+# The prices of reserve capacity. Models see one only if it is also listed under `extra`.
+FCR_PRICE, AFRR_UP_AVERAGE, AFRR_UP_MARGINAL, AFRR_DOWN_AVERAGE, AFRR_DOWN_MARGINAL = RESERVE_PRICES = (
+    "fcr_price",
+    "afrr_up_average",
+    "afrr_up_marginal",
+    "afrr_down_average",
+    "afrr_down_marginal",
+)
 
 
 @dataclass(frozen=True)
@@ -73,10 +81,15 @@ TABLE = {
         close_days_before=2,
         header=r"\beuas?\b|carbon emissions futures|(carbon|co2) pr[ie]",
     ),
+    FCR_PRICE: Column("FCR price", out_at="08:15"),
+    AFRR_UP_AVERAGE: Column("mean price of aFRR up", out_at="09:30"),
+    AFRR_UP_MARGINAL: Column("highest price of aFRR up", out_at="09:30"),
+    AFRR_DOWN_AVERAGE: Column("mean price of aFRR down", out_at="09:30"),
+    AFRR_DOWN_MARGINAL: Column("highest price of aFRR down", out_at="09:30"),
 }
 
 CLOSES = tuple(name for name, column in TABLE.items() if column.close_days_before)
-BY_PERIOD = tuple(name for name in TABLE if name not in (*CLOSES, WEATHER))
+BY_PERIOD = tuple(name for name in TABLE if name not in (*CLOSES, WEATHER, *RESERVE_PRICES))
 PAPERS_CURVES = tuple(name for name in BY_PERIOD if TABLE[name].in_paper)
 
 

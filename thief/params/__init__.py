@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from ruamel.yaml import YAML, YAMLError
 
 from thief.hierarchy import HIERARCHIES
+from thief.market.reserves import morning_time
 from thief.params.backtest import LONGEST_HORIZON, BacktestParams, Day, TrainingParams
 from thief.params.battery import BatteryParams, Efficiency, OrderParams, OwnBattery, RealBattery, Share, own_battery
 from thief.params.covariance import CovarianceParams
@@ -113,12 +114,18 @@ class Params(Settings):
             return self.battery
         own = self._own_battery(name)
         real = RealBattery(**own.model_dump(include=set(RealBattery.model_fields)))
-        return self.battery.model_copy(update={"real": real, "orders": own.orders, "site": own.site})
+        rest = {"orders": own.orders, "site": own.site, "reserves": own.reserves}
+        return self.battery.model_copy(update={"real": real, **rest})
 
     def batteries_in(self, market: str) -> dict[str, BatteryParams]:
         """Those that a market's backtest scores, by name. `battery.real` is among them, with an empty name."""
         names = [""] * bool(self.battery.real) + [name for name in self.batteries if self.market_of(name) == market]
         return {name: self.battery_named(name) for name in names}
+
+    def morning_in(self, market: str) -> MarketParams | None:
+        """The market as it is seen before the reserves' gates, if a battery there offers any."""
+        as_of = morning_time(product for own in self.batteries_in(market).values() for product in own.products)
+        return self.market[market].model_copy(update={"as_of": as_of}) if as_of else None
 
     def require_second_days(self) -> None:
         """Refuse a backtest that is to choose the charge at midnight without a forecast of the next day."""

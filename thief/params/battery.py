@@ -10,6 +10,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from thief.market.exchanges import EXCHANGES, UNNAMED, Exchange
+from thief.market.reserves import Product
+from thief.params.reserves import Reserves, products_of
 from thief.support.errors import suggest
 from thief.support.settings import Name, Settings, distinct, time_of_day, validate
 
@@ -168,6 +170,12 @@ class BatteryParams(Settings):
     real: RealBattery | None = None
     orders: OrderParams | None = None
     site: str | None = Field(default=None, min_length=1)
+    reserves: Reserves | None = None
+
+    @property
+    def products(self) -> list[Product]:
+        """The reserves that it offers."""
+        return products_of(self.reserves)
 
     @model_validator(mode="after")
     def _have_a_battery(self) -> Self:
@@ -175,6 +183,8 @@ class BatteryParams(Settings):
             raise ValueError("orders need a real battery. Describe it under battery.real, or set orders to null.")
         if self.site and not self.real:
             raise ValueError("a site needs a real battery. Describe it under battery.real, or set site to null.")
+        if self.reserves and not self.real:
+            raise ValueError("reserves need a real battery. Describe it under battery.real, or set reserves to null.")
         return self
 
 
@@ -184,13 +194,14 @@ class OwnBattery(RealBattery):
     market: Name
     orders: OrderParams | None = None
     site: str | None = Field(default=None, min_length=1)
+    reserves: Reserves | None = None
 
 
 def own_battery(name: str, own: Any, shared: BatteryParams, markets: Sequence[str]) -> OwnBattery:
     """One of `batteries`. own: its keys. markets: those that are listed, of which a single one need not be named."""
     values = shared.real.model_dump() if shared.real else {}
     values |= {"market": markets[0]} if len(markets) == 1 else {}
-    values |= {"orders": shared.orders, "site": shared.site}
+    values |= {"orders": shared.orders, "site": shared.site, "reserves": shared.reserves}
     if isinstance(own, Mapping) and isinstance(own.get("orders"), Mapping) and shared.orders:
         own = {**own, "orders": shared.orders.model_dump(exclude_unset=True) | dict(own["orders"])}
     filled = values | dict(own or {}) if isinstance(own, Mapping | None) else own

@@ -3,7 +3,9 @@
 In the equations, t is a period, h its length in hours, and η an efficiency.
 """
 
+import os
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from time import monotonic
 from typing import NamedTuple
@@ -20,11 +22,35 @@ LEAST_WEAR = 1e-5
 _NOISE = 1e-7
 # The variables, each with a value for every period. All are MW, but for the MWh that are stored.
 _VARIABLES = _CHARGE, _DISCHARGE, _IMPORT, _EXPORT, _GENERATION, _STORED = range(6)
+# Further variables: the steps of reserve that are sold in each block, and the switches of `_one_way`.
+_SOLD, _SWITCH = 6, 7
 _OPPOSITE = {_CHARGE: _DISCHARGE, _IMPORT: _EXPORT}
 ANY_CONTENT = (-np.inf, np.inf)
 # For the switches of one programme. Only a day of very negative prices comes near it.
 TIME_LIMIT_SECONDS = 5.0
 _INFEASIBLE = 2
+
+
+class HeldBack(NamedTuple):
+    """The power and the energy that reserves need in each period, all (..., periods). Up is more power to the grid."""
+
+    up_mw: Array
+    down_mw: Array
+    up_mwh: Array
+    down_mwh: Array
+
+
+class ReserveChoice(NamedTuple):
+    """The blocks of reserve that may be sold. held: what one step of each needs, (blocks, periods).
+
+    income: what one step of each earns. least, most: the number of its steps. whole: whether that must be whole.
+    """
+
+    held: HeldBack
+    income: Array
+    least: Array
+    most: Array
+    whole: Array
 
 
 @dataclass(frozen=True)
@@ -42,6 +68,7 @@ class Programme:
     end: tuple[float, float]
     end_cost: float = 0
     purchases: tuple[Array | float, Array | float] = (-np.inf, np.inf)
+    reserves: ReserveChoice | None = None
 
     @property
     def stored_per_mw(self) -> float:
@@ -55,7 +82,7 @@ class Programme:
 
 
 class _Constraint(NamedTuple):
-    """least ≤ Σ terms[variable] @ variable ≤ most, where each of `terms` is (rows, periods)."""
+    """least ≤ Σ terms[variable] @ variable ≤ most, where each of `terms` has a column for each of its values."""
 
     terms: dict[int, Array]
     least: Array | float
@@ -93,6 +120,36 @@ def _purchase_limits(programme: Programme) -> _Constraint:
 _CONSTRAINTS = (_content_balance, _connection_balance, _cycle_limit, _purchase_limits)
 
 
+def _reserve_power(programme: Programme, held: HeldBack) -> Iterator[_Constraint]:
+    """discharge[t] + Σ up_mw[t] sold ≤ the most it may discharge, and likewise export, charge and import."""
+    conditions, each = programme.conditions, np.eye(len(programme.prices))
+    for variable, needed_mw, most_mw in [
+        (_DISCHARGE, held.up_mw, conditions.most_discharge_mw),
+        (_EXPORT, held.up_mw, conditions.most_export_mw),
+        (_CHARGE, held.down_mw, conditions.most_charge_mw),
+        (_IMPORT, held.down_mw, conditions.most_import_mw),
+    ]:
+        limited = np.isfinite(most_mw)
+        yield _Constraint({variable: each[limited], _SOLD: needed_mw.T[limited]}, -np.inf, most_mw[limited])
+
+
+def _reserve_energy(programme: Programme, held: HeldBack) -> Iterator[_Constraint]:
+    """lowest + Σ up_mwh[t] sold ≤ stored ≤ highest − Σ down_mwh[t] sold, at the start and at the end of each period."""
+    conditions, battery, each = programme.conditions, programme.battery, np.eye(len(programme.prices))
+    before = np.maximum(np.arange(len(each)) - 1, 0)
+    at_end = each, conditions.lowest_mwh, conditions.highest_mwh
+    # The first period starts with what is no variable.
+    start = battery.start * battery.capacity_mwh * each[0]
+    at_start = np.eye(len(each), k=-1), conditions.lowest_mwh[before] - start, conditions.highest_mwh[before] - start
+    for stored, lowest, highest in (at_start, at_end):
+        up, down = held.up_mwh.any(axis=0), held.down_mwh.any(axis=0)
+        yield _Constraint({_STORED: stored[up], _SOLD: -held.up_mwh.T[up]}, lowest[up], np.inf)
+        yield _Constraint({_STORED: stored[down], _SOLD: held.down_mwh.T[down]}, -np.inf, highest[down])
+
+
+_RESERVE_CONSTRAINTS = (_reserve_power, _reserve_energy)
+
+
 def _bounds(programme: Programme) -> tuple[Array, Array]:
     """The least and the most of each variable, both (variables, periods)."""
     conditions, end = programme.conditions, programme.end
@@ -118,44 +175,75 @@ def _costs(programme: Programme) -> Array:
     return costs
 
 
-def _one_way(switched: Sequence[tuple[int, int]], most: Array) -> Iterator[tuple[_Constraint, Array]]:
-    """variable[t] ≤ its most × switch, and its opposite[t] ≤ its most × (1 − switch), with a switch of 0 or 1.
-
-    Each row comes with its weights on the switches.
-    """
+def _one_way(switched: Sequence[tuple[int, int]], most: Array) -> Iterator[_Constraint]:
+    """variable[t] ≤ its most × switch, and its opposite[t] ≤ its most × (1 − switch), with a switch of 0 or 1."""
     each, switches = np.eye(most.shape[1]), np.eye(len(switched))
-    for switch, (variable, period) in zip(switches, switched, strict=True):
-        opposite = _OPPOSITE[variable]
-        yield _Constraint({variable: each[[period]]}, -np.inf, 0), -most[variable, period] * switch
-        yield _Constraint({opposite: each[[period]]}, -np.inf, most[opposite, period]), most[opposite, period] * switch
+    for number, (variable, period) in enumerate(switched):
+        opposite, switch = _OPPOSITE[variable], switches[[number]]
+        yield _Constraint({variable: each[[period]], _SWITCH: -most[variable, period] * switch}, -np.inf, 0)
+        terms = {opposite: each[[period]], _SWITCH: most[opposite, period] * switch}
+        yield _Constraint(terms, -np.inf, most[opposite, period])
 
 
-def _solve(programme: Programme, switched: Sequence[tuple[int, int]], seconds: float = np.inf) -> Array | None:
-    """The variables, (variables, periods), or None if there is no solution. switched: as `_one_way` takes them.
+@contextmanager
+def _without_stray_output() -> Iterator[None]:
+    """Some versions of HiGHS print a line of their own to standard output, which holds our results."""
+    with ExitStack() as undo:
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:
+            undo.callback(os.close, kept := os.dup(1))
+            undo.callback(os.dup2, kept, 1)
+            os.dup2(nowhere.fileno(), 1)
+        yield
+
+
+class Solution(NamedTuple):
+    """flows: the variables, (variables, periods). sold: the steps of each block of reserve. profit: from all of it."""
+
+    flows: Array
+    sold: Array
+    profit: float
+
+
+def solve(programme: Programme, switched: Sequence[tuple[int, int]] = (), seconds: float = np.inf) -> Solution | None:
+    """The best solution, or None if there is none. switched: as `_one_way` takes them.
 
     After so many seconds it gives the best that it has found, and without any a `TimeoutError`.
     """
     from scipy.optimize import Bounds, LinearConstraint, milp
 
-    (least, most), costs, no_switches = _bounds(programme), _costs(programme), np.zeros(len(switched))
+    (least, most), costs, reserves = _bounds(programme), _costs(programme), programme.reserves
     if (least > most + _NOISE).any():
         return None
-    constraints, rows, limits = [(make(programme), no_switches) for make in _CONSTRAINTS], [], []
-    for constraint, on_switches in [*constraints, *_one_way(switched, most)]:
-        unused = np.zeros_like(next(iter(constraint.terms.values())))
-        on_variables = [constraint.terms.get(variable, unused) for variable in _VARIABLES]
-        rows.append(np.hstack([*on_variables, np.tile(on_switches, (len(unused), 1))]))
-        limits.append([np.broadcast_to(limit, len(unused)) for limit in (constraint.least, constraint.most)])
-    result = milp(
-        np.append(costs, no_switches),
-        integrality=np.append(np.zeros(costs.size), no_switches + 1),
-        bounds=Bounds(np.append(np.minimum(least, most), no_switches), np.append(most, no_switches + 1)),
-        constraints=LinearConstraint(np.vstack(rows), *np.hstack(limits)),
-        options={"mip_rel_gap": 0, "time_limit": max(seconds, 0)},
-    )
+    constraints = [*(make(programme) for make in _CONSTRAINTS), *_one_way(switched, most)]
+    income = fewest_steps = most_steps = is_whole = np.zeros(0)
+    if reserves:
+        constraints += [constraint for make in _RESERVE_CONSTRAINTS for constraint in make(programme, reserves.held)]
+        _, income, fewest_steps, most_steps, is_whole = reserves
+
+    widths, rows, limits = [*map(len, costs), len(income), len(switched)], [], []
+    for terms, *its_limits in constraints:
+        height = len(next(iter(terms.values())))
+        rows.append(np.hstack([terms.get(at, np.zeros((height, width))) for at, width in enumerate(widths)]))
+        limits.append([np.broadcast_to(limit, height) for limit in its_limits])
+    off, on = np.zeros(len(switched)), np.ones(len(switched))
+    # With reserves, the solver is quicker without its presolve.
+    with _without_stray_output():
+        result = milp(
+            np.concatenate([costs.ravel(), -income, off]),
+            integrality=np.concatenate([np.zeros(costs.size), is_whole, on]),
+            bounds=Bounds(
+                np.concatenate([np.minimum(least, most).ravel(), fewest_steps, off]),
+                np.concatenate([most.ravel(), most_steps, on]),
+            ),
+            constraints=LinearConstraint(np.vstack(rows), *np.hstack(limits)),
+            options={"mip_rel_gap": 0, "time_limit": max(seconds, 0), "presolve": reserves is None},
+        )
     if result.x is None and result.status != _INFEASIBLE:
         raise TimeoutError(f"The solver has failed, through no fault of the battery's settings: {result.message}")
-    return None if result.x is None else result.x[: costs.size].reshape(costs.shape)
+    if result.x is None:
+        return None
+    flows, sold, _ = np.split(result.x, [costs.size, costs.size + len(income)])
+    return Solution(flows.reshape(costs.shape), sold, -result.fun)
 
 
 def solved_purchases(programme: Programme) -> Array | None:
@@ -165,9 +253,9 @@ def solved_purchases(programme: Programme) -> Array | None:
     solution is run one way only, through the same contents.
     """
     conditions, deadline = programme.conditions, monotonic() + TIME_LIMIT_SECONDS
-    flows, switched = _solve(programme, []), list[tuple[int, int]]()
-    if flows is None:
+    if (solution := solve(programme)) is None:
         return None
+    flows, switched = solution.flows, list[tuple[int, int]]()
     # With fees that add up to less than nothing, importing and exporting at once would pay.
     wanted = [(_IMPORT, int(period)) for period in np.flatnonzero(conditions.buy_fees + conditions.sell_fees < 0)]
     while True:
@@ -179,10 +267,10 @@ def solved_purchases(programme: Programme) -> Array | None:
             return flows[_CHARGE] - flows[_DISCHARGE]
         switched += further
         try:
-            better = _solve(programme, switched, deadline - monotonic())
+            better = solve(programme, switched, deadline - monotonic())
         except TimeoutError:
             better = None
         if better is None:
             added = programme.stored_per_mw * flows[_CHARGE] - programme.taken_per_mw * flows[_DISCHARGE]
             return added / np.where(added > 0, programme.stored_per_mw, programme.taken_per_mw)
-        flows = better
+        flows = better.flows

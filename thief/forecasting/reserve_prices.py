@@ -1,0 +1,103 @@
+"""Reserve prices: what was published for each block, and a small regression that forecasts the next day's."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from thief.market.days import by_day
+from thief.market.reserves import Block, Product
+from thief.support.arrays import Array
+
+TRAINING_DAYS = 364
+# The longest lag.
+_WEEK = 7
+HISTORY_DAYS = TRAINING_DAYS + _WEEK
+# With fewer days than this there is no regression, and the recent prices themselves are the scenarios.
+_FEWEST_DAYS = 21
+_RIDGE = 3.0
+_QUANTILES = np.linspace(0.005, 0.995, 100)
+
+
+def _by_block(periods: Array, product: Product) -> Array:
+    """From (days, periods) on the fixed clock to (days, blocks, a block's periods)."""
+    return periods.reshape(len(periods), 24 // product.block_hours, -1)
+
+
+def _filled(values: Array) -> Array:
+    """A missing day takes the one before it."""
+    return pd.DataFrame(values).ffill().to_numpy()
+
+
+def _days_before(values: Array, days: int) -> Array:
+    return np.vstack([np.full((days, values.shape[1]), np.nan), values[:-days]])
+
+
+def _inputs(paid: Array, day_ahead: Array, weekdays: Array) -> Array:
+    """(days, blocks, inputs). paid: each day's prices, as logarithms. day_ahead: (days, blocks, a block's periods)."""
+    last_week = [_days_before(paid, days) for days in range(1, _WEEK + 1)]
+    yesterday, weeks_mean = last_week[0], np.mean(last_week, axis=0)
+    inputs = [yesterday, last_week[1], last_week[-1], weeks_mean]
+    inputs += [yesterday.mean(axis=1, keepdims=True), weeks_mean.mean(axis=1, keepdims=True)]
+    # Reserve costs what its sellers give up, so it moves with the day-ahead prices.
+    level = day_ahead.mean(axis=(1, 2))[:, None]
+    spread = np.ptp(day_ahead, axis=(1, 2))[:, None]
+    for prices in (level, spread, day_ahead.min(axis=2), day_ahead.max(axis=2)):
+        scaled = np.arcsinh(prices / 50)
+        inputs += [scaled - _days_before(scaled, 1), scaled - _days_before(scaled, _WEEK)]
+    inputs += [(weekdays == weekday)[:, None] for weekday in (0, 5, 6)]
+    return np.stack(np.broadcast_arrays(*inputs), axis=-1)
+
+
+@dataclass(frozen=True)
+class ReservePrices:
+    """A market's prices by period, on the fixed clock. table: the reserves' columns. day_ahead: the auction's."""
+
+    table: pd.DataFrame
+    day_ahead: pd.Series
+
+    @cached_property
+    def _by_day(self) -> dict[str, pd.DataFrame]:
+        return {str(column): by_day(values) for column, values in self.table.items()}
+
+    @cached_property
+    def _day_ahead(self) -> pd.DataFrame:
+        return by_day(self.day_ahead)
+
+    def on_days(self, column: str, product: Product, days: pd.DatetimeIndex) -> Array:
+        """A column in each of the product's blocks, (days, blocks). It is NaN where nothing was published."""
+        if column not in self._by_day:
+            return np.full((len(days), len(product.blocks)), np.nan)
+        return _by_block(self._by_day[column].reindex(days).to_numpy(), product).mean(axis=2).round(6)
+
+    def published(self, column: str, block: Block, day: date) -> float:
+        prices = self.on_days(column, block.product, pd.DatetimeIndex([day]))[0]
+        return float(prices[block.first_hour // block.product.block_hours])
+
+    def scenarios(self, product: Product, day: date, curve: Array) -> Array | None:
+        """Equally likely values of each block's highest winning price, (scenarios, blocks), from earlier days alone.
+
+        curve: the day's day-ahead forecast, on the fixed clock. Without any recent prices, the result is None.
+        """
+        earlier = pd.date_range(end=day - timedelta(1), periods=HISTORY_DAYS)
+        marginal = np.log1p(self.on_days(product.marginal, product, earlier).clip(min=0))
+        if np.isnan(marginal).all(axis=0).any():
+            return None
+        average = np.log1p(self.on_days(product.average, product, earlier).clip(min=0))
+        paid = _filled(np.where(np.isnan(average), marginal, average))
+        day_ahead = _by_block(_filled(np.vstack([self._day_ahead.reindex(earlier), curve])), product)
+        weekdays = np.append(earlier.day_of_week, day.weekday())
+        inputs = _inputs(np.vstack([paid, np.full(paid.shape[1], np.nan)]), day_ahead, weekdays)
+
+        usable = ~np.isnan(inputs[:-1]).any(axis=2) & ~np.isnan(marginal)
+        if usable.any(axis=1).sum() < _FEWEST_DAYS or np.isnan(inputs[-1]).any():
+            return np.expm1(np.nanquantile(marginal, _QUANTILES, axis=0))
+        # The regression is of the winners' mean, which has fewer spikes. Its errors are those of the highest price.
+        known, target = inputs[:-1][usable], paid[usable]
+        centred = known - known.mean(axis=0)
+        weights = np.linalg.solve(centred.T @ centred + _RIDGE * np.eye(known.shape[1]), centred.T @ target)
+        errors = marginal[usable] - centred @ weights
+        forecast = (inputs[-1] - known.mean(axis=0)) @ weights
+        return np.expm1(forecast + np.quantile(errors, _QUANTILES)[:, None]).clip(min=0).round(6)

@@ -60,6 +60,7 @@ battery:
     sell_fee: 0
   orders: null  # such as {exchange: nordpool, max_loss: 0}: docs/orders.md; null for a fixed schedule
   site: null  # set to site.csv for limits that vary by time, and for your own solar or wind: docs/battery.md
+  reserves: null  # such as {fcr: {}, afrr: {}}, to offer reserve capacity too: docs/reserves.md
 
 # Several batteries, each with what differs from `battery`: docs/battery.md
 # batteries:

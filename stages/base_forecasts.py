@@ -7,11 +7,11 @@ from typer import Argument
 
 from thief.artifacts import paths
 from thief.artifacts.files import remove
-from thief.artifacts.tables import read_panel, read_series, write_forecasts
+from thief.artifacts.tables import has_lead, read_panel, read_series, write_forecasts
 from thief.backtest.base_forecasts import Backtest
 from thief.backtest.rolling import days_tested
 from thief.hierarchy import BOTTOM, GROUPS, OWN_GROUP
-from thief.market.leads import LEADS
+from thief.market.leads import FURTHER, MORNING
 from thief.models import load_model
 from thief.params import Params, load_params
 from thief.support.console import run_stage
@@ -30,8 +30,9 @@ def _groups(market: str, series: str | None) -> list[str]:
 
 
 def _run_lead(params: Params, market: str, model: str, series: str | None, lead: int) -> None:
-    forecaster = load_model(model, choose(params.model, model, "model"), others=params.model).at_lead(lead)
-    panel, window = read_panel(paths.panel(market), lead), params.backtest[market].window_at(lead)
+    forecaster = load_model(model, choose(params.model, model, "model"), others=params.model)
+    panel = read_panel(paths.panel(market), lead)
+    forecaster, window = forecaster.at_lead(panel.lead), params.backtest[market].window_at(panel.lead)
     groups = {name: read_series(paths.series(market, name)) for name in _groups(market, series)}
     unused = [name for name, its_series in groups.items() if not len(its_series)]
     for name in [*unused, paths.OUT_OF_SAMPLE] if not series or series == BOTTOM else unused:
@@ -42,15 +43,15 @@ def _run_lead(params: Params, market: str, model: str, series: str | None, lead:
         tables = {series: pd.DataFrame(index=days_tested(panel, window))}
     else:
         used = {name: its_series for name, its_series in groups.items() if name not in unused}
-        tables = Backtest(market, model, forecaster, panel, window, params.run).forecasts(used)
+        tables = Backtest(market, model, forecaster, panel, window, params.run, lead).forecasts(used)
     for name, table in tables.items():
         write_forecasts(paths.forecasts(market, model, name, lead), table)
 
 
 def main(market: str, model: str, series: Annotated[str | None, Argument()] = None) -> None:
     params = load_params()
-    for lead in LEADS[1:]:
-        if lead in params.backtest[market].leads:
+    for lead in (1, *FURTHER):
+        if lead in params.backtest[market].leads or (lead == MORNING and has_lead(paths.panel(market), lead)):
             _run_lead(params, market, model, series, lead)
         else:
             for group in _groups(market, series):

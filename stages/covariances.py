@@ -6,7 +6,7 @@ from thief.artifacts.covariances import Refits, write_covariances
 from thief.artifacts.tables import read_series
 from thief.forecasting.covariances import estimator_of, packed_estimates
 from thief.hierarchy import stack
-from thief.market.leads import LEADS, with_lead
+from thief.market.leads import FURTHER, with_lead
 from thief.params import load_params
 from thief.support.console import progress, run_stage
 from thief.support.cores import worker_count
@@ -28,9 +28,9 @@ def main(market: str, model: str, hierarchy: str) -> None:
                 intensities.append(estimate.intensity)
             yield day, estimate.W
 
-    further = [lead for lead in LEADS[2:] if paths.errors(market, model, groups[0], lead).exists()]
+    further = [(lead, estimated(lead)) for lead in FURTHER if paths.errors(market, model, groups[0], lead).exists()]
     path = paths.covariances(market, model, hierarchy)
-    write_covariances(path, names, estimated(1), map(estimated, further), intensities)
+    write_covariances(path, names, estimated(1), further, intensities)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ collect_garbage_rarely()
 # Bound and never listening: connections are refused, and nothing else can take the port.
 _closed = socket.socket()
 _closed.bind(("127.0.0.1", 0))
-for _provider in ("SMARD", "ENTSOE", "OMIE", "OPEN_METEO", "ENERGY_CHARTS"):
+for _provider in ("SMARD", "ENTSOE", "OMIE", "OPEN_METEO", "ENERGY_CHARTS", "REGELLEISTUNG"):
     os.environ[f"{_provider}_ENDPOINT_URL"] = f"http://127.0.0.1:{_closed.getsockname()[1]}"
 for _key in ("ENTSOE_API_KEY", "OPEN_METEO_API_KEY"):
     os.environ.pop(_key, None)

@@ -35,9 +35,13 @@ def unpack_covariance(packed: Array) -> Array:
 
 
 def write_covariances(
-    path: Path, names: Sequence[str], refits: Refits, further: Iterable[Refits] = (), intensities: Sequence[float] = ()
+    path: Path,
+    names: Sequence[str],
+    refits: Refits,
+    further: Iterable[tuple[int, Refits]] = (),
+    intensities: Sequence[float] = (),
 ) -> None:
-    """Write each refit day's packed W, whose rows are the series `names`. further: those at the leads from 2 on.
+    """Write each refit day's packed W, whose rows are the series `names`. further: other leads, with theirs.
 
     intensities: the shrinkage of each of `refits`. It is read after them, so it may fill as they are made.
     """
@@ -49,7 +53,7 @@ def write_covariances(
 
         add("format_version", np.array(FORMAT_VERSION))
         add("names", np.array(names))
-        for lead, own in enumerate(chain([refits], further), 1):
+        for lead, own in chain([(1, refits)], further):
             for day, packed in own:
                 add(f"{stored_prefix(lead)}{day}", packed)
         add("intensities", np.array(intensities, dtype=float))

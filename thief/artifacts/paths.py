@@ -40,6 +40,15 @@ def market_data(market: str) -> Path:
     return DATA / "market" / market
 
 
+def morning_data(market: str) -> Path:
+    """The market's data as it is read for the morning's offers, where issue times make that differ."""
+    return market_data(market) / "morning"
+
+
+def reserve_prices(market: str) -> Path:
+    return DATA / "features" / market / "reserves.parquet"
+
+
 def panel(market: str) -> Path:
     return DATA / "features" / market / "panel.parquet"
 

@@ -12,8 +12,8 @@ from thief.artifacts.paths import DATA
 
 # Each folder's files, and what the parts of their paths name. Nothing else there is the pipeline's.
 _OUTPUTS = {
-    "market": (["*/*.parquet", "*/source.json", "*/origin.json"], ["market"]),
-    "features": (["*/panel.parquet", "*/notes.json", "*/series/*.parquet"], ["market"]),
+    "market": (["*/*.parquet", "*/source.json", "*/origin.json", "*/morning/**/*.*"], ["market"]),
+    "features": (["*/panel.parquet", "*/reserves.parquet", "*/notes.json", "*/series/*.parquet"], ["market"]),
     "forecasts": (["*/*/*.parquet"], ["market", "model"]),
     "errors": (["*/*/*/*.npz", "*/*/*/keys.json"], ["market", "model"]),
     "covariances": (["*/*/*.npz"], ["market", "model", "hierarchy"]),

@@ -1,7 +1,7 @@
 """The panel, series weights and forecasts as Parquet tables."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
@@ -11,17 +11,18 @@ import pandas as pd
 from thief.artifacts.files import read_table, write_table
 from thief.hierarchy import Series
 from thief.known.panel import BY_DAY, Panel, clock_times
-from thief.market.leads import stored_prefix
+from thief.market.columns import PRICE
+from thief.market.leads import MORNING, stored_prefix
 from thief.support.arrays import Array
 from thief.support.errors import InputError
 
-_OF_A_FURTHER_LEAD = re.compile(r"d\d/")
+_OF_A_FURTHER_LEAD = re.compile(r"(d\d|morning)/")
 
 
-def _write_leads(path: Path, times: Array, by_lead: Iterable[dict[str, Array]]) -> None:
-    """The columns of each lead from 1 on, side by side."""
+def _write_leads(path: Path, times: Array, by_lead: Mapping[int, dict[str, Array]]) -> None:
+    """The columns of each lead, side by side."""
     columns = {"time": times}
-    for lead, own in enumerate(by_lead, 1):
+    for lead, own in by_lead.items():
         columns |= {stored_prefix(lead) + name: values for name, values in own.items()}
     write_table(path, pd.DataFrame(columns))
 
@@ -33,7 +34,8 @@ def _read_lead(path: Path, lead: int) -> pd.DataFrame:
         return read_table(path, lambda name: not _OF_A_FURTHER_LEAD.match(name))
     frame = read_table(path, lambda name: name == "time" or name.startswith(prefix))
     if len(frame.columns) == 1:
-        raise InputError(f"{path}: holds nothing for {lead} days ahead. Run `dvc repro` to make it again.")
+        what = "the morning's offers of reserve" if lead == MORNING else f"{lead} days ahead"
+        raise InputError(f"{path}: holds nothing for {what}. Run `thief upgrade` and `dvc repro` to make it again.")
     return frame.rename(columns=lambda name: name.removeprefix(prefix))
 
 
@@ -44,9 +46,15 @@ def _panel_columns(panel: Panel) -> dict[str, Array]:
     }
 
 
-def write_panel(path: Path, panel: Panel, further: Sequence[Panel] = ()) -> None:
-    """further: the panels of the same days at the leads from 2 on."""
-    _write_leads(path, clock_times(panel.days, panel.periods), map(_panel_columns, [panel, *further]))
+def write_panel(path: Path, panel: Panel, further: Mapping[int, Panel] | None = None) -> None:
+    """further: the panels of the same days at other leads."""
+    by_lead = {lead: _panel_columns(each) for lead, each in {1: panel, **(further or {})}.items()}
+    _write_leads(path, clock_times(panel.days, panel.periods), by_lead)
+
+
+def has_lead(path: Path, lead: int) -> bool:
+    """Whether a stored panel has that further lead."""
+    return len(read_table(path, lambda name: name == f"{stored_prefix(lead)}{PRICE}").columns) > 0
 
 
 def read_panel(path: Path, lead: int = 1) -> Panel:
@@ -54,7 +62,8 @@ def read_panel(path: Path, lead: int = 1) -> Panel:
     days = frame.pop("time").dt.normalize().unique()
     tables = {name: frame[name].to_numpy().reshape(len(days), -1) for name in frame}
     columns = {name: values[:, 0] if name.startswith(BY_DAY) else values for name, values in tables.items()}
-    return Panel(days[0].date(), columns=columns, price_delay=lead - 1, lead=lead)
+    days_ahead = 1 if lead == MORNING else lead
+    return Panel(days[0].date(), columns=columns, price_delay=days_ahead - 1, lead=days_ahead)
 
 
 def write_series(path: Path, series: Series) -> None:
@@ -83,9 +92,10 @@ def split_at(forecasts: pd.DataFrame, refit_days: Sequence[date]) -> list[Array]
     return np.split(forecasts.to_numpy(), forecasts.index.searchsorted(pd.DatetimeIndex(refit_days))[1:])
 
 
-def write_curve(path: Path, days: Array, curve: Array, further: Sequence[Array] = ()) -> None:
-    """Write reconciled forecasts, (days, periods), as `time` and `forecast`. further: those at the leads from 2 on."""
-    _write_leads(path, clock_times(days, curve.shape[1]), ({"forecast": each.ravel()} for each in [curve, *further]))
+def write_curve(path: Path, days: Array, curve: Array, further: Mapping[int, Array] | None = None) -> None:
+    """Write reconciled forecasts, (days, periods), as `time` and `forecast`. further: those at other leads."""
+    by_lead = {lead: {"forecast": each.ravel()} for lead, each in {1: curve, **(further or {})}.items()}
+    _write_leads(path, clock_times(days, curve.shape[1]), by_lead)
 
 
 def read_curve(path: Path, lead: int = 1) -> pd.DataFrame:

@@ -28,7 +28,10 @@ _DAYS_PER_W = 7
 
 @dataclass(frozen=True)
 class Backtest:
-    """Of the model that `name` stands for. Its test days are those of the panel after the first window."""
+    """Of the model that `name` stands for. Its test days are those of the panel after the first window.
+
+    stored_lead: the panel's, or `MORNING`.
+    """
 
     market: str
     name: str
@@ -36,6 +39,7 @@ class Backtest:
     panel: Panel
     window: int
     run: RunParams
+    stored_lead: int = 1
 
     @cached_property
     def _test_days(self) -> pd.DatetimeIndex:
@@ -47,12 +51,12 @@ class Backtest:
         return pd.DataFrame(self.panel.price, pd.DatetimeIndex(self.panel.days))[self.panel.scored]
 
     def _label(self, *words: str) -> str:
-        return with_lead(" ".join([self.market, *words]), self.panel.lead)
+        return with_lead(" ".join([self.market, *words]), self.stored_lead)
 
     def _group(self, series: Series, name: str, group: str, kept_as: str) -> Group:
         """Checkpoints go by a model's own name, so that it shares them with any mix that it is in."""
-        errors = paths.errors(self.market, self.name, kept_as, self.panel.lead)
-        return Group(series, errors, paths.checkpoints(self.market, name, group, self.panel.lead))
+        errors = paths.errors(self.market, self.name, kept_as, self.stored_lead)
+        return Group(series, errors, paths.checkpoints(self.market, name, group, self.stored_lead))
 
     def _out_of_sample(self, name: str, model: Forecaster, series: Series) -> pd.DataFrame:
         """A model's forecasts of the test days and of some weeks before them, each made without its day's prices."""
@@ -89,7 +93,7 @@ class Backtest:
         forecasts = forecasts[list(series.names)]
         days = forecasts.index.intersection(self._prices.index)
         errors = self._prices.loc[days].to_numpy() @ series.weights.T - forecasts.loc[days]
-        with atomic(paths.errors(self.market, self.name, group, self.panel.lead)) as folder:
+        with atomic(paths.errors(self.market, self.name, group, self.stored_lead)) as folder:
             folder.mkdir()
             for day in self._test_days[::_DAYS_PER_W]:
                 known = errors[: day - timedelta(self.panel.days_since_prices)].tail(self.window)

@@ -17,21 +17,15 @@ from math import ceil
 import numpy as np
 
 from thief.assets.battery import Battery
-from thief.assets.charge import with_room_for
-from thief.assets.day import TradingDay
-from thief.assets.midnight import plan_to_midnight
-from thief.assets.reserves import Award, holding_cost, lacks_at_midnight, units_paid, with_reserves
+from thief.assets.reserves import Award, holding_cost, units_paid
 from thief.assets.schedules.programme import Solution
-from thief.bidding.reserve_plan import ReservePlanner
+from thief.bidding.reserve_plan import ReservePlanner, planner_for
 from thief.forecasting.forecast import Forecast
 from thief.market.delivery import DeliveryDay
 from thief.market.reserves import TITLES, Block, Product, blocks_of
 from thief.support.arrays import Array
-from thief.support.errors import InputError
 
 _MOST_PRICES_A_BLOCK = 8
-# The programme plans in any volume. Where whole steps cannot follow its plan, it plans again with the next margin.
-_MARGINS = (0, 0.01, 0.05, 0.2)
 # EUR for each MW. A block that is not expected to pay is still worth an offer, as its price may surprise.
 _LEAST_WEIGHT = 0.01
 # Later gates are planned in fractions of a step, which overstates what they bring.
@@ -139,49 +133,23 @@ def _merged(offers: Sequence[Offer]) -> list[Offer]:
     return merged
 
 
-def day_to_plan(battery: Battery, forecast: Forecast) -> TradingDay:
-    """The battery's day without reserve, with an end that it can reach. A free end is taken to be the start."""
-    alone = replace(battery, awards=())
-    trading = with_room_for(battery.charge.leeway, alone.trading_day(forecast.day))
-    trading = trading.with_battery(end_soc=trading.battery.start) if battery.ends_free else trading
-    return plan_to_midnight(trading.in_steps() if battery.settings.orders else trading, forecast.prices).day
-
-
-def _without_rounding(trading: TradingDay) -> TradingDay:
-    """Whole steps leave the charge a little off `end_soc`. That should not change the offers."""
-    battery = trading.battery
-    is_rounding = abs(battery.start - battery.end) * battery.capacity_mwh <= trading.lattice.step_out
-    return trading.with_battery(start_soc=battery.end, end_soc=battery.end) if is_rounding else trading
-
-
-def can_hold(trading: TradingDay, awards: Sequence[Award], forecast: Forecast) -> bool:
-    """Whether the day-ahead bid will find a schedule that keeps to all these awards."""
-    if lacks_at_midnight(trading, awards, forecast.day):
-        return False
-    try:
-        with_reserves(trading, awards, forecast.day).best_schedule(forecast.prices)
-    except InputError:
-        return False
-    return True
-
-
 def make_offers(
-    forecast: Forecast, battery: Battery, auction: str, winning: Mapping[Product, Array]
+    forecast: Forecast, battery: Battery, auction: str, winning: Mapping[Product, Array | None]
 ) -> tuple[list[Offer], list[str]]:
     """A battery's offers in one auction, beside the `awards` that it has, and warnings.
 
-    winning: the scenarios of the highest winning price, (scenarios, blocks), for this auction's and later products.
+    winning: for the products of this gate and the later ones, what `ReservePrices.scenarios` gives.
     """
-    day, blocks, trading = forecast.day, blocks_of(winning), day_to_plan(battery, forecast)
-    by_block = dict(zip(blocks, np.hstack(list(winning.values())).T, strict=True))
-    income = np.array([_expected_income(block, day, by_block[block]) for block in blocks])
+    priced = {product: scenarios for product, scenarios in winning.items() if scenarios is not None}
+    if not any(product.auction == auction for product in priced):
+        return [], [f"No {TITLES[auction]} is offered, as there are no earlier prices to forecast from."]
+    day, blocks = forecast.day, blocks_of(priced)
+    by_block = dict(zip(blocks, np.hstack(list(priced.values())).T, strict=True))
     is_open = np.array([block.product.auction == auction for block in blocks])
-    income = np.where(is_open, income, _SHARE_OF_LATER_INCOME * income)
-    planner = ReservePlanner(trading, day, forecast.prices, blocks, income, battery.awards)
-    attempts = [replace(planner, margin=margin) for margin in _MARGINS]
-    for attempt in [replace(planner, trading=_without_rounding(trading)), *attempts]:
-        if plan := attempt.best(0 * attempt.most_steps, attempt.most_steps, whole=is_open):
-            offers = _Gate(attempt, plan, is_open, by_block).offers()
-            if can_hold(trading, [*battery.awards, *(offer.if_won for offer in offers)], forecast):
-                return offers, []
+    income = np.array([_expected_income(block, day, by_block[block]) for block in blocks])
+    planner = planner_for(forecast, battery, blocks, np.where(is_open, income, _SHARE_OF_LATER_INCOME * income))
+    for attempt, plan in planner.attempts(whole=is_open):
+        offers = _Gate(attempt, plan, is_open, by_block).offers()
+        if planner.can_hold([offer.if_won for offer in offers]):
+            return offers, []
     return [], [f"No {TITLES[auction]} is offered, as no schedule was found that keeps to it and to any awards."]

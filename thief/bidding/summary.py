@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from thief.assets.reserves import Award, lacks_at_midnight
 from thief.bidding.bid import Bid
 from thief.bidding.outlook import chances_of, has_blocks, orders_outlook, profit_outlook, trades_of
 from thief.forecasting.forecast import Basis
 from thief.market.data import market_label
+from thief.market.delivery import DeliveryDay
 from thief.params import OrderParams
 
 _FLOWS, _GENERATION = ["charge_mw", "discharge_mw", "stored_mwh"], ["generation_mw", "curtailed_mw", "export_mw"]
@@ -42,6 +44,23 @@ def profit_in_words(profit: dict[str, float], currency: str, *, trades: bool, la
     return f"{text}. {risk.format(**profit)}"
 
 
+def award_rows(awards: Sequence[Award], day: DeliveryDay) -> list[dict[str, Any]]:
+    return [
+        {"block": each.block.name, "mw": each.mw, "price": round(each.price, 6), "income": round(each.income(day), 6)}
+        for each in awards
+    ]
+
+
+def reserve_in_words(awards: Sequence[Award], day: DeliveryDay) -> list[str]:
+    """A sentence on the reserve that is held back, if there is any."""
+    by_block: dict[str, float] = {}
+    for award in awards:
+        by_block[award.block.name] = by_block.get(award.block.name, 0) + award.mw
+    blocks = ", ".join(f"{mw:g} MW in {name}" for name, mw in by_block.items())
+    income = f"{sum(award.income(day) for award in awards):z,.2f} {day.currency}"
+    return [f"The battery holds back reserve that pays {income}, for capacity only: {blocks}."] if awards else []
+
+
 def _warnings(bid: Bid) -> list[str]:
     site, warnings = bid.battery.site, [*bid.battery.charge.warnings, *bid.warnings]
     times = bid.forecast.day.times
@@ -50,6 +69,8 @@ def _warnings(bid: Bid) -> list[str]:
             f"{site.source} has run out: it sets nothing from {site.end.tz_convert(times.tz):%Y-%m-%d %H:%M} on. If "
             "that is meant, add a row with a later time and empty cells."
         )
+    if bid.battery.awards and lacks_at_midnight(bid.trading, bid.battery.awards, bid.forecast.day):
+        warnings.append("The starting charge is too low or too high for the reserve in the day's first block.")
     if site and site.has_later_issues(times):
         warnings.append(
             f"{site.source}: some rows for this day were issued after as_of, the forecast's cut-off time, so the "
@@ -124,6 +145,8 @@ class Summary:
             "end_soc": bid.trading.battery.end if real else None,
             "currency": self.currency,
         }
+        if bid.battery.awards:
+            self.about["reserves"] = award_rows(bid.battery.awards, forecast.day)
         if schedule.beside:
             to_sell_mw = self.periods["generation_mw"] - self.periods["curtailed_mw"]
             self.about["generation_to_sell_mwh"] = round(float(schedule.hours_per_period * to_sell_mw.sum()), 6)
@@ -149,6 +172,7 @@ class Summary:
         battery, lines = self.bid.battery, []
         if battery.settings.real:
             lines.append(f"The battery starts at a charge of {self.about['start_soc']:.4g}, {battery.charge.in_words}.")
+        lines += reserve_in_words(battery.awards, self.bid.forecast.day)
         if battery.ends_free:
             lines.append(f"It should hold a charge of {self.about['end_soc']:.4g} at midnight, for the day after.")
         if (to_sell := self.about.get("generation_to_sell_mwh")) is not None:

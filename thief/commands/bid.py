@@ -1,5 +1,6 @@
 """`thief bid`: orders from a recorded forecast, or from a user's own."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -36,6 +37,7 @@ def bid(
     record: options.Record = True,
     wait: options.Wait = 240,
     quiet: options.Quiet = False,
+    awards: options.Awards = None,
 ) -> None:
     """Bid from the recorded forecast, or from your own."""
     from thief.commands.daily import bid_from_files, bid_from_the_record
@@ -46,7 +48,7 @@ def bid(
         market, battery, day, output, picture, orders, auction, portfolio, area, start_soc, site, record, quiet, details
     )
     with only_warnings(quiet):
-        desk = Desk(chosen)
+        desk = Desk(replace(chosen, awards=awards))
         if (scenarios or resolution) and not forecast:
             raise InputError("--scenarios and --resolution: need a FILE with your own forecast.")
         desk.fleet.refuse_for_several(batteries={}, markets={str(forecast): forecast})

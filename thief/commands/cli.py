@@ -12,6 +12,7 @@ from thief.commands.export import export
 from thief.commands.forecast import forecast
 from thief.commands.ingest import ingest
 from thief.commands.init import init
+from thief.commands.offer import offer
 from thief.commands.reconcile import reconcile
 from thief.commands.sent import sent
 from thief.commands.series import series
@@ -28,6 +29,7 @@ for command in (
     init,
     upgrade,
     ingest,
+    offer,
     forecast,
     bid,
     sent,

@@ -23,7 +23,14 @@ from thief.own.forecast_files import read_forecasts
 from thief.own.given import Given, given_forecast
 from thief.params import Params
 from thief.record.folders import unless_it_cannot_be_recorded
-from thief.record.forecasts import kept_forecasts, last_forecast, notes_already_said, read_forecast, store_forecast
+from thief.record.forecasts import (
+    DAY_AHEAD,
+    kept_forecasts,
+    last_forecast,
+    notes_already_said,
+    read_forecast,
+    store_forecast,
+)
 from thief.record.prices import load_prices
 from thief.support.console import say
 from thief.support.errors import InputError
@@ -41,6 +48,25 @@ def data_for(
     return checked_now(data, name, market)
 
 
+def recorded_forecast(
+    data: MarketData, settings: ForecastSettings, day: date, params: Params, record: bool, prefix: str = DAY_AHEAD
+) -> tuple[Forecast, Path | None]:
+    """A day's forecast, which builds on the last one with that `prefix`, and its folder if it is to `record` it."""
+    name, known = settings.name, known_for(data, settings, day)
+    already_said = {*notes_already_said(name), *known.warnings}
+    for note in known.notes:
+        if note not in already_said:
+            say(f"{name}: {note}")
+    kept = kept_forecasts(name, pooling_key(data, known, settings), day, prefix)
+    forecast, earlier = make_forecast(data, known, settings, kept)
+
+    folder = None
+    if record:
+        with unless_it_cannot_be_recorded("forecast", "the next one cannot build on its errors"):
+            folder = store_forecast(forecast, earlier, settings, params, data, prefix)
+    return forecast, folder
+
+
 def forecast_and_bid(desk: Desk, params: Params, settings: ForecastSettings, wait: float) -> None:
     """Forecast the market once, record that, and bid for each of its batteries."""
     name, market = settings.name, settings.market
@@ -52,28 +78,17 @@ def forecast_and_bid(desk: Desk, params: Params, settings: ForecastSettings, wai
     day = desk.day or next_day(name, market, data)
     desk.refuse_closed_day(params, data, day)
 
-    known = known_for(data, settings, day)
-    already_said = {*notes_already_said(name), *known.warnings}
-    for note in known.notes:
-        if note not in already_said:
-            say(f"{name}: {note}")
-    kept = kept_forecasts(name, pooling_key(data, known, settings), day)
-    forecast, earlier = make_forecast(data, known, settings, kept)
-
-    folder = None
-    if desk.options.record:
-        with unless_it_cannot_be_recorded("forecast", "the next one cannot build on its errors"):
-            folder = store_forecast(forecast, earlier, settings, params, data)
+    forecast, folder = recorded_forecast(data, settings, day, params, desk.options.record)
     desk.bid(forecast, folder, batteries, params, data)
 
 
-def _known_prices(params: Params, day: date, wait: float) -> MarketData:
+def _known_prices(params: Params, day: date, wait: float, reserves_from: date | None) -> MarketData:
     """For the charge that earlier orders leave. A desk with its own forecasts may have given the project none."""
     name = params.markets[0]
     market = params.market[name]
     first = first_day_needed(market, day, params.backtest[name].window)
     try:
-        return load_prices(name, market, first, day, time_for_downloads(market, wait))
+        return load_prices(name, market, first, day, time_for_downloads(market, wait), reserves_from)
     except InputError as error:
         say(f"{name}: the starting charge is worked out without prices. {error}")
         return MarketData(pd.DataFrame(), "")
@@ -83,7 +98,9 @@ def _bid_from(desk: Desk, forecast: Forecast, folder: Path | None, params: Param
     day, market = forecast.day, params.market[forecast.day.market]
     if desk.must_be_in_time and (closed := too_late(market, day.date)):
         raise InputError(f"{day.market}: nothing is bid. {closed[0]} For a trial, add --date {day.date}.")
-    batteries, data = desk.batteries(params, day, 1 + len(forecast.further)), _known_prices(params, day.date, wait)
+    batteries = desk.batteries(params, day, 1 + len(forecast.further))
+    has_reserves = any(battery.settings.reserves for battery in batteries)
+    data = _known_prices(params, day.date, wait, day.date if has_reserves else None)
     forecast = replace(forecast, basis=replace(forecast.basis, simulated=forecast.basis.simulated or data.simulated))
     desk.bid(with_gate_warning(forecast, market), folder, batteries, params, data)
 

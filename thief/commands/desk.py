@@ -1,8 +1,8 @@
-"""What `thief forecast` and `thief bid` share: from a market's forecast to each battery's files, output and record."""
+"""What the daily commands share: from a market's forecast to each battery's files, output and record."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -21,6 +21,7 @@ from thief.bidding.files.output import (
 from thief.bidding.formats import FORMATS, in_brief
 from thief.bidding.summary import Summary, cautions
 from thief.commands.fleet import Fleet, file_of, one_market
+from thief.commands.reserves import take_awards, with_sold_reserve
 from thief.forecasting.day import refuse_closed_day
 from thief.forecasting.forecast import Forecast
 from thief.known.availability import first_day_without_prices
@@ -31,28 +32,30 @@ from thief.params import Params, load_params
 from thief.record.bids import store_bid
 from thief.record.carry import with_starting_charge
 from thief.record.folders import Book, recorded_batteries, unless_it_cannot_be_recorded
+from thief.record.reserves import Ledger, read_ledger
 from thief.support.console import say
 from thief.support.errors import InputError, choose, parse_day
 
 
 @dataclass(frozen=True)
 class BidOptions:
-    """The options of both commands, under their own names."""
+    """The options of those commands, under their own names."""
 
     market: str | None
     battery: str | None
     day: str | None
     output: str
-    picture: Path | None
-    orders: Path | None
-    auction: Path | None
-    portfolio: str | None
-    area: str | None
-    start_soc: float | None
-    site: Path | None
-    record: bool
-    quiet: bool
-    details: bool
+    picture: Path | None = None
+    orders: Path | None = None
+    auction: Path | None = None
+    portfolio: str | None = None
+    area: str | None = None
+    start_soc: float | None = None
+    site: Path | None = None
+    record: bool = True
+    quiet: bool = False
+    details: bool = False
+    awards: Path | None = None
 
     def check(self) -> None:
         choose(FORMATS, self.output, "--format")
@@ -65,7 +68,7 @@ class BidOptions:
 
 
 class Desk:
-    """One run of either command. day: the delivery day, if one is given. auction: Nord Pool's, if it is given."""
+    """One run of such a command. day: the delivery day, if one is given. auction: Nord Pool's, if it is given."""
 
     def __init__(self, options: BidOptions, *, requires_prices: bool = False) -> None:
         self.options = options
@@ -82,7 +85,8 @@ class Desk:
         if options.orders and SHEET in self.params.batteries:
             raise InputError(f"batteries.{SHEET}: its order file would have the name of the orders' sheet. Rename it.")
         self.fleet.refuse_for_several(
-            batteries={"--start-soc": options.start_soc, "--site": options.site}, markets={"--auction": options.auction}
+            batteries={"--start-soc": options.start_soc, "--site": options.site, "--awards": options.awards},
+            markets={"--auction": options.auction},
         )
         self.auction: Auction | None = None
         if options.auction and self.fleet.books:
@@ -115,6 +119,13 @@ class Desk:
                 able.append(battery)
         return able
 
+    def ledger(self, battery: Battery, day: DeliveryDay, params: Params) -> Ledger:
+        """Its reserve for the day, with any --awards. What was sold holds even if `reserves` is no longer set."""
+        ledger = read_ledger(Book(day.market, battery.name), day.date, params.market[day.market])
+        if self.options.awards:
+            take_awards(self.options.awards, ledger, battery, day, params, self.options.record)
+        return ledger
+
     def refuse_closed_day(self, params: Params, data: MarketData, day: date) -> None:
         if self.must_be_in_time:
             refuse_closed_day(params.markets[0], params.market[params.markets[0]], data, day)
@@ -133,7 +144,9 @@ class Desk:
                 orders = self.fleet.file(book, options.orders) if options.orders else None
                 last_file = set_aside_as(orders.resolve()) if orders else None
                 battery = with_starting_charge(book, battery, params, data, day, last_file)
-                summary = Summary(make_bid(forecast, battery, with_orders=orders is not None))
+                battery, warnings = with_sold_reserve(battery, self.ledger(battery, forecast.day, params), data)
+                bid = make_bid(forecast, battery, with_orders=orders is not None)
+                summary = Summary(replace(bid, warnings=[*warnings, *bid.warnings]))
                 # The auction may have closed meanwhile.
                 self.refuse_closed_day(params, data, day)
                 files = order_files(orders, summary.bid, self.auction) if orders else {}

@@ -46,7 +46,7 @@ class Fleet:
         self.books: list[Book] = []
         self.is_single = battery is not None
         self._outputs: dict[Book, str] = {}
-        self._has_failed = False
+        self.has_failed = False
         if battery is not None:
             choose(params.batteries, battery, "--battery (each is a key of `batteries` in params.yaml)")
         for name in [battery] if battery else params.batteries:
@@ -55,7 +55,7 @@ class Fleet:
         if battery and market not in (None, self.books[0].market):
             raise InputError(f"--market: the battery {battery} is in {self.books[0].market}, not in {market}.")
         self.books = [book for book in self.books if market in (None, book.market)]
-        if not self.books and not self._has_failed:
+        if not self.books and not self.has_failed:
             self.books, self.is_single = [Book(market_named(params, market))], True
 
     @property
@@ -87,7 +87,7 @@ class Fleet:
         except Exception as error:
             if self.is_single:
                 raise
-            self._has_failed = True
+            self.has_failed = True
             say(f"error: {book.battery or book.market}: {failure_in_words(error).removeprefix(f'{book.market}: ')}")
 
     def add_output(self, book: Book, text: str) -> None:
@@ -111,7 +111,7 @@ class Fleet:
             print(json.dumps({"batteries": contents}, indent=2))
         else:
             sys.stdout.write(self._as_one_csv())
-        if self._has_failed:
+        if self.has_failed:
             raise typer.Exit(1)
 
 

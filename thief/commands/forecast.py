@@ -1,5 +1,6 @@
 """`thief forecast`: one day's prices, and each battery's schedule and orders."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from typer import Option
@@ -57,6 +58,7 @@ def forecast(
     site: options.Site = None,
     battery: options.Battery = None,
     details: options.Details = False,
+    awards: options.Awards = None,
 ) -> None:
     """Print a day's prices, battery schedule and orders."""
     from thief.commands.daily import forecast_and_bid
@@ -69,7 +71,7 @@ def forecast(
         market, battery, day, output, picture, orders, auction, portfolio, area, start_soc, site, record, quiet, details
     )
     with only_warnings(quiet):
-        desk = Desk(chosen, requires_prices=PRICE in (require or []))
+        desk = Desk(replace(chosen, awards=awards), requires_prices=PRICE in (require or []))
         for name in desk.fleet.markets:
             with desk.fleet.serving(Book(name)):
                 params = desk.params_of(name, model=model, hierarchy=hierarchy, resolution=resolution)

@@ -30,9 +30,10 @@ def ingest(
     data, account = inspect_files(options.files_in(files), market)
     for line in account:
         say(line)
-    if data.table.empty:
+    by_period = data.table if data.reserves.empty else data.table.combine_first(data.reserves)
+    if by_period.empty:
         table, stamp = data.fuels, "%Y-%m-%d"
     else:
-        known = data.table.dropna(how="all").index
-        table, stamp = data.table.loc[known[0] : known[-1]], "%Y-%m-%d %H:%M"
+        known = by_period.dropna(how="all").index
+        table, stamp = by_period.loc[known[0] : known[-1]], "%Y-%m-%d %H:%M"
     table.to_csv(sys.stdout, date_format=stamp, float_format="%.12g", lineterminator="\n")

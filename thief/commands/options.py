@@ -66,6 +66,10 @@ Site = Annotated[
     Path | None,
     Option(metavar="FILE", help="A file with the site's limits and generation by time. Default: battery.site."),
 ]
+Awards = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="The reserve that you won. Default: what the published prices imply for your offers."),
+]
 Quiet = Annotated[bool, Option("--quiet", help="Print only warnings and errors on standard error. Useful with cron.")]
 Wait = Annotated[
     int,

@@ -1,6 +1,6 @@
 """A battery's days in a backtest. Each is forecast, bid and settled by the functions of the daily run."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import repeat
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from thief.assets.battery import Battery, errors_of_battery
 from thief.assets.charge import StartingCharge
+from thief.assets.reserves import Award
 from thief.bidding.bid import Bid, make_bid
 from thief.evaluation.benchmarks import ORACLE
 from thief.evaluation.outcomes import Outcomes
@@ -18,6 +19,7 @@ from thief.support.arrays import Array
 from thief.support.errors import InputError
 
 Key = tuple[str, str]
+Morning = Callable[[int, Battery], Sequence[Award]]
 
 
 def _curves(outcomes: Outcomes, key: Key, lead: int) -> Array:
@@ -57,14 +59,20 @@ def daily_forecasts(outcomes: Outcomes, key: Key, *, scenarios: bool, second_day
         yield forecast
 
 
-def run_days(outcomes: Outcomes, battery: Battery, key: Key, *, scenarios: bool) -> Iterator[tuple[Bid, Settlement]]:
-    """Bid and settle every day. Each begins where the last one ended. Without scenarios, the fixed schedule is bid."""
+def run_days(
+    outcomes: Outcomes, battery: Battery, key: Key, *, scenarios: bool, morning: Morning | None = None
+) -> Iterator[tuple[Bid, Settlement]]:
+    """Bid and settle every day. Each begins where the last one ended. Without scenarios, the fixed schedule is bid.
+
+    morning: from a day's number and the battery to the reserve that it sells.
+    """
     forecasts = daily_forecasts(outcomes, key, scenarios=scenarios, second_day=battery.ends_free)
     with_orders = battery.settings.orders is not None
     battery = battery if scenarios else battery.with_settings(orders=None)
-    for forecast, prices in zip(forecasts, outcomes.prices, strict=True):
+    for number, (forecast, prices) in enumerate(zip(forecasts, outcomes.prices, strict=True)):
         with errors_of_battery(battery.name):
-            bid = make_bid(forecast, battery, with_orders=with_orders)
+            awards = morning(number, battery) if morning else ()
+            bid = make_bid(forecast, replace(battery, awards=awards), with_orders=with_orders)
         settlement = settle(bid.orders_bid, prices[forecast.day.on_clock], bid.trading)
         battery = battery.carrying(settlement.end_soc, StartingCharge("record", str(forecast.day.date)))
         yield bid, settlement

@@ -17,10 +17,13 @@ from thief.evaluation.benchmarks import BASE, NAIVE, naive_forecast
 from thief.evaluation.metrics import nested_metrics, plot_data
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.scoring import Evaluation
+from thief.forecasting.reserve_prices import ReservePrices
 from thief.hierarchy import BOTTOM, spreads
 from thief.known.panel import Panel
 from thief.market.auction import first_minute
+from thief.market.columns import PRICE
 from thief.market.delivery import delivery_day
+from thief.market.leads import MORNING
 from thief.params import Params
 from thief.support.arrays import Array
 from thief.support.errors import InputError
@@ -59,7 +62,7 @@ def _read_curves(market: str, params: Params, panel: Panel, scored: Array, lead:
         for hierarchy in params.hierarchies:
             path = paths.reconciled(market, model, hierarchy)
             curves[model, hierarchy] = _on_days(read_curve(path, lead), path, days)
-    curves[NAIVE, BASE] = naive_forecast(panel.price, panel.days, lead)[scored]
+    curves[NAIVE, BASE] = naive_forecast(panel.price, panel.days, max(lead, 1))[scored]
     return curves
 
 
@@ -100,6 +103,11 @@ def read_outcomes(market: str, params: Params) -> Outcomes:
         market, panel.days[scored], prices, curves, direct, first_minute(settings), delivery, ahead=ahead
     )
     stored = {key: read_out_of_sample(market, *key, days, panel.periods) for key in product(params.models, test.leads)}
+    if morning := params.morning_in(market):
+        own = curves if morning == settings else _read_curves(market, params, panel, scored, MORNING)
+        table = read_table(paths.reserve_prices(market)).set_index("time")
+        reserves = ReservePrices(table.drop(columns=PRICE), table[PRICE])
+        outcomes = replace(outcomes, reserves=reserves, morning=own, published=settings.published)
     return replace(
         outcomes,
         bands={key: own.bands for key, own in stored.items() if own},
@@ -126,5 +134,6 @@ def write_evaluation(
 def read_evaluation() -> Evaluation:
     files = {table.name: paths.EVALUATION / f"{table.name}.parquet" for table in fields(Evaluation)}
     # A horizon of one day has no table of leads, and earlier releases had none of intervals.
-    stored = {name: path for name, path in files.items() if name not in ("ahead", "intervals") or path.exists()}
+    optional = ("ahead", "intervals", "reserves")
+    stored = {name: path for name, path in files.items() if name not in optional or path.exists()}
     return Evaluation(**{name: read_table(path) for name, path in stored.items()})

@@ -1,6 +1,8 @@
 """The results as DVC reads them: nested metrics and thinned plot data."""
 
 from collections.abc import Collection, Mapping
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from thief.evaluation.batteries import WARNING
 from thief.evaluation.benchmarks import BASE, BASE_SPREADS, BENCHMARKS
 from thief.evaluation.periods import KEYS, OVERALL
 from thief.evaluation.profit import STEP_GAP
+from thief.evaluation.reserves import reserve_totals
 from thief.evaluation.scoring import Evaluation
 from thief.evaluation.significance import MIN_DAYS
 from thief.evaluation.strategies import REAL_BATTERY, SINGLE_TRADE
@@ -74,6 +77,11 @@ def nested_metrics(
                 put(row, row[name], *row["strategy"].split("."), name)
         if row["strategy"].endswith(REAL_BATTERY) and STEP_GAP in row:
             put(row, row[STEP_GAP], *row["strategy"].split("."), STEP_GAP)
+    for row in reserve_totals(evaluation.reserves).to_dict("records"):
+        for name in list(row)[len(KEYS) + 1 :]:
+            put(row, row[name], *row["strategy"].split("."), *name.split("."))
+        own = reduce(getitem, [*map(row.get, KEYS), *row["strategy"].split(".")], metrics)
+        own["capacity_payments_only"] = True
     for row in evaluation.ahead.to_dict("records"):
         for name in LEAD_MEASURES:
             put(row, row[name], "ahead", lead_name(row["lead"]), name)

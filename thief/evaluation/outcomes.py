@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from thief.forecasting.reserve_prices import ReservePrices
 from thief.hierarchy import hours, spreads
 from thief.market.delivery import DeliveryDay, day_without_clock
 from thief.market.limits import NO_LIMITS, PriceLimits
@@ -27,6 +28,8 @@ class Outcomes:
     ahead: lead -> the `curves` of the same delivery days, for each lead from 2 on.
     bands: (model, lead) -> how far its own band reaches below and above, (days, 2, periods), or NaN.
     training_bands: model -> the same on its `training` days.
+    reserves: their prices, where a battery offers any. morning: the `curves` as they stood before their gates.
+    published: when each of those prices comes out, where the user has said so.
     """
 
     market: str
@@ -40,6 +43,9 @@ class Outcomes:
     ahead: Mapping[int, Mapping[tuple[str, str], Array]] = field(default_factory=dict)
     bands: Mapping[tuple[str, int], Array] = field(default_factory=dict)
     training_bands: Mapping[str, Array] = field(default_factory=dict)
+    reserves: ReservePrices | None = None
+    morning: Mapping[tuple[str, str], Array] = field(default_factory=dict)
+    published: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not len(self.days):
@@ -52,6 +58,8 @@ class Outcomes:
         for lead, curves in self.ahead.items():
             for (model, method), curve in curves.items():
                 self._check(f"the {model} {method} forecasts for {lead} days ahead", curve, names)
+        for (model, method), curve in self.morning.items():
+            self._check(f"the morning's {model} {method} forecasts", curve, names)
         for model, values in self.spreads.items():
             self._check(f"the {model} spread forecasts", values, spreads(periods).names)
 
@@ -68,7 +76,8 @@ class Outcomes:
     def only(self, key: tuple[str, str]) -> "Outcomes":
         """With that one forecast, which is all that a job in another process needs."""
         ahead = {lead: {key: curves[key]} for lead, curves in self.ahead.items()}
-        return replace(self, curves={key: self.curves[key]}, spreads={}, ahead=ahead)
+        morning = {key: self.morning[key]} if self.morning else {}
+        return replace(self, curves={key: self.curves[key]}, spreads={}, ahead=ahead, morning=morning)
 
     def day(self, number: int) -> DeliveryDay:
         day = self.days[number].astype("datetime64[D]").item()

@@ -14,8 +14,9 @@ from thief.evaluation.batteries import battery_rows, trading_jobs
 from thief.evaluation.intervals import interval_table
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.profit import profit_table, rolling_roc
+from thief.evaluation.reserves import as_trades, reserve_jobs, reserve_rows
 from thief.evaluation.significance import significance_table
-from thief.evaluation.strategies import ORDERS, REAL_BATTERY, single_trades
+from thief.evaluation.strategies import ORDERS, REAL_BATTERY, RESERVES, single_trades
 from thief.evaluation.uncertainty import Uncertainty, uncertainty_tables
 from thief.params import BatteryParams
 from thief.support.console import progress
@@ -41,6 +42,7 @@ class Evaluation:
     bands: pd.DataFrame
     ahead: pd.DataFrame = field(default_factory=pd.DataFrame)
     intervals: pd.DataFrame = field(default_factory=pd.DataFrame)
+    reserves: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def _run(job: Callable[[], Any]) -> Any:
@@ -65,9 +67,13 @@ def evaluate(
     accuracy = measure_accuracy((outcomes for outcomes, _ in assessed), metrics or {})
     if batteries is None:
         batteries = {outcomes.market: [Battery(battery)] * bool(battery.real) for outcomes, _ in assessed}
-    trading = [[(own, trading_jobs(outcomes, own)) for own in batteries[outcomes.market]] for outcomes, _ in assessed]
+    trading = [
+        [(own, {**trading_jobs(outcomes, own), **reserve_jobs(outcomes, own)}) for own in batteries[outcomes.market]]
+        for outcomes, _ in assessed
+    ]
     runs = [(kind, job) for _, own_jobs in chain(*trading) for (kind, _), job in own_jobs.items()]
-    bidding, scheduling = ([job for kind, job in runs if kind == wanted] for wanted in (ORDERS, REAL_BATTERY))
+    bidding = [job for wanted in (RESERVES, ORDERS) for kind, job in runs if kind == wanted]
+    scheduling = [job for kind, job in runs if kind == REAL_BATTERY]
     scoring = [job for _, uncertainty in assessed for job in uncertainty.scoring_jobs()]
     by_lead = [job for outcomes, _ in assessed for job in lead_jobs(outcomes)]
     # The longest go first, so that the processes end together.
@@ -78,15 +84,19 @@ def evaluate(
 
     error_rows: list[pd.DataFrame] = []
     trade_rows: list[pd.DataFrame] = []
+    with_reserves: list[pd.DataFrame] = []
     for (outcomes, uncertainty), fleet in zip(assessed, trading, strict=True):
         for key, curve in outcomes.curves.items():
             error_rows.append(outcomes.rows(*key, **daily_errors(curve, outcomes.prices)))
         for efficiency in battery.efficiencies:
             trade_rows.extend(single_trades(outcomes, uncertainty, efficiency, battery.cost))
         for own, own_jobs in fleet:
-            trade_rows.extend(
-                battery_rows(outcomes, uncertainty, own, {run: done[job] for run, job in own_jobs.items()})
-            )
+            results = {run: done[job] for run, job in own_jobs.items()}
+            alone = {run: result for run, result in results.items() if run[0] != RESERVES}
+            trade_rows.extend(battery_rows(outcomes, uncertainty, own, alone))
+            for rows in reserve_rows(outcomes, own, results):
+                with_reserves.append(rows)
+                trade_rows.append(as_trades(rows, own))
     errors, trades = pd.concat(error_rows, ignore_index=True), pd.concat(trade_rows, ignore_index=True)
     band_measures, bands = uncertainty_tables([done[job] for job in scoring])
     return Evaluation(
@@ -101,4 +111,5 @@ def evaluate(
         bands=bands,
         ahead=lead_table([done[job] for job in by_lead]),
         intervals=interval_table(trades),
+        reserves=pd.concat(with_reserves, ignore_index=True) if with_reserves else pd.DataFrame(),
     )

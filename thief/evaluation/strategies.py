@@ -14,6 +14,7 @@ from thief.hierarchy import spreads
 SINGLE_TRADE = "single_trade"
 REAL_BATTERY = "real_battery"
 ORDERS = "orders"
+RESERVES = "reserves"
 
 
 def strategy_of(battery: str, kind: str) -> str:
@@ -23,7 +24,8 @@ def strategy_of(battery: str, kind: str) -> str:
 
 def strategy_in_words(strategy: str) -> str:
     *owner, kind = strategy.split(".")
-    return ": ".join([*owner[1:], kind.replace("_", " ").capitalize()])
+    words = "With reserves, for capacity only" if kind == RESERVES else kind.replace("_", " ").capitalize()
+    return ": ".join([*owner[1:], words])
 
 
 def single_trades(

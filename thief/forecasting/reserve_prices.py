@@ -7,8 +7,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from thief.data.sources.simulated import with_reserve_prices
+from thief.forecasting.forecast import Forecast
+from thief.market.columns import PRICE
+from thief.market.data import MarketData
 from thief.market.days import by_day
-from thief.market.reserves import Block, Product
+from thief.market.reserves import TITLES, Block, Product
 from thief.support.arrays import Array
 
 TRAINING_DAYS = 364
@@ -19,6 +23,13 @@ HISTORY_DAYS = TRAINING_DAYS + _WEEK
 _FEWEST_DAYS = 21
 _RIDGE = 3.0
 _QUANTILES = np.linspace(0.005, 0.995, 100)
+
+
+def how_to_add(market: str) -> str:
+    return (
+        f"Put regelleistung.net's results into data/raw/{market}/, or set market.{market}.reserve_prices to "
+        "`regelleistung`: see docs/reserves.md."
+    )
 
 
 def _by_block(periods: Array, product: Product) -> Array:
@@ -70,17 +81,27 @@ class ReservePrices:
         """A column in each of the product's blocks, (days, blocks). It is NaN where nothing was published."""
         if column not in self._by_day:
             return np.full((len(days), len(product.blocks)), np.nan)
-        return _by_block(self._by_day[column].reindex(days).to_numpy(), product).mean(axis=2).round(6)
+        periods = _by_block(self._by_day[column].reindex(days).to_numpy(), product)
+        return np.ma.masked_invalid(periods).mean(axis=2).filled(np.nan).round(6)
 
     def published(self, column: str, block: Block, day: date) -> float:
         prices = self.on_days(column, block.product, pd.DatetimeIndex([day]))[0]
         return float(prices[block.first_hour // block.product.block_hours])
 
-    def scenarios(self, product: Product, day: date, curve: Array) -> Array | None:
+    def on_their_age(self, product: Product, day: date) -> list[str]:
+        """A warning unless the day before has its prices."""
+        eve = day - timedelta(1)
+        is_missing = np.isnan(self.on_days(product.marginal, product, pd.DatetimeIndex([eve]))).any()
+        warning = f"The {TITLES[product.auction]} prices for {eve} are missing, so older ones stand in."
+        return [warning] if is_missing else []
+
+    def scenarios(self, product: Product, forecast: Forecast) -> Array | None:
         """Equally likely values of each block's highest winning price, (scenarios, blocks), from earlier days alone.
 
-        curve: the day's day-ahead forecast, on the fixed clock. Without any recent prices, the result is None.
+        forecast: that of the day's day-ahead prices. Without any recent reserve prices, the result is None.
         """
+        day, on_clock = forecast.day.date, forecast.day.on_clock
+        curve = forecast.prices[np.searchsorted(np.maximum.accumulate(on_clock), np.arange(on_clock[-1] + 1))]
         earlier = pd.date_range(end=day - timedelta(1), periods=HISTORY_DAYS)
         marginal = np.log1p(self.on_days(product.marginal, product, earlier).clip(min=0))
         if np.isnan(marginal).all(axis=0).any():
@@ -99,5 +120,9 @@ class ReservePrices:
         centred = known - known.mean(axis=0)
         weights = np.linalg.solve(centred.T @ centred + _RIDGE * np.eye(known.shape[1]), centred.T @ target)
         errors = marginal[usable] - centred @ weights
-        forecast = (inputs[-1] - known.mean(axis=0)) @ weights
-        return np.expm1(forecast + np.quantile(errors, _QUANTILES)[:, None]).clip(min=0).round(6)
+        expected = (inputs[-1] - known.mean(axis=0)) @ weights
+        return np.expm1(expected + np.quantile(errors, _QUANTILES)[:, None]).clip(min=0).round(6)
+
+
+def reserve_prices_in(data: MarketData) -> ReservePrices:
+    return ReservePrices(with_reserve_prices(data).reserves, data.table.get(PRICE, pd.Series()))

@@ -13,7 +13,7 @@ EUR = "EUR"
 # The first delivery day that the coupled auction cleared in quarter-hours.
 QUARTER_HOUR_AUCTION = date(2025, 10, 1)
 # The tables of `MarketData` that are empty in most markets.
-OPTIONAL_TABLES = ("weather", "parts", "by_lead", "weather_by_lead")
+OPTIONAL_TABLES = ("weather", "parts", "by_lead", "weather_by_lead", "reserves")
 
 
 def late_start(part: str, first: pd.Timestamp) -> str:
@@ -71,6 +71,7 @@ class MarketData:
     by_lead: indexed like `weather`; the columns that have issue times, as `leads` describes. `table` and `parts` then
         hold their values at a lead of 0, which a forecast may see only of its past.
     weather_by_lead: the same for weather from a lead of 1 on, which is what `weather` holds.
+    reserves: indexed like `weather`; those of `RESERVE_PRICES` that were found, with a block's price in each period.
     """
 
     table: pd.DataFrame
@@ -86,6 +87,7 @@ class MarketData:
     rejections: list[Rejection] | None = None
     by_lead: pd.DataFrame = field(default_factory=no_weather)
     weather_by_lead: pd.DataFrame = field(default_factory=no_weather)
+    reserves: pd.DataFrame = field(default_factory=no_weather)
 
     def with_each_table(self, change: Callable[[pd.DataFrame], pd.DataFrame]) -> "MarketData":
         """The same data after a change to every table by period, the neighbours' too."""

@@ -17,9 +17,9 @@ def tomorrow(market: MarketParams) -> date:
     return auction_time(market).date() + timedelta(1)
 
 
-def gate_of(market: MarketParams, day: date) -> datetime:
-    """When the day's auction closes."""
-    return datetime.combine(day - timedelta(1), time.fromisoformat(GATE), ZoneInfo(auction_clock(market)))
+def gate_of(market: MarketParams, day: date, gate: str = GATE) -> datetime:
+    """When the day's auction closes. gate: the time of another than the day-ahead auction."""
+    return datetime.combine(day - timedelta(1), time.fromisoformat(gate), ZoneInfo(auction_clock(market)))
 
 
 def too_late(market: MarketParams, day: date) -> list[str]:

@@ -11,11 +11,14 @@ import pandas as pd
 from thief.params import LONGEST_HORIZON
 
 LEADS = range(LONGEST_HORIZON + 1)
+# It is stored as if it were a further lead: tomorrow's forecast as it stood before the reserves' gates.
+MORNING = -1
+FURTHER = (*LEADS[2:], MORNING)
 
 
 def lead_name(lead: int) -> str:
     """As metrics, folders and columns are called: `d2`."""
-    return f"d{lead}"
+    return "morning" if lead == MORNING else f"d{lead}"
 
 
 def with_lead(label: str, lead: int) -> str:

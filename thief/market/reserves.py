@@ -54,6 +54,10 @@ class Product:
         return self.auction if self.direction == "both" else f"{self.auction}_{self.direction}"
 
     @property
+    def title(self) -> str:
+        return TITLES[self.auction] + ("" if self.direction == "both" else f" {self.direction}")
+
+    @property
     def blocks(self) -> list["Block"]:
         return [Block(self, hour) for hour in range(0, 24, self.block_hours)]
 

@@ -9,7 +9,7 @@ _TAKEN = {
     *("rmse", "drmse", "mae", "dmae", "rmae", "ss_rmse", "ss_drmse", "ss_mae", "ss_dmae", "mse", "bias", "crps"),
     *("pinball", "coverage", "width", "spread_pinball", "spread_coverage", "spread_width"),
     *("profit", "roc", "profit_low", "profit_high", "gain_low", "gain_high"),
-    *("real_battery", "orders", "batteries", "ahead", "simulated", "currency"),
+    *("real_battery", "orders", "reserves", "batteries", "ahead", "simulated", "currency"),
     *("market", "model", "method", "period", "days"),
     *("p_cpa_absolute", "p_cpa_squared", "p_dm_absolute", "p_dm_squared"),
 }

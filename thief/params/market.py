@@ -70,6 +70,7 @@ class MarketParams(Settings):
     as_of: TimeOfDay | None = None
     published: dict[str, TimeOfDay] = Field(default_factory=dict)
     weather: Literal["open_meteo", "files"] | None = None
+    reserve_prices: Literal["regelleistung"] | None = None
     neighbours: Annotated[list[Name], AfterValidator(distinct)] = Field(default_factory=list)
     price_limits: tuple[float, float] | None = None
     vouched: dict[str, Annotated[list[str], BeforeValidator(_days_or_spans)]] = Field(default_factory=dict)

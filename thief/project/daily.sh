@@ -1,14 +1,16 @@
 #!/bin/sh
 # The daily routine.
-#   daily.sh due                            runs whatever is due. Cron or systemd calls this every five minutes.
-#   daily.sh forecast|settle|track [HOUR]   runs one step now. With an hour, only if that is the Central European hour.
+#   daily.sh due           runs whatever is due. Cron or systemd calls this every five minutes.
+#   daily.sh STEP [HOUR]   runs one of the steps below now. With an hour, only if that is the Central European hour.
 
 run() {
   case $step in
+    offer-fcr) thief offer --product fcr --offers offers-fcr.csv --quiet ;;
+    offer-afrr) thief offer --product afrr --offers offers-afrr.csv --quiet ;;
     forecast) thief forecast --orders orders.csv --quiet ;;
     settle) thief settle orders.csv --schedules schedules --quiet ;;
     track) thief track --quiet ;;
-    *) echo "error: the step should be forecast, settle or track." >&2 && return 2 ;;
+    *) echo "error: the step should be offer-fcr, offer-afrr, forecast, settle or track." >&2 && return 2 ;;
   esac
 }
 
@@ -18,6 +20,11 @@ timetable() {
   if_due forecast 1130 1155 # has EXAA's auction, and needs some minutes before the gate
   if_due settle 1415 3435
   if_due track 1430 3435
+}
+# The same for the reserves, each of which runs only if params.yaml names it.
+morning_timetable() {
+  if_offered fcr 730 755
+  if_offered afrr 835 855 # has FCR's result
 }
 day_starts=1035
 state=.thief/routine
@@ -163,6 +170,16 @@ if_due() {
   [ $status -eq 0 ] || failure=$status
 }
 
+# Its slots have a folder of their own, as the routine's day has not begun.
+if_offered() {
+  [ "$clock" -ge "$2" ] && [ "$clock" -lt "$3" ] || return 0
+  sed "s/#.*//; s/[\"']//g; s/$1 *: *false//g" params.yaml 2>/dev/null | grep -qE "(^|[{, ])$1 *:" || return 0
+  usual=$state state=.thief/offers/$today
+  [ -d "$state" ] || { rm -rf .thief/offers && mkdir -p "$state"; }
+  if_due "offer-$1" "$2" "$3"
+  state=$usual
+}
+
 cd "$(dirname "$0")/.." || exit 1
 exec 3>&2 # for a notice while standard error is hidden
 zone=Europe/Brussels no_clock= slot= said= failure=0
@@ -182,8 +199,9 @@ if [ "$1" != due ]; then
   notify
   exit $status
 fi
+morning_timetable
 if [ $clock -lt $day_starts ]; then
-  [ -d $state ] || exit 0
+  [ -d $state ] || exit $failure
   clock=$((clock + 2400))
 elif [ ! -e "$state/$today" ]; then
   set_aside_old_orders

@@ -34,6 +34,12 @@ def _stamp(stage: str, modules: Iterable[str] = (), **facts: object) -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
+def _morning(params: Params, market: str) -> str | None:
+    """Only its time decides what is fetched and fitted, so a change to a reserve's other figures refits nothing."""
+    morning = params.morning_in(market)
+    return morning.as_of if morning else None
+
+
 def _fetch(params: Params, market: str) -> str:
     from thief.data.sources.origin import has_token
 
@@ -44,12 +50,20 @@ def _fetch(params: Params, market: str) -> str:
     # DVC watches the market's own files, but does not look into a folder that is a link.
     has_link = any(path.is_symlink() and path.is_dir() for path in entries(paths.raw(market)))
     files = raw_digest(market) if has_link else None
-    return _stamp("fetch", token=has_token(market, params), neighbours=neighbours, files=files)
+    return _stamp(
+        "fetch", token=has_token(market, params), neighbours=neighbours, files=files, morning=_morning(params, market)
+    )
 
 
 def _features(params: Params) -> str:
     weights = [variant.hierarchy.weights for variant in params.listed_variants().values()]
-    return _stamp("features", modules_of(*weights))
+    products = [
+        (market, _morning(params, market), product.name, product.zones)
+        for market in params.markets
+        for battery in params.batteries_in(market).values()
+        for product in battery.products
+    ]
+    return _stamp("features", modules_of(*weights), reserves=sorted(set(products)))
 
 
 def _classes_in(settings: object) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """A battery's recorded bids. Each holds all that it takes to settle and score it, without its forecast's folder."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,7 @@ from thief.market.gate import gate_of
 from thief.params import MarketParams, Params
 from thief.record.folders import Book, content_of, folders_in, new_folder, params_in, table_in, write_content
 from thief.record.forecasts import FORECAST, forecast_in
+from thief.record.reserves import awards_in, stored_rows
 from thief.support import now
 from thief.support.console import say
 from thief.support.errors import InputError
@@ -75,6 +76,9 @@ def store_bid(summary: Summary, params: Params, forecast: Path | None, *, is_pri
         **as_content(summary),
     }
     del content["spreads"]
+    if battery.awards:
+        products = dict.fromkeys(award.block.product for award in battery.awards)
+        content["awards"] = stored_rows(battery.awards, products)
     folder = new_folder(Book(day.market, battery.name).folder, day.date, issued)
     with atomic(folder) as partial:
         if battery.site:
@@ -101,7 +105,7 @@ def bid_in(folder: Path, content: Mapping[str, Any], forecast: Forecast, battery
         raise ValueError("a period lacks a value")
     trading = battery.trading_day(forecast.day)
     # Room for an unsure charge may have lowered the end, which is then no choice of the bid's.
-    if content.get("end_soc") is not None and (battery.ends_free or battery.site or not battery.charge.leeway):
+    if content.get("end_soc") is not None and (battery.ends_free or trading.site or not battery.charge.leeway):
         trading = trading.with_battery(end_soc=content["end_soc"])
     schedule = trading.schedule_of((flows["charge_mw"] - flows["discharge_mw"]).to_numpy())
     orders = _read_orders(folder, forecast.day.times) if "orders_outlook" in content else None
@@ -123,6 +127,7 @@ def read_entry(folder: Path) -> Entry:
             else None
         )
         battery = Battery(params.battery, site, content.get("battery", ""), StartingCharge(**content.get("charge", {})))
+        battery = replace(battery, awards=awards_in(content["awards"])) if "awards" in content else battery
         bid = bid_in(folder, content, forecast_in(folder, content, params.market[content["market"]]), battery)
         issued, gate = (datetime.fromisoformat(content[key]).astimezone(UTC) for key in ("issued", "gate"))
         expected_profit = float(content.get("orders_outlook", content)["expected_profit"])

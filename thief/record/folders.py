@@ -17,6 +17,8 @@ from thief.params import BatteryParams, Params
 from thief.support.console import say
 from thief.support.errors import InputError
 
+# Whether an entry was made before its gate.
+LIVE, LATE = "live", "after_gate"
 _DAY = "????-??-??"
 # As JSON, these would take more room than all the rest.
 _IN_PARQUET = ("orders", "ahead")

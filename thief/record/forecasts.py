@@ -31,7 +31,8 @@ from thief.support.console import is_quiet
 from thief.support.errors import InputError
 
 FORECAST, INPUTS = "forecast.json", "inputs"
-_PREFIX = "forecast-"
+# How their folders' names begin. The morning's, which reserve is offered from, is kept apart so that no orders are.
+DAY_AHEAD, MORNING = "forecast-", "morning-"
 
 
 def needed_part(data: MarketData, settings: ForecastSettings, day: date) -> MarketData:
@@ -73,15 +74,20 @@ def read_earlier(folder: Path, market: str, key: str = "*") -> EarlierForecasts 
     return None
 
 
-def kept_forecasts(market: str, key: str, day: date) -> EarlierForecasts | None:
+def kept_forecasts(market: str, key: str, day: date, prefix: str = DAY_AHEAD) -> EarlierForecasts | None:
     """Those of the latest forecast up to that day that has this key."""
-    folders = sorted(folders_in(paths.record(market), prefix=_PREFIX), reverse=True)
+    folders = sorted(folders_in(paths.record(market), prefix=prefix), reverse=True)
     kept = (read_earlier(folder, market, key) for folder in folders if folder.parent.name <= str(day))
     return next(filter(None, kept), None)
 
 
 def store_forecast(
-    forecast: Forecast, earlier: EarlierForecasts, settings: ForecastSettings, params: Params, data: MarketData
+    forecast: Forecast,
+    earlier: EarlierForecasts,
+    settings: ForecastSettings,
+    params: Params,
+    data: MarketData,
+    prefix: str = DAY_AHEAD,
 ) -> Path:
     """Record a forecast, and give its folder. params: those that the `settings` came from."""
     name, day, issued = settings.name, forecast.day, now.now()
@@ -92,7 +98,7 @@ def store_forecast(
     content |= {"options": options, "days": settings.horizon, "quiet": is_quiet()}
     content |= {} if forecast.scenarios is None else {"scenarios": len(forecast.scenarios)}
     content |= {key: printable(table).to_dict("records") for key, table in tables.items()}
-    folder = new_folder(paths.record(name), day.date, issued, _PREFIX)
+    folder = new_folder(paths.record(name), day.date, issued, prefix)
     with atomic(folder) as partial:
         write_market(partial / INPUTS, needed_part(data, settings, day.date), blocks=paths.blocks(name))
         write_json(partial / f"earlier-{earlier.key}.json", _stored(earlier, paths.blocks(name)))
@@ -139,7 +145,7 @@ def read_forecast(folder: Path) -> tuple[Forecast, Params]:
 
 def last_forecast(market: str, day: date | None = None) -> Path | None:
     """The folder of the one that was issued last, for that day or for any."""
-    return next(reversed(folders_in(paths.record(market), day, _PREFIX)), None)
+    return next(reversed(folders_in(paths.record(market), day, DAY_AHEAD)), None)
 
 
 def notes_already_said(market: str) -> Sequence[str]:

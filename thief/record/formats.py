@@ -1,15 +1,19 @@
 """A scored record as tables and text."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from datetime import date
+from typing import Any
 
 import pandas as pd
 
 from thief.market.data import market_label
 from thief.market.days import describe_days
 from thief.market.leads import lead_name
-from thief.record.scores import CALCULATED_PROFIT, LATE, LIVE, SCHEDULE_PROFIT, Track
+from thief.market.reserves import LEFT_OUT, TITLES
+from thief.record.folders import LATE, LIVE
+from thief.record.reserve_scores import AMOUNTS
+from thief.record.scores import CALCULATED_PROFIT, SCHEDULE_PROFIT, Track
 from thief.report.table import Table
 from thief.support.spreadsheet import as_text
 
@@ -28,6 +32,9 @@ _COLUMNS = {
     "oracle_profit": ("Oracle's", ",.0f"),
     "roc": ("ROC (%)", ".1f"),
     "naive_roc": ("Naive's ROC (%)", ".1f"),
+    "offered_mw_hours": ("Offered (MW h)", ",.0f"),
+    "sold_mw_hours": ("Sold (MW h)", ",.0f"),
+    "income": ("Income", ",.0f"),
 }
 _DAYS_PRINTED = 14
 
@@ -60,6 +67,10 @@ def remarks(track: Track) -> list[str]:
         )
     if track.hourly_prices:
         lines.append(f"Quarter-hours were scored against hourly prices on {_spans(track.hourly_prices)}.")
+    if track.reserves is not None:
+        lines.append(LEFT_OUT)
+        if unknown := sorted(set(track.reserves.loc[track.reserves["income"].isna(), "date"])):
+            lines.append(f"The result of some offers of reserve is not known for {_spans(unknown)}.")
     if late := (track.days["kind"] == LATE).sum():
         lines.append(
             f"Forecasts for {_days(late)} were made after the gate, when bidding had closed. They could not have been "
@@ -95,6 +106,20 @@ def lead_table(track: Track) -> Table | None:
     )
 
 
+def _reserve_totals(reserves: pd.DataFrame) -> pd.DataFrame:
+    """By kind and auction, over the days whose result is known."""
+    known = reserves.dropna(subset="income").groupby(["kind", "auction"], sort=False)
+    return known.agg(days=("date", "size"), **{name: (name, "sum") for name in AMOUNTS}).reset_index()
+
+
+def reserve_table(track: Track) -> Table | None:
+    """None until the result of an offer is known."""
+    if track.reserves is None or (totals := _reserve_totals(track.reserves)).empty:
+        return None
+    labels = pd.DataFrame({"Offers": totals["kind"].map(KINDS), "Reserve": totals["auction"].map(TITLES)})
+    return _table("Reserves", "Their income is for capacity only, and comes on top of the profit.", labels, totals)
+
+
 def _as_text(table: Table) -> str:
     return pd.DataFrame(table.cells(), columns=table.frame.columns).to_string(index=False)
 
@@ -116,13 +141,13 @@ def daily_table(track: Track, last: int | None = None) -> Table:
 
 
 def as_table(track: Track) -> str:
-    daily, leads = _as_text(daily_table(track, _DAYS_PRINTED)), lead_table(track)
+    daily = _as_text(daily_table(track, _DAYS_PRINTED))
     if len(track.days) > _DAYS_PRINTED:
         daily = f"The last {_DAYS_PRINTED} of {len(track.days)} days:\n{daily}"
     parts = [
         headline(track),
         _as_text(summary_table(track)),
-        *([_as_text(leads)] if leads else []),
+        *(_as_text(table) for table in (lead_table(track), reserve_table(track)) if table),
         "\n".join(remarks(track)),
     ]
     return "\n\n".join([*parts, daily] if len(track.days) else parts) + "\n"
@@ -140,6 +165,9 @@ def as_csv(track: Track) -> str:
     empty = [{"date": str(day), "missed": True} for day in set(track.missed) - set(track.days["date"])]
     rows = days.assign(model=as_text(days["model"].astype(str))).to_dict("records") + empty
     days = pd.DataFrame(rows, columns=days.columns).sort_values("date")
+    if track.reserves is not None:
+        incomes = track.reserves.astype({"date": str}).pivot(index="date", columns="auction", values="income")
+        days = days.astype({"date": str}).merge(incomes.round(6).add_suffix("_income"), how="outer", on="date")
     label = {"simulated": "true"} if track.simulated else {}
     return (
         days.astype({"resolution": "Int64"})
@@ -155,7 +183,14 @@ def _summary(track: Track, kind: str) -> dict[str, object]:
         summary["ahead"] = {
             lead_name(row.pop("lead")): {key: value for key, value in row.items() if pd.notna(value)} for row in rows
         }
+    if track.reserves is not None:
+        totals = _reserve_totals(track.reserves).set_index("auction").round(6)
+        summary["reserves"] = totals[totals["kind"] == kind].drop(columns="kind").to_dict("index")
     return summary
+
+
+def _records(table: pd.DataFrame) -> list[dict[Hashable, Any]]:
+    return table.astype(object).where(table.notna(), None).to_dict("records")
 
 
 def as_json(track: Track) -> str:
@@ -169,8 +204,10 @@ def as_json(track: Track) -> str:
         "missed": list(map(str, track.missed)),
         "waiting": list(map(str, track.waiting)),
         "remarks": remarks(track),
-        "days": days.astype(object).where(days.notna(), None).to_dict("records"),
+        "days": _records(days),
     }
+    if track.reserves is not None:
+        content["reserves"] = _records(track.reserves.astype({"date": str}).round(6))
     return json.dumps(content, indent=2, allow_nan=False) + "\n"
 
 

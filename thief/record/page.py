@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from matplotlib import style
 
-from thief.record.formats import KINDS, daily_table, headline, lead_table, remarks, summary_table
-from thief.record.scores import LATE, LIVE, SCHEDULE_PROFIT, Track
+from thief.record.folders import LATE, LIVE
+from thief.record.formats import KINDS, daily_table, headline, lead_table, remarks, reserve_table, summary_table
+from thief.record.scores import SCHEDULE_PROFIT, Track
 from thief.report.canvas import COLOURS, STYLE, Picture, date_axis, date_ticks, grid, picture
 from thief.report.templates import render
 
@@ -68,4 +69,5 @@ def render_track(track: Track) -> str:
     with style.context(["default", STYLE]):
         figures = [draw(track, days, label) for draw in (_by_day, _last_week) if len(days)]
     tables = {"summary": summary_table(track), "leads": lead_table(track), "days": daily_table(track)}
+    tables["reserves"] = reserve_table(track)
     return render("track.html", headline=headline(track), remarks=remarks(track), figures=figures, **tables)

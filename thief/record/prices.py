@@ -11,6 +11,7 @@ from thief.artifacts import paths
 from thief.data.readers import read_files
 from thief.data.sources.choice import SIMULATED, listed_sources
 from thief.data.sources.load import first_day_needed, load_market
+from thief.data.sources.simulated import with_reserve_prices
 from thief.known.checks import checked, rejections_between
 from thief.known.open_auctions import checked_now
 from thief.market.auction import to_auction_clock
@@ -24,18 +25,29 @@ from thief.support.console import say
 from thief.support.errors import InputError
 
 
-def load_prices(name: str, market: MarketParams, first: date, last: date, wait: float) -> MarketData:
-    """The market's prices from its files and providers, without impossible ones. Nothing else is downloaded."""
+def load_prices(
+    name: str, market: MarketParams, first: date, last: date, wait: float, reserves_from: date | None = None
+) -> MarketData:
+    """The market's prices, without impossible ones. Nothing else is downloaded, but reserve prices from a day on."""
     providers = SourceParams(price=listed_sources(market, PRICE))
     only_prices = {"as_of": None, "source": SIMULATED if market.source == SIMULATED else providers}
+    only_prices |= {} if reserves_from else {"reserve_prices": None}
     data = load_market(
-        name, market.model_copy(update=only_prices), paths.raw(name), first, last, wait=wait, as_neighbour=True
+        name,
+        market.model_copy(update=only_prices),
+        paths.raw(name),
+        first,
+        last,
+        start=reserves_from,
+        wait=wait,
+        as_neighbour=True,
     )
     fault = data.faults.get(PRICE)
     if PRICE not in data.table:
         raise InputError(f"{name}: no prices to score against. {fault or f'Add them to {paths.raw(name)}/.'}")
     if fault:
         say(f"warning: {name}: using the saved prices. {fault}")
+    data = with_reserve_prices(data) if reserves_from else data
     return checked_now(replace(data, table=data.table[[PRICE]]), name, market)
 
 

@@ -18,10 +18,11 @@ from thief.params import MarketParams
 from thief.record.bids import Entry, counted, read_bids
 from thief.record.carry import with_settled_start
 from thief.record.doubled_hour import autumn_prices
-from thief.record.folders import Book
+from thief.record.folders import LATE, LIVE, Book
 from thief.record.issued import Issued, as_recorded
 from thief.record.leads import ERRORS, by_lead, errors_of, further_errors, naive_for
 from thief.record.prices import prices_to_score
+from thief.record.reserve_scores import score_reserves
 from thief.record.settled import recorded_result
 from thief.record.settlements import digest_of, last_settlement
 from thief.record.submitted import submitted
@@ -31,7 +32,6 @@ from thief.support import now
 from thief.support.arrays import Array
 from thief.support.errors import InputError, choose
 
-LIVE, LATE = "live", "after_gate"
 PROFITS = ["expected_profit", "profit", "naive_profit", "oracle_profit"]
 SCORES = [*ERRORS, *PROFITS]
 # What the fixed schedule would have earned. Only a record with orders has it, since `profit` is then theirs.
@@ -47,6 +47,7 @@ class Track:
     hourly_prices: the days whose quarter-hours were scored against hourly prices.
     periods: the scored days' forecasts, bands and prices, by local time. docs/formats.md describes the columns.
     ahead: the errors by kind and lead, if any forecast went beyond one day. battery: its name, if it has one.
+    reserves: one row for each day and auction, if it has offered any.
     """
 
     market: str
@@ -58,6 +59,7 @@ class Track:
     hourly_prices: list[date]
     ahead: pd.DataFrame | None = None
     battery: str = ""
+    reserves: pd.DataFrame | None = None
 
     @property
     def waiting(self) -> list[date]:
@@ -198,12 +200,13 @@ def track_book(
 ) -> Track:
     """Score a battery's bids at the prices that are out. is_retired: it bids no more, so later days are not missed."""
     entries = read_bids(book)
-    if not entries:
+    reserves, simulated = score_reserves(book, market, wait, since)
+    if not entries and reserves.empty:
         raise InputError(f"{book.folder}: no forecast is recorded yet. `thief forecast` records each one.")
     if model:
         choose({entry.bid.forecast.basis.model: None for entry in entries}, model, "--model (among the recorded ones)")
         entries = [entry for entry in entries if entry.bid.forecast.basis.model == model]
-    first, last = since or date.min, max(entry.day for entry in entries) if is_retired else date.max
+    first, last = since or date.min, max(entry.day for entry in entries) if is_retired and entries else date.max
     latest = [entry for entry in counted(entries) if entry.day >= first]
     folders = {entry.folder for entry in entries}
     found = (submitted(book, entry.day) for entry in latest)
@@ -211,4 +214,5 @@ def track_book(
     chosen = [(sent[entry.day].entry if entry.day in sent else None) or entry for entry in latest]
     missed = [day for day in missed_days(entries, market) if first <= day <= last]
     prices = prices_to_score(book.market, market, chosen, wait) if chosen else {}
-    return score_bids(book, chosen, prices, missed, autumn_prices(book.market, market, chosen, prices, wait), sent)
+    track = score_bids(book, chosen, prices, missed, autumn_prices(book.market, market, chosen, prices, wait), sent)
+    return track if reserves.empty else replace(track, reserves=reserves, simulated=track.simulated or simulated)

@@ -22,6 +22,7 @@ from thief.report.leads import error_by_lead, table_by_lead
 from thief.report.luck import interval_tables
 from thief.report.method import method_table
 from thief.report.paper import papers_tables
+from thief.report.reserves import reserve_tables, reserves_by_month
 from thief.report.rolling import rolling_rmse, rolling_roc
 from thief.report.study import Study, method_label
 from thief.report.tables import build_tables, gains
@@ -42,7 +43,9 @@ def _with_every_measure(evaluation: Evaluation) -> Evaluation:
 
 
 def _draw_figures(study: Study) -> dict[str, Picture]:
-    drawings = _FIGURES if study.evaluation.ahead.empty else (*_FIGURES, error_by_lead)
+    drawings = list(_FIGURES)
+    drawings += [] if study.evaluation.ahead.empty else [error_by_lead]
+    drawings += [] if study.evaluation.reserves.empty else [reserves_by_month]
     with style.context(["default", STYLE]):
         return {draw.__name__: draw(study) for draw in drawings}
 
@@ -55,7 +58,7 @@ def render_report(
     commit_of: gives the commit that the page names, from the page without it.
     """
     study = replace(study, evaluation=_with_every_measure(study.evaluation))
-    figures, tables, found = _draw_figures(study), build_tables(study), cases(study)
+    figures, tables, found = _draw_figures(study), build_tables(study) | reserve_tables(study), cases(study)
     if not study.evaluation.ahead.empty:
         tables["errors_by_lead"] = table_by_lead(study)
     if study.intensities:

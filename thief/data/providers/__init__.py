@@ -17,6 +17,7 @@ from thief.market.clock import day_grid
 from thief.market.columns import EARLY, PRICE, RENEWABLES, SOLAR_PART, WEATHER
 from thief.market.data import MarketData, no_weather
 from thief.market.leads import at_lead
+from thief.market.reserves import AUCTIONS
 from thief.params import MarketParams
 from thief.support.console import say
 from thief.support.errors import InputError
@@ -32,6 +33,7 @@ PROVIDERS = {
 }
 PRICES_ONLY = {"omie"}
 WEATHER_PROVIDERS = {"open_meteo": "thief.data.providers.open_meteo:OpenMeteo"}
+RESERVE_PROVIDERS = {"regelleistung": "thief.data.providers.regelleistung:Regelleistung"}
 # A year to learn wind and solar from, and five weeks to spare.
 WEATHER_HISTORY = timedelta(364 + 35)
 _QUIET_SECONDS = 3
@@ -43,7 +45,7 @@ def listed(sources: str | Sequence[str]) -> list[str]:
 
 def provider_class(source: str) -> Any:
     """A `Provider` that is made from a market's name and settings."""
-    return resolve_name((WEATHER_PROVIDERS | PROVIDERS)[source])
+    return resolve_name((WEATHER_PROVIDERS | RESERVE_PROVIDERS | PROVIDERS)[source])
 
 
 def failure(
@@ -94,11 +96,12 @@ def download(
 ) -> MarketData:
     """The days from `first` to `last` of each input in `asked`, from the providers that it names.
 
-    What is not published is NaN. `raw` is where the user can put files instead. Weather goes back no further than
-    forecasts from `start` need. With a `deadline`, a failed download is no error but one of the `faults`.
+    What is not published is NaN. `raw` is where the user can put files instead. Weather and reserve prices go back no
+    further than forecasts from `start` need. With a `deadline`, a failed download is no error but one of the `faults`.
     With a `horizon` over 1, weather also comes as it was forecast at each lead up to that.
     """
-    firsts = dict.fromkeys(asked, first) | {WEATHER: max(first, (start or last) - WEATHER_HISTORY)}
+    recent = max(first, (start or last) - WEATHER_HISTORY)
+    firsts = dict.fromkeys(asked, first) | dict.fromkeys([WEATHER, *AUCTIONS], recent)
 
     def make(source: str) -> Provider:
         further = {"horizon": horizon} if source in WEATHER_PROVIDERS else {}
@@ -130,6 +133,7 @@ def download(
             )
     frames = {column: got.frame for column, got in found.items() if not got.frame.empty}
     weather, weather_by_lead = frames.pop(WEATHER, no_weather()), no_weather()
+    reserves = [frames.pop(auction) for auction in AUCTIONS if auction in frames]
     if horizon > 1 and not weather.empty:
         weather, weather_by_lead = at_lead(weather, 1)[: str(last)], weather
     times = day_grid(pd.Timestamp(first), pd.Timestamp(last), market.resolution)
@@ -139,6 +143,7 @@ def download(
         notes=[note for got in found.values() for note in got.notes],
         weather=weather,
         weather_by_lead=weather_by_lead,
+        reserves=pd.concat(reserves, axis=1).reindex(times) if reserves else no_weather(),
         faults=faults,
         parts=frames.get(RENEWABLES, no_weather()).filter([SOLAR_PART]),
         currency=next((found[column].currency for column in (PRICE, EARLY) if column in frames), None),

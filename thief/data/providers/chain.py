@@ -18,6 +18,7 @@ from thief.market.clock import day_grid
 from thief.market.columns import RENEWABLES, TABLE, WEATHER
 from thief.market.data import EUR
 from thief.market.days import describe_days
+from thief.market.reserves import AUCTIONS
 from thief.support import now
 from thief.support.errors import InputError
 
@@ -114,7 +115,8 @@ class _Chain:
         with undisturbed():
             saved, notes = provider.assemble(column, folders, self.first, self.last)
             terms = provider.terms(folders)
-        if column == WEATHER:
+        # These have several columns, and only one provider.
+        if column in (WEATHER, *AUCTIONS):
             self.found.frame, added = saved, not saved.empty
         else:
             added = self._join(provider, saved, named=named)

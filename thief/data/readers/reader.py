@@ -18,11 +18,13 @@ from thief.data.readers.layouts import read_layout, read_sheet, recognise
 from thief.data.readers.layouts.omie import latest_versions
 from thief.data.readers.merge import Piece, merge, merge_closes, to_piece, whole_days
 from thief.data.readers.reading import NAMEABLE, SOLAR, SOLAR_IN_TOTAL, Found, Reading, Request
+from thief.data.readers.reserves import by_hour, reserve_table
 from thief.data.readers.table import Table
 from thief.market.auction import auction_clock
 from thief.market.clock import Quarters
-from thief.market.columns import BY_PERIOD, EARLY, RENEWABLES, SOLAR_PART, is_beyond_paper
+from thief.market.columns import BY_PERIOD, EARLY, RENEWABLES, RESERVE_PRICES, SOLAR_PART, is_beyond_paper
 from thief.market.data import EUR, MarketData, no_fuels, no_weather
+from thief.market.days import describe_days
 from thief.market.leads import LEADS, at_lead, side_by_side
 from thief.params import MarketParams
 from thief.support.errors import InputError, choose
@@ -141,7 +143,10 @@ def _combine(
     readings, currency = _in_one_currency([reading for _, result in files for reading in result.readings], request)
     _check_names(request, readings)
     _check_one_clock(files, request.market)
-    issued = IssuedReadings(readings, request.market)
+    of_reserves = [by_hour(reading, request.market) for reading in readings if reading.quantity in RESERVE_PRICES]
+    reserves = reserve_table(of_reserves, request.market)
+    readings = [reading for reading in readings if reading.quantity not in RESERVE_PRICES]
+    issued = IssuedReadings(readings + [each for each in of_reserves if each.quantity in request.extra], request.market)
     readings = issued.as_the_past()
     curves, sums = _curves([reading for reading in readings if reading.quantity not in request.closes], request)
     closes = {fuel: [reading for reading in readings if reading.quantity == fuel] for fuel in request.closes}
@@ -149,7 +154,7 @@ def _combine(
     fuels = {fuel: values for fuel, values in merged.items() if len(values)}
     table, names = whole_days(curves, request.market), account.list_names([name for name, _ in files])
     parts = table.pop(SOLAR_IN_TOTAL).to_frame(SOLAR_PART) if SOLAR_IN_TOTAL in table else no_weather()
-    if not fuels and not table.notna().any(axis=None):
+    if not fuels and reserves.empty and not table.notna().any(axis=None):
         if request.left_out:
             raise InputError(request.left_out[0])
         raise InputError(f"{names}: no period has a complete value. Check the dates and the zone of the download.")
@@ -157,7 +162,7 @@ def _combine(
     notes = notes + account.doubts(files) + sums + early.notes(request)
     if currency not in (None, EUR):
         notes.append(f"Prices are in {currency}, and are not converted. The battery's costs count in it too.")
-    data = MarketData(table, f"Files: {names}", dated, notes=notes, parts=parts, currency=currency)
+    data = MarketData(table, f"Files: {names}", dated, notes=notes, parts=parts, reserves=reserves, currency=currency)
     return replace(data, by_lead=_by_lead(issued, request)), curves
 
 
@@ -195,6 +200,9 @@ def inspect_files(paths: Sequence[Path], market: MarketParams) -> tuple[MarketDa
     for name in at_lead(data.by_lead, 0):
         furthest = max(lead for lead in LEADS if name in at_lead(data.by_lead, lead))
         lines.append(f"{name}: has issue times, up to {furthest} days ahead. The latest issue is shown.")
+    for name, prices in data.reserves.items():
+        has_day = prices.notna().groupby(pd.DatetimeIndex(prices.index).normalize()).all()
+        lines.append(f"{name}: on {describe_days(pd.DatetimeIndex(has_day.index[has_day])) or 'no whole day'}.")
     for fuel, closes in data.fuels.items():
         days = closes.dropna().index
         lines.append(f"{fuel}: {len(days)} closes, {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}.")

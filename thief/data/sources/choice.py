@@ -10,6 +10,9 @@ from thief.data.providers.base import SPLIT_ZONES
 from thief.data.providers.keys import ENTSOE_KEY, read_key
 from thief.market.columns import EARLY, PAPERS_CURVES, PRICE, RENEWABLES, TABLE, WEATHER
 from thief.market.publication import is_out
+from thief.market.reserve_zones import reserve_zone
+from thief.market.reserves import FCR, PRODUCTS
+from thief.market.zones import zone_key
 from thief.params import MarketParams, SourceParams
 from thief.support.errors import InputError, choose
 
@@ -118,3 +121,11 @@ def weather_to_ask(
     return {}, [
         f"{WEATHER}: not downloaded, since this backtest knows each day's {RENEWABLES} and needs no estimate of it."
     ]
+
+
+def reserves_to_ask(market: MarketParams) -> dict[str, list[str]]:
+    """The provider of each auction that the market's zone has. Elsewhere, the provider itself refuses the zone."""
+    if market.reserve_prices is None:
+        return {}
+    auctions = [product.auction for product in PRODUCTS if reserve_zone(market) in map(zone_key, product.zones)]
+    return {auction: [market.reserve_prices] for auction in auctions or [FCR]}

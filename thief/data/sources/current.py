@@ -10,6 +10,7 @@ from thief.data.sources.load import first_day_needed, load_market
 from thief.data.sources.neighbours import with_neighbours
 from thief.market.data import MarketData
 from thief.market.gate import gate_of, tomorrow
+from thief.market.publication import GATE
 from thief.params import MarketParams
 from thief.support import now
 
@@ -43,7 +44,7 @@ def current_data(
 _SECONDS_TO_FIT_AND_BID, _LEAST_WAIT = 120, 20
 
 
-def time_for_downloads(market: MarketParams, wait: float) -> float:
-    """Seconds: `wait`, or less when the auction is about to close."""
-    left = (gate_of(market, tomorrow(market)) - now.now()).total_seconds()
+def time_for_downloads(market: MarketParams, wait: float, gate: str = GATE) -> float:
+    """Seconds: `wait`, or less when the auction with that gate is about to close."""
+    left = (gate_of(market, tomorrow(market), gate) - now.now()).total_seconds()
     return wait if left <= 0 else min(wait, max(left - _SECONDS_TO_FIT_AND_BID, _LEAST_WAIT))

@@ -12,7 +12,15 @@ from thief.data.providers import download, failure
 from thief.data.providers.deadline import Deadline
 from thief.data.readers import read_files
 from thief.data.readers.weather import Weather, read_weather_files
-from thief.data.sources.choice import FILES, SIMULATED, columns_to_ask, histories, named_sources, weather_to_ask
+from thief.data.sources.choice import (
+    FILES,
+    SIMULATED,
+    columns_to_ask,
+    histories,
+    named_sources,
+    reserves_to_ask,
+    weather_to_ask,
+)
 from thief.data.sources.simulated import simulate
 from thief.known.history import LAGS
 from thief.market.auction import auction_clock, to_auction_clock
@@ -46,6 +54,12 @@ def with_weather(data: MarketData, weather: Weather, market: MarketParams) -> Ma
     """The data with weather that was read on the market's own clock."""
     table, by_lead = (to_auction_clock(each, market) for each in weather)
     return replace(data, weather=table, weather_by_lead=by_lead)
+
+
+def depends_on_as_of(data: MarketData, market: MarketParams) -> bool:
+    """Whether another `as_of` would have read other issues of an input, or other runs of the weather."""
+    has_issues = not data.by_lead.empty or any(not other.by_lead.empty for other in data.neighbours.values())
+    return has_issues or market.weather is not None
 
 
 def _read_own_files(market: MarketParams, folder: Path, paths: Sequence[Path]) -> MarketData:
@@ -90,14 +104,17 @@ def _parts(downloaded: MarketData, own: MarketData) -> pd.DataFrame:
     return parts.fillna(own.parts.reindex_like(parts))
 
 
+def _on_whole_days(table: pd.DataFrame, resolution: int) -> pd.DataFrame:
+    return table if table.empty else table.reindex(day_grid(table.index[0], table.index[-1], resolution))
+
+
 def _join(downloaded: MarketData, own: MarketData, asked: Sequence[str], resolution: int) -> MarketData:
     """Where both have a value, the files' wins."""
     table, notes = downloaded.table, []
     if not own.table.empty and table.columns.empty:
         table = own.table
     elif not own.table.empty:
-        table = own.table.combine_first(table)
-        table = table.reindex(day_grid(table.index[0], table.index[-1], resolution))
+        table = _on_whole_days(own.table.combine_first(table), resolution)
     for column in asked:
         if column in own.table and len(times := pd.DatetimeIndex(own.table[column].dropna().index)):
             notes.append(f"{column}: from the files on {describe_days(times.normalize().unique())}.")
@@ -108,6 +125,7 @@ def _join(downloaded: MarketData, own: MarketData, asked: Sequence[str], resolut
         notes=downloaded.notes + notes + own.notes,
         weather=downloaded.weather if WEATHER in asked else own.weather,
         weather_by_lead=downloaded.weather_by_lead if WEATHER in asked else own.weather_by_lead,
+        reserves=_on_whole_days(own.reserves.combine_first(downloaded.reserves), resolution),
         faults=downloaded.faults,
         currency=own.currency or downloaded.currency,
         parts=own.parts if downloaded.parts.empty else _parts(downloaded, own),
@@ -153,7 +171,7 @@ def load_market(
         weather, weather_notes = weather_to_ask(name, market, live=deadline is not None, horizon=horizon)
         column_notes += weather_notes
     own = replace(own, notes=own.notes + column_notes)
-    if not (asked := columns | weather):
+    if not (asked := columns | weather | reserves_to_ask(market)):
         return own
     downloaded = download(
         name,

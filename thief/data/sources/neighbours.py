@@ -63,7 +63,7 @@ def with_neighbours(
     It stays on its own auction's clock. On another, its tomorrow would begin in the market's today.
     """
     market = markets[name]
-    shared = {"resolution": market.resolution, "as_of": market.as_of}
+    shared = {"resolution": market.resolution, "as_of": market.as_of, "reserve_prices": None}
     settings = {other: markets[other].model_copy(update=shared) for other in market.neighbours}
     if wait is None:
         loaded = _in_turn(name, settings, raw, first, last)

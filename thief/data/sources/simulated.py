@@ -1,10 +1,21 @@
 """A made-up market: weather drives load, wind and sun, and a merit order turns them into prices."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from thief.market.clock import day_grid
-from thief.market.columns import LOAD, PRICE, RENEWABLES
+from thief.market.columns import (
+    AFRR_DOWN_AVERAGE,
+    AFRR_DOWN_MARGINAL,
+    AFRR_UP_AVERAGE,
+    AFRR_UP_MARGINAL,
+    FCR_PRICE,
+    LOAD,
+    PRICE,
+    RENEWABLES,
+)
 from thief.market.data import MarketData
 from thief.support.arrays import Array
 
@@ -74,3 +85,23 @@ def simulate(seed: int, resolution: int, *, drift: float = 0) -> MarketData:
     table = pd.DataFrame({PRICE: price, LOAD: 1000 * load, RENEWABLES: 1000 * (wind + solar)}, index=times)
     fuels = pd.DataFrame({"api2": coal, "ttf": gas}, index=days)[(days.day_of_week < 5) & (days < LAST_DAY)]
     return MarketData(table.round(2), f"Simulated market (seed {seed})", fuels.round(2), simulated=True)
+
+
+def with_reserve_prices(data: MarketData) -> MarketData:
+    """Simulated data gets made-up reserve prices, which follow its load less its renewables. Real data stays as it is.
+
+    They are made only for a battery that offers reserve, so that other projects do not store them.
+    """
+    if not data.simulated or not data.reserves.empty or not {LOAD, RENEWABLES} <= set(data.table):
+        return data
+    residual_gw = ((data.table[LOAD] - data.table[RENEWABLES]) / 1000).resample("4h").mean()
+    rng, surplus, scarcity = np.random.default_rng(0), (25 - residual_gw).clip(0), (residual_gw - 35).clip(0)
+
+    def around(usual: pd.Series) -> pd.Series:
+        return usual * np.exp(0.3 * _persistent(rng, len(usual), 60) + 0.15 * rng.standard_normal(len(usual)))
+
+    up, down = around(6 + 0.7 * scarcity), around(5 + 0.8 * surplus)
+    prices = {FCR_PRICE: around(30 + 2 * surplus + scarcity), AFRR_UP_AVERAGE: up, AFRR_DOWN_AVERAGE: down}
+    for column, average in {AFRR_UP_MARGINAL: up, AFRR_DOWN_MARGINAL: down}.items():
+        prices[column] = average * (1 + rng.exponential(0.3, len(average)))
+    return replace(data, reserves=pd.DataFrame(prices).round(2).reindex(data.table.index, method="ffill"))

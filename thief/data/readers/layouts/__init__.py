@@ -16,6 +16,7 @@ from thief.data.readers.layouts import (
     kinds,
     long,
     omie,
+    regelleistung,
     smard,
     wide,
 )
@@ -33,6 +34,7 @@ _HEADERLESS: list[Callable[[Sheet, Request], Found | None]] = [
     omie.read_report,
 ]
 _TABLES: list[Callable[[Table, Request], Found | None]] = [
+    regelleistung.read,
     kinds.read,
     entsoe.read,
     smard.read,

@@ -14,7 +14,7 @@ from thief.data.readers.table import Table
 from thief.data.readers.times import time_column
 from thief.data.readers.words import has, spaced, without_unit
 from thief.data.readers.zones import own_rows, pick_zones, place_key, place_of_prices, places_in, zone_key
-from thief.market.columns import CLOSES, EARLY, LOAD, PRICE, RENEWABLES
+from thief.market.columns import CLOSES, EARLY, LOAD, PRICE, RENEWABLES, RESERVE_PRICES
 from thief.market.data import EUR
 from thief.support.errors import InputError
 
@@ -73,12 +73,16 @@ def _by_label(table: Table, request: Request, free: dict[int, str]) -> dict[str,
     return {}
 
 
+def _reserve_prices(table: Table) -> dict[str, int]:
+    return {name: column for name in RESERVE_PRICES if (column := table.loosely(name)) is not None}
+
+
 def _recognise(table: Table, request: Request) -> dict[str, int]:
     named, found = request.named(table), {}
     free = {
         i: header
         for i, header in enumerate(table.header)
-        if i not in (*named.values(), *map(table.loosely, request.extra))
+        if i not in (*named.values(), *map(table.loosely, request.extra), *_reserve_prices(table).values())
     }
     # A column that bears the very name is a value column, however broken.
     free = {i: header for i, header in free.items() if exact_quantity(header) or not table.is_text(i)}
@@ -131,6 +135,7 @@ def read(table: Table, request: Request) -> Found:
         return Found("table of daily closes", request.read(table, as_times(days), fuels), table.remarks)
     chosen = request.choose(table, _recognise(table, request))
     chosen = {name: column for name in request.extra if (column := table.loosely(name)) is not None} | chosen
+    chosen = _reserve_prices(table) | chosen
     earlier = _early_columns(table, chosen)
     used = (*chosen.values(), *earlier, *table.dated)
     unused = [name for i, name in enumerate(table.header) if name and i not in used]

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date, timedelta
 from pathlib import Path
@@ -32,11 +32,18 @@ def _stolen() -> float:
 
 
 @contextmanager
-def project(data: Path | None, start: date, days: int, code: Path = ROOT, **settings: Any) -> Iterator[Path]:
+def project(
+    data: Path | None,
+    start: date,
+    days: int,
+    code: Path = ROOT,
+    market: Mapping[str, Any] | None = None,
+    **settings: Any,
+) -> Iterator[Path]:
     """With the market `demo`, which is simulated unless `data` is a folder of files. `code` has its params.yaml."""
     yaml = YAML(typ="safe", pure=True)
     params = yaml.load(code / "params.yaml") | settings
-    params["market"] = {"demo": {"timezone": "Europe/Berlin", "source": "simulated"}}
+    params["market"] = {"demo": {"timezone": "Europe/Berlin", "source": "simulated", **(market or {})}}
     params["backtest"] = {"demo": {"window": 1085, "start": str(start), "end": str(start + timedelta(days - 1))}}
     with tempfile.TemporaryDirectory() as name:
         yaml.dump(params, Path(name, "params.yaml"))

@@ -28,12 +28,13 @@ LAYERS = [
     {"commands"},
     {"released"},
 ]
-# These import nothing of ours, so anything may read them.
+# These import nothing of ours but each other, so anything may read them.
 TABLES = {
     PACKAGE / "released/paths.py",
     PACKAGE / "released/panel.py",
     PACKAGE / "market/columns.py",
     PACKAGE / "market/exchanges.py",
+    PACKAGE / "market/reserves.py",
 }
 
 

@@ -1,16 +1,17 @@
-"""Follow both tutorials, write their real output into them, and draw their pictures again.
+"""Follow the tutorials, write their real output into them, and draw their pictures again.
 
-python -m tests.docs.refresh
+python -m tests.docs.refresh [NAME ...]
 """
 
 import base64
 import re
 import shutil
+import sys
 import tempfile
 
 from matplotlib.figure import Figure
 
-from tests.docs.tutorial import BLOCK, Reader, page_of, starting_folder
+from tests.docs.tutorial import BLOCK, PAGES, Reader, page_of, starting_folder
 from tests.helpers import ROOT
 from thief.market.publication import GATE
 from thief.project.routine import TIMES
@@ -47,7 +48,7 @@ def keep_operators_pictures(project):
 
 
 def main():
-    for name in ("operator", "researcher"):
+    for name in sys.argv[1:] or PAGES:
         with tempfile.TemporaryDirectory() as parent:
             project, page = starting_folder(name, parent), page_of(name)
             reader = Reader(project)

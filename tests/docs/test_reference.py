@@ -15,6 +15,7 @@ from thief.models import MODELS
 from thief.models.inputs.series import Inputs
 from thief.params.battery import OwnBattery
 from thief.params.hierarchy import OwnHierarchy
+from thief.params.reserves import ReserveParams
 
 COMMANDS = typer.main.get_command(app).commands
 FUNCTIONS = [name for name in thief.__all__ if inspect.isfunction(getattr(thief, name))]
@@ -65,6 +66,7 @@ SECTIONS = {
     "`battery`": defaults_of(params.BatteryParams),
     "`battery.real`": defaults_of(params.RealBattery),
     "`battery.orders`": defaults_of(params.OrderParams),
+    "`battery.reserves`": defaults_of(ReserveParams),
     "`batteries`": dict.fromkeys(OwnBattery.model_fields.keys() - params.RealBattery.model_fields.keys()),
     "`run`": defaults_of(params.RunParams),
 }

@@ -2,10 +2,10 @@
 
 import pytest
 
-from tests.docs.tutorial import BLOCK, Reader, page_of, starting_folder, without_figures
+from tests.docs.tutorial import BLOCK, PAGES, Reader, page_of, starting_folder, without_figures
 
 
-@pytest.mark.parametrize("name", ["operator", "researcher"])
+@pytest.mark.parametrize("name", PAGES)
 def test_a_reader_sees_what_is_shown(name, tmp_path):
     reader = Reader(starting_folder(name, tmp_path))
     blocks = list(BLOCK.finditer(page_of(name).read_text(encoding="utf-8")))

@@ -13,6 +13,7 @@ from tests.project import Project
 
 BLOCK = re.compile(r"(?ms)^```(console|diff|python)\n(.*?)^```$")
 LEFT_OUT = "..."
+PAGES = {"operator": "tutorial-operator.md", "researcher": "tutorial-researcher.md", "reserves": "reserves.md"}
 
 
 def without_figures(line):
@@ -77,9 +78,9 @@ class Reader:
 
 
 def starting_folder(name, parent):
-    """The operator starts in an empty folder, and the researcher in a clone."""
+    """The researcher starts in a clone, and the others in an empty folder."""
     folder = Path(parent, "spread-thief")
-    if name == "operator":
+    if name != "researcher":
         folder.mkdir()
         return Project(folder)
     project = Project.create(folder)
@@ -89,4 +90,4 @@ def starting_folder(name, parent):
 
 
 def page_of(name):
-    return ROOT / "docs" / f"tutorial-{name}.md"
+    return ROOT / "docs" / PAGES[name]

@@ -99,6 +99,29 @@ def test_a_good_day_is_quiet_and_runs_each_step_once_at_its_time(routine):
     assert (routine.project / "routine/settings.env").stat().st_mode & 0o077 == 0
 
 
+@pytest.mark.parametrize(
+    ("reserves", "times"),
+    [
+        ("null", []),
+        ("{fcr: {}}", ["0730"]),
+        ("\n    afrr:\n    fcr: false", ["0835"]),
+        ("{fcr: , afrr: {}}", ["0730", "0835"]),
+    ],
+)
+def test_each_reserve_that_is_named_is_offered_once_before_its_gate(routine, reserves, times):
+    routine.write("params.yaml", routine.read("params.yaml").replace("reserves: null", f"reserves: {reserves}"))
+    clocks = ["0725", "0730", "0735", "0755", "0830", "0835", "0840", "0900"]
+    assert routine.at(*clocks) + routine.at(*clocks, day="2026-03-03") == ""
+    assert routine.calls == [f"{time} offer" for time in times] * 2
+
+
+def test_a_failed_offer_is_told(routine):
+    routine.write("params.yaml", "battery: {reserves: {fcr: {}}}")
+    routine.write("behaviour", 'echo "error: $*" >&2; exit 1')
+    assert "offer --product fcr --offers offers-fcr.csv --quiet" in routine.at("0730") and routine.exit_code == 1
+    assert "failed with exit code 1" in routine.read("notified")
+
+
 def test_the_soak_finds_the_four_steps(tmp_path):
     create_project(tmp_path, "DE-LU")
     assert [(step.time, " ".join(step.arguments)) for step in steps_of(tmp_path)] == [

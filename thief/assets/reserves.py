@@ -7,6 +7,7 @@ import numpy as np
 
 from thief.assets.day import TradingDay
 from thief.assets.schedules.programme import HeldBack
+from thief.assets.schedules.steps import whole_steps
 from thief.assets.site import COLUMNS, SiteDay
 from thief.market.delivery import DeliveryDay
 from thief.market.reserves import Block
@@ -64,6 +65,19 @@ def held_for_one_mw(blocks: Sequence[Block], day: DeliveryDay, battery: RealBatt
             held.down_mw[row, during] = product.power_factor
             held.down_mwh[row, during] = product.energy_hours
     return held
+
+
+def most_steps_of(block: Block, day: DeliveryDay, battery: RealBattery) -> float:
+    """How many steps of a block the battery could hold if it did nothing else."""
+    product, held = block.product, held_for_one_mw([block], day, battery)
+    usable_mwh = (battery.max_soc - battery.min_soc) * battery.capacity_mwh
+    limits = [
+        (battery.most_discharge_mw, held.up_mw),
+        (battery.most_charge_mw, held.down_mw),
+        (usable_mwh, held.up_mwh + held.down_mwh),
+    ]
+    most_mw = min(product.prequalified_mw, *(limit / needed.max() for limit, needed in limits if needed.any()))
+    return float(whole_steps(most_mw, product.step_mw))
 
 
 def held_for(awards: Sequence[Award], day: DeliveryDay, battery: RealBattery) -> HeldBack:

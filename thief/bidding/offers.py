@@ -148,6 +148,13 @@ def make_offers(
     is_open = np.array([block.product.auction == auction for block in blocks])
     income = np.array([_expected_income(block, day, by_block[block]) for block in blocks])
     planner = planner_for(forecast, battery, blocks, np.where(is_open, income, _SHARE_OF_LATER_INCOME * income))
+    if not planner.most_steps[is_open].any():
+        product = blocks[is_open.argmax()].product
+        return [], [
+            f"No {TITLES[auction]} is offered, as the smallest offer is {product.step_mw:g} MW. That needs as much "
+            f"prequalified, with {product.step_mw * product.power_factor:g} MW of power and "
+            f"{product.energy_hours:g} hours of energy each way that it is sold."
+        ]
     for attempt, plan in planner.attempts(whole=is_open):
         offers = _Gate(attempt, plan, is_open, by_block).offers()
         if planner.can_hold([offer.if_won for offer in offers]):

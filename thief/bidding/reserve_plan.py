@@ -10,9 +10,8 @@ from thief.assets.battery import Battery
 from thief.assets.charge import with_room_for
 from thief.assets.day import TradingDay
 from thief.assets.midnight import plan_to_midnight
-from thief.assets.reserves import Award, held_for_one_mw, lacks_at_midnight, with_reserves
+from thief.assets.reserves import Award, held_for_one_mw, lacks_at_midnight, most_steps_of, with_reserves
 from thief.assets.schedules.programme import TIME_LIMIT_SECONDS, HeldBack, Programme, ReserveChoice, Solution, solve
-from thief.assets.schedules.steps import whole_steps
 from thief.forecasting.forecast import Forecast
 from thief.market.delivery import DeliveryDay
 from thief.market.reserves import Block
@@ -45,10 +44,7 @@ class ReservePlanner:
 
     @cached_property
     def most_steps(self) -> Array:
-        battery = self.trading.battery
-        power_mw = max(battery.most_charge_mw, battery.most_discharge_mw)
-        most_mw = [min(block.product.prequalified_mw, power_mw / block.product.power_factor) for block in self.blocks]
-        return whole_steps(np.array(most_mw), self.step_mw)
+        return np.array([most_steps_of(block, self.day, self.trading.battery) for block in self.blocks])
 
     @cached_property
     def _held(self) -> HeldBack:

@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from thief.assets.battery import Battery
-from thief.assets.reserves import Award, held_for_one_mw
-from thief.assets.schedules.steps import whole_steps
+from thief.assets.reserves import Award, most_steps_of
 from thief.bidding.awards import by_published_prices
 from thief.bidding.offers import make_offers
 from thief.bidding.reserve_plan import planner_for
@@ -114,10 +113,7 @@ def _fcr_in_every_block(battery: Battery, prices: ReservePrices, day: DeliveryDa
     product = next((product for product in battery.settings.products if product.auction == FCR), None)
     if real is None or product is None:
         return np.nan
-    held = held_for_one_mw(product.blocks[:1], day, real)
-    by_power = min(real.most_charge_mw, real.most_discharge_mw) / product.power_factor
-    by_energy = (real.max_soc - real.min_soc) * real.capacity_mwh / max((held.up_mwh + held.down_mwh).max(), 1e-9)
-    mw = product.step_mw * float(whole_steps(min(by_power, by_energy, product.prequalified_mw), product.step_mw))
+    mw = product.step_mw * most_steps_of(product.blocks[0], day, real)
     awards = [Award(block, mw, prices.published(product.average, block, day.date)) for block in product.blocks]
     return float(np.nansum([award.income(day) for award in awards]))
 

@@ -22,6 +22,8 @@ HISTORY_DAYS = TRAINING_DAYS + _WEEK
 # With fewer days than this there is no regression, and the recent prices themselves are the scenarios.
 _FEWEST_DAYS = 21
 _RIDGE = 3.0
+# EUR/MWh. Below it, power plants run only to provide reserve.
+_SURPLUS_BELOW = 40
 _QUANTILES = np.linspace(0.005, 0.995, 100)
 
 
@@ -46,18 +48,22 @@ def _days_before(values: Array, days: int) -> Array:
     return np.vstack([np.full((days, values.shape[1]), np.nan), values[:-days]])
 
 
+def _mean_of_last_week(values: Array) -> Array:
+    return np.mean([_days_before(values, days) for days in range(1, _WEEK + 1)], axis=0)
+
+
 def _inputs(paid: Array, day_ahead: Array, weekdays: Array) -> Array:
     """(days, blocks, inputs). paid: each day's prices, as logarithms. day_ahead: (days, blocks, a block's periods)."""
-    last_week = [_days_before(paid, days) for days in range(1, _WEEK + 1)]
-    yesterday, weeks_mean = last_week[0], np.mean(last_week, axis=0)
-    inputs = [yesterday, last_week[1], last_week[-1], weeks_mean]
+    yesterday, weeks_mean = _days_before(paid, 1), _mean_of_last_week(paid)
+    inputs = [yesterday, _days_before(paid, 2), _days_before(paid, _WEEK), weeks_mean]
     inputs += [yesterday.mean(axis=1, keepdims=True), weeks_mean.mean(axis=1, keepdims=True)]
     # Reserve costs what its sellers give up, so it moves with the day-ahead prices.
-    level = day_ahead.mean(axis=(1, 2))[:, None]
-    spread = np.ptp(day_ahead, axis=(1, 2))[:, None]
-    for prices in (level, spread, day_ahead.min(axis=2), day_ahead.max(axis=2)):
-        scaled = np.arcsinh(prices / 50)
-        inputs += [scaled - _days_before(scaled, 1), scaled - _days_before(scaled, _WEEK)]
+    level, spread = day_ahead.mean(axis=(1, 2))[:, None], np.ptp(day_ahead, axis=(1, 2))[:, None]
+    mean = day_ahead.mean(axis=2)
+    surplus = (_SURPLUS_BELOW - mean).clip(min=0)
+    for prices in (level, spread, day_ahead.min(axis=2), day_ahead.max(axis=2), np.abs(mean - level), surplus):
+        scaled = np.arcsinh(prices / _SURPLUS_BELOW)
+        inputs += [scaled - _days_before(scaled, 1), scaled - _mean_of_last_week(scaled)]
     inputs += [(weekdays == weekday)[:, None] for weekday in (0, 5, 6)]
     return np.stack(np.broadcast_arrays(*inputs), axis=-1)
 

@@ -11,6 +11,8 @@ from thief.params import MarketParams
 from thief.record.folders import LATE, LIVE, Book
 from thief.record.prices import load_prices
 from thief.record.reserves import read_ledger
+from thief.support.console import say
+from thief.support.errors import InputError
 
 AMOUNTS = ["offered_mw_hours", "sold_mw_hours", "income"]
 _COLUMNS = ["date", "kind", "auction", "known_from", *AMOUNTS]
@@ -18,7 +20,12 @@ _COLUMNS = ["date", "kind", "auction", "known_from", *AMOUNTS]
 
 def score_reserves(book: Book, market: MarketParams, wait: float, since: date | None) -> tuple[pd.DataFrame, bool]:
     """One row for each day and auction, and whether the prices are simulated. An unknown result leaves NaN."""
-    ledgers = [read_ledger(book, day, market, with_late=True) for day in book.days() if day >= (since or date.min)]
+    ledgers = []
+    for delivery in (each for each in book.days() if each >= (since or date.min)):
+        try:
+            ledgers.append(read_ledger(book, delivery, market, with_late=True))
+        except InputError as error:
+            say(f"Warning: one day's reserve is left out. {error}")
     if not (ledgers := [ledger for ledger in ledgers if ledger.products]):
         return pd.DataFrame(columns=_COLUMNS), False
     first, last = ledgers[0].day, ledgers[-1].day

@@ -55,7 +55,7 @@ class Lattice:
         return within & (sold * self.step_out <= self.throughput + _ROUNDING)
 
 
-def whole_steps(power_mw: Array | float, step_mw: Array | float) -> Array:
+def whole_steps(power_mw: Array | float, step_mw: float) -> Array:
     """How many steps fit into a power."""
     return np.floor(np.divide(power_mw, step_mw) + _ROUNDING)
 

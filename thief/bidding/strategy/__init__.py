@@ -86,7 +86,7 @@ def _outlined_offers(
             continue
         pairs, blocks = _most_alternatives(phases, exchange)
         # A forced move is stated apart from the bound on the loss, so it stays on its own.
-        carried = with_moves_carried(phases) if corridor.varies and forced is None else phases
+        carried = with_moves_carried(phases, powers) if corridor.varies and forced is None else phases
         for each in [phases] if carried == phases else [phases, carried]:
             yield [offer_of(phase, pairs if phase.action.round_trip else blocks) for phase in each]
 

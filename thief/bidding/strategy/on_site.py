@@ -14,6 +14,7 @@ from thief.assets.day import TradingDay
 from thief.assets.schedules.steps import whole_steps
 from thief.bidding.strategy.alternatives import choose_alternatives
 from thief.bidding.strategy.phases import CLOSED, REST, Action, Offer, Phase, Power, Size, StepCosts
+from thief.bidding.strategy.sizes import has_time_for
 from thief.market.exchanges import Exchange
 from thief.support.arrays import Array
 
@@ -102,7 +103,7 @@ def fitting_the_site(offers: list[Offer], day: TradingDay) -> list[Offer] | None
     return fitting
 
 
-def with_moves_carried(phases: Sequence[Phase]) -> list[Phase]:
+def with_moves_carried(phases: Sequence[Phase], powers: Sequence[Power]) -> list[Phase]:
     """The phases, in which a group of round trips takes over a fixed move beside it, and that move's hours.
 
     A site's limit on the charge forces small moves. On their own they would be left with the hours that no trip wants.
@@ -114,9 +115,12 @@ def with_moves_carried(phases: Sequence[Phase]) -> list[Phase]:
         if is_fixed_move and trip.action.round_trip and trip.action.grouped and not trip.move:
             (more,) = move.sizes
             sizes = tuple(Size(size.bought + more.bought, size.sold + more.sold) for size in trip.sizes)
-            joined[-1] = trip._replace(first=joined[-1].first, stop=phase.stop, sizes=sizes, move=more)
-        else:
-            joined.append(phase)
+            both = trip._replace(first=joined[-1].first, stop=phase.stop, sizes=sizes, move=more)
+            # The trip may have less power than the move had.
+            if all(has_time_for(size, both, powers[trip.power].lattice) for size in sizes):
+                joined[-1] = both
+                continue
+        joined.append(phase)
     return joined
 
 

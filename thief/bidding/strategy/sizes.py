@@ -21,6 +21,10 @@ _SMALLER_SHARES = (0.5,)
 _ROUNDING = 1e-9
 
 
+def has_time_for(size: Size, phase: Phase, lattice: Lattice) -> bool:
+    return ceil(size.bought / lattice.most) + ceil(size.sold / lattice.most_out) <= phase.stop - phase.first
+
+
 def _sizes_near(phase: Phase, content: float, lattice: Lattice) -> list[Size]:
     """The sizes that move about so many MWh of content, and that the phase has the time for."""
     if phase.action == REST:
@@ -35,8 +39,7 @@ def _sizes_near(phase: Phase, content: float, lattice: Lattice) -> list[Size]:
         sizes = [Size(steps, 0) for steps in range(max(steps_in - _FEWER_IN_A_MOVE, 1), steps_in + _MORE + 1)]
     else:
         sizes = [Size(0, steps) for steps in range(max(steps_out - _FEWER_IN_A_MOVE, 1), steps_out + _MORE + 1)]
-    periods = phase.stop - phase.first
-    return [size for size in sizes if ceil(size.bought / lattice.most) + ceil(size.sold / lattice.most_out) <= periods]
+    return [size for size in sizes if has_time_for(size, phase, lattice)]
 
 
 def _least_cost(costs: Array, steps: Array, most: int) -> Array:

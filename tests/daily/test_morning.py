@@ -137,7 +137,7 @@ def test_what_was_sold_holds_after_the_settings_have_changed(project, at):
 
 
 def test_an_award_that_was_never_offered_is_held_with_a_warning(at):
-    bid = at("11:30", "forecast", *awards_file("NEGPOS_16_20,8", "POS_00_04,0"))
+    bid = at("11:30", "forecast", *awards_file(",MW", "NEGPOS_16_20,8", "POS_00_04,0", "Total,8"))
     assert [warning[:33] for warning in bid["warnings"]] == ["More FCR was won in NEGPOS_16_20 "]
     assert not pd.DataFrame(bid["periods"])[16:20][["charge_mw", "discharge_mw"]].any(axis=None)
 

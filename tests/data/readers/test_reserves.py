@@ -39,7 +39,9 @@ def test_fcr_is_the_markets_own_first_tender(read, countries, zone, added):
 def test_afrr_is_for_each_hour_whatever_the_files_unit(read, unit, hours):
     rows = afrr_rows(DAYS, unit)
     quarter_hour = rows[0] | {"PRODUCT": "POS_001"}
-    table = read(workbook([*rows, quarter_hour])).reserves.loc[[f"{day} 01:00" for day in DAYS]]
+    data = read(workbook([*rows, quarter_hour]))
+    assert "such as 'POS_001', and were left out" in data.notes[0]
+    table = data.reserves.loc[[f"{day} 01:00" for day in DAYS]]
     means = {"afrr_up_average": 60, "afrr_up_marginal": 120, "afrr_down_average": 120, "afrr_down_marginal": 240}
     assert table.to_dict("list") == {name: [mean / each for each in hours] for name, mean in means.items()}
 

@@ -10,7 +10,7 @@ from thief.assets.reserves import Award, periods_of
 from thief.bidding.offers import Offer
 from thief.data.readers.named_columns import read_named_columns
 from thief.data.readers.table import Table
-from thief.data.readers.words import plain
+from thief.data.readers.words import has, plain
 from thief.market.delivery import DeliveryDay
 from thief.market.reserves import Block, Product, blocks_of
 from thief.support.errors import InputError
@@ -38,6 +38,12 @@ def offer_table(offers: Sequence[Offer], day: DeliveryDay) -> pd.DataFrame:
     rows = [vars(offer) | _place_of(offer.block, day) for offer in offers]
     table = pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(_FIGURES, float))
     return table.astype({"mw": int}) if (table["mw"] % 1 == 0).all() else table
+
+
+def _without_totals(table: Table) -> Table:
+    """Nor a row of units, which has no digit."""
+    texts = [" ".join(row) for row in table.body.rows]
+    return table.where([has(r"\d", text) and not has(r"^(total|sum|summe|gesamt)\b", text) for text in texts])
 
 
 def _for_the_day(table: Table, day: DeliveryDay, order: str | None) -> Table:
@@ -72,7 +78,7 @@ def read_awards(
 ) -> list[Award]:
     """Each row's, with those of 0 MW. A price that is not given is NaN."""
     table = read_named_columns(path, ["block"], [_AWARDED, "mw", "price", "date", "battery", "opportunity_cost"])
-    if not table.body.rows:
+    if not (table := _without_totals(table)).body.rows:
         raise InputError(f"{path}: has no rows. If nothing was won in an auction, name one of its blocks with 0 MW.")
     volume = next((table.header.index(name) for name in (_AWARDED, "mw") if name in table.header), None)
     if volume is None:

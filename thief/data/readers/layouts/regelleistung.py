@@ -85,6 +85,8 @@ def read(table: Table, request: Request) -> Found | None:
     for column in table.find("^tender number$"):
         # A second tender is held only for what the first has left open.
         table = table.where(list(~(table.numbers(column) > 1)))
+    if others := [cell for cell in table.cells(names[0]) if not _BLOCK.fullmatch(plain(cell))]:
+        table.notes.append(f"{len(others)} rows are for no block of hours, such as {others[0]!r}, and were left out.")
     readings = [reading for product in PRODUCTS for reading in _readings(table, product, names[0], request)]
     if not readings:
         raise UnknownContent(f"{table.body.place}: has no block of FCR or aFRR capacity. Download those results.")

@@ -54,7 +54,8 @@ battery:
     start_soc: null  # the charge when the day starts; null means min_soc
     end_soc: null  # null means start_soc; `free` chooses it from the next day's forecast, with a horizon of 2 or more
     cycles_per_day: 2
-    cost_per_mwh: 25
+    cost_per_mwh: 25  # the paper's cost, which includes the investment; an owner should set only the wear
+    price_impact: 0  # EUR/MWh for each GW that it buys or sells: docs/battery.md
     step_mw: null  # volumes are multiples of this, such as 0.1 at the exchange; null for any volume
     buy_fee: 0  # the grid fee for each MWh; to vary it by local time, write {"07:00": 30, "22:00": 10}
     sell_fee: 0

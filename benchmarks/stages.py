@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date, timedelta
 from pathlib import Path
@@ -37,10 +37,13 @@ def project(
     start: date,
     days: int,
     code: Path = ROOT,
-    market: Mapping[str, Any] | None = None,
+    market: Any = None,
     **settings: Any,
 ) -> Iterator[Path]:
-    """With the market `demo`, which is simulated unless `data` is a folder of files. `code` has its params.yaml."""
+    """With the market `demo`, which is simulated unless `data` is a folder of files. `code` has its params.yaml.
+
+    market: further keys of that market.
+    """
     yaml = YAML(typ="safe", pure=True)
     params = yaml.load(code / "params.yaml") | settings
     params["market"] = {"demo": {"timezone": "Europe/Berlin", "source": "simulated", **(market or {})}}

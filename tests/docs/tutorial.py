@@ -13,7 +13,12 @@ from tests.project import Project
 
 BLOCK = re.compile(r"(?ms)^```(console|diff|python)\n(.*?)^```$")
 LEFT_OUT = "..."
-PAGES = {"operator": "tutorial-operator.md", "researcher": "tutorial-researcher.md", "reserves": "reserves.md"}
+PAGES = {
+    "operator": "tutorial-operator.md",
+    "researcher": "tutorial-researcher.md",
+    "owner": "tutorial-owner.md",
+    "reserves": "reserves.md",
+}
 
 
 def without_figures(line):

@@ -53,7 +53,9 @@ def run(tmp_path, monkeypatch):
 def test_a_loss_is_called_a_loss_and_notes_stay_text(run):
     page = run(40, factor=3, models=("arx", "narx"), note="<script>alert(1)</script>")
     choice = page.index("<h1>ARX Base is the most accurate forecast on simulated data</h1>")
-    assert choice < page.index("Block THieF raises RMSE and lowers battery profit on simulated data")
+    assert choice < page.index(
+        "Block THieF raises RMSE and lowers the profit of the paper&#39;s trade on simulated data"
+    )
     assert "not significantly better than NARX Base," in page and "&lt;0.001" in page
     assert "RMSE rises 200.0%" in page
     assert "The loss in accuracy is significant" in page
@@ -87,7 +89,7 @@ def test_forecasts_and_bands_keep_to_the_price_limits_but_the_papers_models_keep
 
 def test_one_day_of_identical_quarter_hours_without_a_trade(run, capsys):
     page = run(1, factor=1, periods=96, cost=1e6)
-    assert "leaves RMSE unchanged and leaves battery profit unchanged" in page
+    assert "leaves RMSE unchanged and leaves the profit of the paper&#39;s trade unchanged" in page
     assert "too few days" in page and "Which forecast" not in page
     assert ">nan<" not in page and "Base (spreads)" not in page
     assert "Oracle earns nothing" in capsys.readouterr().err

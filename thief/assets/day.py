@@ -1,5 +1,6 @@
 """A trading day: a battery and its charge, the day's periods, and the auction's price limits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -11,7 +12,8 @@ from thief.assets.schedules.dispatch import schedule_of, schedule_under
 from thief.assets.schedules.schedule import Schedule
 from thief.assets.schedules.steps import Lattice, lattice_of
 from thief.assets.site import SiteDay
-from thief.auction.orders import BUY, VOLUME_TICK, Side
+from thief.auction.clearing import accepted_at
+from thief.auction.orders import BUY, VOLUME_TICK, Order, Side
 from thief.market.limits import NO_LIMITS, PriceLimits
 from thief.params import RealBattery
 from thief.support.arrays import Array
@@ -67,6 +69,14 @@ class TradingDay:
         """The MWh of content that each period's purchase adds. A sale is a negative purchase, and takes content out."""
         efficiency = np.where(purchases_mw > 0, self.battery.charge_efficiency, 1 / self.battery.discharge_efficiency)
         return self.hours_per_period * purchases_mw * efficiency
+
+    def accepted(self, orders: Sequence[Order], prices: Array) -> Array:
+        """Whether the auction accepts each order, (scenarios, orders), at prices that the battery has yet to move."""
+        battery = self.battery
+        # An order at the auction's limit takes any price, even where the data or its own impact goes beyond that limit.
+        room = battery.impact_per_mw * max(battery.most_charge_mw, battery.most_discharge_mw)
+        within = np.clip(prices, self.limits.floor + room, self.limits.cap - room)
+        return accepted_at(orders, within, battery.impact_per_mw)
 
     def best_schedule(self, prices: Array) -> Schedule:
         """The most profitable schedule if these prices come true."""

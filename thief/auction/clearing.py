@@ -1,4 +1,4 @@
-"""Which of our orders the auction accepts, if they do not move its prices and none is rejected paradoxically.
+"""Which of our orders the auction accepts, if none is rejected paradoxically.
 
 An order's surplus is what it gains against its limit price. The auction maximises the sum of all surpluses, so:
 
@@ -19,11 +19,15 @@ from thief.support.arrays import Array
 _DECIMALS = 6
 
 
-def accepted_at(orders: Sequence[Order], prices: Array) -> Array:
-    """Whether each order is accepted, (scenarios, orders), at prices of the shape (scenarios, periods)."""
+def accepted_at(orders: Sequence[Order], prices: Array, impact_per_mw: float = 0) -> Array:
+    """Whether each order is accepted, (scenarios, orders), at prices of the shape (scenarios, periods).
+
+    impact_per_mw: how far an order moves those prices. It is then judged at the moved ones.
+    """
     purchases = purchases_of(orders, prices.shape[1])
     limit_prices = np.array([order.limit_price for order in orders])
-    own_surplus = (limit_prices * purchases.sum(axis=1) - prices @ purchases.T).round(_DECIMALS)
+    paid = prices @ purchases.T + impact_per_mw * (purchases**2).sum(axis=1)
+    own_surplus = (limit_prices * purchases.sum(axis=1) - paid).round(_DECIMALS)
     number_of = {order.name: number for number, order in enumerate(orders)}
 
     surplus = own_surplus.copy()

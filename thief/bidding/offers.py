@@ -105,7 +105,7 @@ class _Gate:
         if not grows.any():
             return planned
         # Only what fits counts here. What it costs goes into the price.
-        free = planner.trading.with_battery(cost_per_mwh=0, buy_fee=0, sell_fee=0)
+        free = planner.trading.with_battery(cost_per_mwh=0, buy_fee=0, sell_fee=0, price_impact=0)
         fitting = replace(planner, trading=free, prices=0 * planner.prices, income=planner.income.clip(_LEAST_WEIGHT))
         most = fitting.best(planned, np.where(grows, planner.most_steps, planned))
         return planned if most is None else most.sold

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from thief.assets.schedules.schedule import Schedule
-from thief.auction.clearing import accepted_at
 from thief.auction.orders import Order
 from thief.bidding.bid import Bid
 from thief.bidding.profits import profits_in, purchases_in, worst_rejection
@@ -57,7 +56,7 @@ def risk_of(bid: Bid) -> dict[str, float]:
 
 def chances_of(bid: Bid) -> Array:
     """The share of the scenarios in which each order is accepted."""
-    return accepted_at(bid.orders_bid, _judged_at(bid)).mean(axis=0)
+    return bid.trading.accepted(bid.orders_bid, _judged_at(bid)).mean(axis=0)
 
 
 def orders_outlook(bid: Bid) -> dict[str, float]:

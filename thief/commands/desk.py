@@ -8,6 +8,7 @@ from pathlib import Path
 
 from thief.artifacts.files import remove
 from thief.assets.battery import Battery, load_battery
+from thief.assets.size import on_its_size
 from thief.bidding.bid import check_battery, make_bid
 from thief.bidding.files.nord_pool import Auction, read_auction
 from thief.bidding.files.output import (
@@ -25,7 +26,7 @@ from thief.commands.reserves import take_awards, with_sold_reserve
 from thief.forecasting.day import refuse_closed_day
 from thief.forecasting.forecast import Forecast
 from thief.known.availability import first_day_without_prices
-from thief.market.columns import PRICE
+from thief.market.columns import LOAD, PRICE
 from thief.market.data import MarketData
 from thief.market.delivery import DeliveryDay
 from thief.params import Params, load_params
@@ -145,6 +146,7 @@ class Desk:
                 last_file = set_aside_as(orders.resolve()) if orders else None
                 battery = with_starting_charge(book, battery, params, data, day, last_file)
                 battery, warnings = with_sold_reserve(battery, self.ledger(battery, forecast.day, params), data)
+                warnings += on_its_size(battery.settings.real, data.table.get(LOAD))
                 bid = make_bid(forecast, battery, with_orders=orders is not None)
                 summary = Summary(replace(bid, warnings=[*warnings, *bid.warnings]))
                 # The auction may have closed meanwhile.

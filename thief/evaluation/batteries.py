@@ -10,6 +10,7 @@ import pandas as pd
 from thief.assets.battery import Battery
 from thief.assets.schedules.schedule import Schedule
 from thief.bidding.outlook import risk_of
+from thief.evaluation.audit import Periods
 from thief.evaluation.benchmarks import BASE, ORACLE
 from thief.evaluation.days import Key, run_days
 from thief.evaluation.outcomes import Outcomes
@@ -24,17 +25,22 @@ ORACLES = REAL_BATTERY, (ORACLE, BASE)
 
 @dataclass(frozen=True)
 class Traded:
-    """For each day of a backtest: the schedule that was run, its profit, the bid's chance of loss, and any warning."""
+    """For each day of a backtest: the schedule that was run, its profit, the bid's chance of loss, and any warning.
+
+    periods: each day's, if the forecast is the one that is audited.
+    """
 
     schedules: list[Schedule] = field(default_factory=list)
     profits: list[float] = field(default_factory=list)
     loss_chances: list[float] = field(default_factory=list)
     warnings: list[str | None] = field(default_factory=list)
+    periods: list[Periods] = field(default_factory=list)
 
 
 def _trade(outcomes: Outcomes, battery: Battery, kind: str, key: Key) -> Traded:
     traded = Traded()
-    for bid, settlement in run_days(outcomes, battery, key, scenarios=kind == ORDERS):
+    audit = traded.periods if key == outcomes.audited else None
+    for bid, settlement in run_days(outcomes, battery, key, scenarios=kind == ORDERS, audit=audit):
         traded.schedules.append(settlement.schedule if kind == ORDERS else bid.schedule)
         traded.profits.append(settlement.profit)
         traded.loss_chances.append(risk_of(bid).get("loss_chance", np.nan) if bid.orders else np.nan)

@@ -10,6 +10,7 @@ from thief.assets.battery import Battery, errors_of_battery
 from thief.assets.charge import StartingCharge
 from thief.assets.reserves import Award
 from thief.bidding.bid import Bid, make_bid
+from thief.evaluation.audit import Periods, periods_of_day
 from thief.evaluation.benchmarks import ORACLE
 from thief.evaluation.outcomes import Outcomes
 from thief.forecasting.forecast import Forecast, delivered
@@ -60,11 +61,17 @@ def daily_forecasts(outcomes: Outcomes, key: Key, *, scenarios: bool, second_day
 
 
 def run_days(
-    outcomes: Outcomes, battery: Battery, key: Key, *, scenarios: bool, morning: Morning | None = None
+    outcomes: Outcomes,
+    battery: Battery,
+    key: Key,
+    *,
+    scenarios: bool,
+    morning: Morning | None = None,
+    audit: list[Periods] | None = None,
 ) -> Iterator[tuple[Bid, Settlement]]:
     """Bid and settle every day. Each begins where the last one ended. Without scenarios, the fixed schedule is bid.
 
-    morning: from a day's number and the battery to the reserve that it sells.
+    morning: from a day's number and the battery to the reserve that it sells. audit: it gets each day's periods.
     """
     forecasts = daily_forecasts(outcomes, key, scenarios=scenarios, second_day=battery.ends_free)
     with_orders = battery.settings.orders is not None
@@ -73,6 +80,8 @@ def run_days(
         with errors_of_battery(battery.name):
             awards = morning(number, battery) if morning else ()
             bid = make_bid(forecast, replace(battery, awards=awards), with_orders=with_orders)
-        settlement = settle(bid.orders_bid, prices[forecast.day.on_clock], bid.trading)
+        settlement = settle(bid.orders_bid, prices[forecast.day.on_clock], bid.trading, moves_prices=True)
+        if audit is not None:
+            audit.append(periods_of_day(bid, settlement, prices[forecast.day.on_clock]))
         battery = battery.carrying(settlement.end_soc, StartingCharge("record", str(forecast.day.date)))
         yield bid, settlement

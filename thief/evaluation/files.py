@@ -18,7 +18,7 @@ from thief.evaluation.metrics import nested_metrics, plot_data
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.scoring import Evaluation
 from thief.forecasting.reserve_prices import ReservePrices
-from thief.hierarchy import BOTTOM, spreads
+from thief.hierarchy import BOTTOM, featured_hierarchy, spreads
 from thief.known.panel import Panel
 from thief.market.auction import first_minute
 from thief.market.columns import PRICE
@@ -110,6 +110,7 @@ def read_outcomes(market: str, params: Params) -> Outcomes:
         outcomes = replace(outcomes, reserves=reserves, morning=own, published=settings.published)
     return replace(
         outcomes,
+        audited=(params.models[0], featured_hierarchy(params.hierarchies)),
         bands={key: own.bands for key, own in stored.items() if own},
         curves=_inside_the_limits(curves, outcomes, params),
         ahead={lead: _inside_the_limits(own, outcomes, params) for lead, own in ahead.items()},
@@ -133,7 +134,7 @@ def write_evaluation(
 
 def read_evaluation() -> Evaluation:
     files = {table.name: paths.EVALUATION / f"{table.name}.parquet" for table in fields(Evaluation)}
-    # A horizon of one day has no table of leads, and earlier releases had none of intervals.
-    optional = ("ahead", "intervals", "reserves")
+    # A study may have no use for these, and earlier releases had none.
+    optional = ("ahead", "intervals", "reserves", "periods", "batteries")
     stored = {name: path for name, path in files.items() if name not in optional or path.exists()}
     return Evaluation(**{name: read_table(path) for name, path in stored.items()})

@@ -30,6 +30,7 @@ class Outcomes:
     training_bands: model -> the same on its `training` days.
     reserves: their prices, where a battery offers any. morning: the `curves` as they stood before their gates.
     published: when each of those prices comes out, where the user has said so.
+    audited: the forecast for which each battery's periods are kept.
     """
 
     market: str
@@ -46,6 +47,7 @@ class Outcomes:
     reserves: ReservePrices | None = None
     morning: Mapping[tuple[str, str], Array] = field(default_factory=dict)
     published: Mapping[str, str] = field(default_factory=dict)
+    audited: tuple[str, str] | None = None
 
     def __post_init__(self) -> None:
         if not len(self.days):

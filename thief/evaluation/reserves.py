@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from thief.assets.reserves import Award, most_steps_of
 from thief.bidding.awards import by_published_prices
 from thief.bidding.offers import make_offers
 from thief.bidding.reserve_plan import planner_for
+from thief.evaluation.audit import Periods
 from thief.evaluation.batteries import WARNING
 from thief.evaluation.benchmarks import BASE, ORACLE
 from thief.evaluation.days import Key, run_days
@@ -82,23 +83,31 @@ class _Gates:
         return []
 
 
-def _trade(outcomes: Outcomes, battery: Battery, key: Key) -> pd.DataFrame:
-    """One row a day, with the profit from each market."""
+class WithReserves(NamedTuple):
+    """days: one row for each, with the profit from each market. periods: as in `Traded`."""
+
+    days: pd.DataFrame
+    periods: list[Periods]
+
+
+def _trade(outcomes: Outcomes, battery: Battery, key: Key) -> WithReserves:
     assert outcomes.reserves
     gates, is_oracle = _Gates(outcomes, outcomes.reserves, key), key[0] == ORACLE
     morning, has_orders = gates.in_hindsight if is_oracle else gates.in_order, battery.settings.orders is not None
     rows: list[dict[str, Any]] = []
-    for bid, settlement in run_days(outcomes, battery, key, scenarios=has_orders and not is_oracle, morning=morning):
+    periods: list[Periods] = []
+    audit, scenarios = periods if key == outcomes.audited else None, has_orders and not is_oracle
+    for bid, settlement in run_days(outcomes, battery, key, scenarios=scenarios, morning=morning, audit=audit):
         row: dict[str, Any] = dict.fromkeys(AUCTIONS, 0.0) | {DAY_AHEAD: settlement.profit}
         row |= gates.notes.get(len(rows), {})
         for award in bid.battery.awards:
             row[award.block.product.auction] += award.income(bid.forecast.day)
         row[WARNING] = " ".join([*row.get(WARNING, []), *bid.warnings]) or None
         rows.append(row | {"profit": sum(row[market] for market in MARKETS)})
-    return pd.DataFrame(rows)
+    return WithReserves(pd.DataFrame(rows), periods)
 
 
-def reserve_jobs(outcomes: Outcomes, battery: Battery) -> dict[tuple[str, Key], Callable[[], pd.DataFrame]]:
+def reserve_jobs(outcomes: Outcomes, battery: Battery) -> dict[tuple[str, Key], Callable[[], WithReserves]]:
     """As `trading_jobs`, for a battery that offers reserve. The Oracle's is hindsight."""
     if not battery.settings.products or outcomes.reserves is None:
         return {}
@@ -126,10 +135,10 @@ def reserve_rows(
         return
     days = map(outcomes.day, range(len(outcomes.days)))
     shared = {EVERY_BLOCK: [_fcr_in_every_block(battery, outcomes.reserves, day) for day in days]}
-    for (kind, key), table in results.items():
+    for (kind, key), result in results.items():
         if kind == RESERVES:
             alone = results.get((ORDERS, key), results[REAL_BATTERY, key])
-            columns = dict(table.items()) | shared | {ALONE: alone.profits, HINDSIGHT: hindsight["profit"]}
+            columns = dict(result.days.items()) | shared | {ALONE: alone.profits, HINDSIGHT: hindsight.days["profit"]}
             yield outcomes.rows(*key, strategy=strategy_of(battery.name, RESERVES), **columns)
 
 

@@ -1,6 +1,6 @@
 """From forecasts as arrays to every table of results."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
@@ -10,13 +10,15 @@ import pandas as pd
 from thief.assets.battery import Battery
 from thief.evaluation.accuracy import Metric, daily_errors, measure_accuracy, rolling_rmse
 from thief.evaluation.ahead import lead_jobs, lead_table
+from thief.evaluation.audit import periods_table
 from thief.evaluation.batteries import battery_rows, trading_jobs
+from thief.evaluation.days import Key
 from thief.evaluation.intervals import interval_table
 from thief.evaluation.outcomes import Outcomes
 from thief.evaluation.profit import profit_table, rolling_roc
 from thief.evaluation.reserves import as_trades, reserve_jobs, reserve_rows
 from thief.evaluation.significance import significance_table
-from thief.evaluation.strategies import ORDERS, REAL_BATTERY, RESERVES, single_trades
+from thief.evaluation.strategies import ORDERS, REAL_BATTERY, RESERVES, single_trades, strategy_of
 from thief.evaluation.uncertainty import Uncertainty, uncertainty_tables
 from thief.params import BatteryParams
 from thief.support.console import progress
@@ -43,11 +45,25 @@ class Evaluation:
     ahead: pd.DataFrame = field(default_factory=pd.DataFrame)
     intervals: pd.DataFrame = field(default_factory=pd.DataFrame)
     reserves: pd.DataFrame = field(default_factory=pd.DataFrame)
+    periods: pd.DataFrame = field(default_factory=pd.DataFrame)
+    batteries: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def _run(job: Callable[[], Any]) -> Any:
     with one_thread():
         return job()
+
+
+def _audited_periods(market: str, battery: Battery, results: Mapping[tuple[str, Key], Any]) -> Iterator[pd.DataFrame]:
+    for (kind, (model, method)), result in results.items():
+        if result.periods:
+            table, strategy = periods_table(result.periods), strategy_of(battery.name, kind)
+            labels = {"market": market, "battery": battery.name, "strategy": strategy, "model": model, "method": method}
+            yield pd.DataFrame(labels, table.index).join(table)
+
+
+def _joined(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
 
 
 def evaluate(
@@ -85,6 +101,7 @@ def evaluate(
     error_rows: list[pd.DataFrame] = []
     trade_rows: list[pd.DataFrame] = []
     with_reserves: list[pd.DataFrame] = []
+    audits: list[pd.DataFrame] = []
     for (outcomes, uncertainty), fleet in zip(assessed, trading, strict=True):
         for key, curve in outcomes.curves.items():
             error_rows.append(outcomes.rows(*key, **daily_errors(curve, outcomes.prices)))
@@ -97,6 +114,7 @@ def evaluate(
             for rows in reserve_rows(outcomes, own, results):
                 with_reserves.append(rows)
                 trade_rows.append(as_trades(rows, own))
+            audits.extend(_audited_periods(outcomes.market, own, results))
     errors, trades = pd.concat(error_rows, ignore_index=True), pd.concat(trade_rows, ignore_index=True)
     band_measures, bands = uncertainty_tables([done[job] for job in scoring])
     return Evaluation(
@@ -111,5 +129,11 @@ def evaluate(
         bands=bands,
         ahead=lead_table([done[job] for job in by_lead]),
         intervals=interval_table(trades),
-        reserves=pd.concat(with_reserves, ignore_index=True) if with_reserves else pd.DataFrame(),
+        reserves=_joined(with_reserves),
+        periods=_joined(audits),
+        batteries=pd.DataFrame(
+            {"market": market, "battery": own.name, "settings": own.settings.model_dump_json()}
+            for market, fleet in batteries.items()
+            for own in fleet
+        ),
     )

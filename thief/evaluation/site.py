@@ -1,12 +1,15 @@
-"""The batteries of a backtest: their sites, and whether DVC watches those files."""
+"""The batteries of a backtest: their sizes and sites, and whether DVC watches those files."""
 
 from pathlib import Path
 
 from ruamel.yaml import YAML
 
 from thief.artifacts import paths
+from thief.artifacts.tables import read_panel
 from thief.assets.battery import Battery, load_battery
+from thief.assets.size import on_its_size
 from thief.evaluation.outcomes import Outcomes
+from thief.market.columns import LOAD
 from thief.params import Params
 from thief.support.console import say
 
@@ -14,8 +17,11 @@ from thief.support.console import say
 def batteries_of(outcomes: Outcomes, params: Params) -> list[Battery]:
     """A market's real batteries, with their sites."""
     market, batteries = outcomes.market, []
+    load_mw = read_panel(paths.panel(market)).curves.get(LOAD)
     for name, settings in params.batteries_in(market).items():
         batteries.append(battery := load_battery(settings, params.market[market], name))
+        for warning in on_its_size(settings.real, load_mw):
+            say(f"warning: {name or market}: {warning}")
         if settings.site:
             _warn_unless_watched(Path(settings.site))
             if not any(battery.trading_day(day).site for day in outcomes.delivery.values()):

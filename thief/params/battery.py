@@ -94,6 +94,12 @@ class RealBattery(Settings):
     sell_fee: Fee = 0.0
     charge_power_mw: float | None = Field(default=None, gt=0, le=1e6)
     discharge_power_mw: float | None = Field(default=None, gt=0, le=1e6)
+    price_impact: float = Field(default=0, ge=0, le=1e4)
+
+    @property
+    def impact_per_mw(self) -> float:
+        """How far a purchase of one MW raises the price, and a sale lowers it."""
+        return self.price_impact / 1000
 
     @property
     def most_charge_mw(self) -> float:

@@ -9,6 +9,7 @@ from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from thief.support.arrays import Array
 
@@ -26,6 +27,7 @@ STYLE: dict[Any, Any] = {
 }
 # They can be told apart with any common kind of colour blindness.
 COLOURS = ["#0173b2", "#de8f05", "#029e73", "#d55e00", "#cc78bc", "#ca9161", "#fbafe4", "#949494", "#ece133", "#56b4e9"]
+STYLE["axes.prop_cycle"] = cycler(color=COLOURS)
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,7 @@ def _on_profit(overall: pd.DataFrame, mean: str) -> list[str]:
     shares = overall.set_index("Forecast")[_SHARE]
     if shares.isna().all():
         return []
-    own = f"It earns {shares.iloc[0]:.1f}% of the Oracle's profit{mean}"
+    own = f"On the paper's trade, it earns {shares.iloc[0]:.1f}% of the Oracle's profit{mean}"
     if round(shares.max(), 1) <= round(shares.iloc[0], 1):
         return [f"{own}, and no other ranked forecast earns more."]
     return [f"{own}. {shares.idxmax()} earns the most, {shares.max():.1f}%."]

@@ -1,4 +1,4 @@
-"""A study's forecasts and daily results as tidy tables, with one observation in each row."""
+"""A study's forecasts and results as tidy tables, with one observation in each row."""
 
 from collections.abc import Iterator
 
@@ -19,6 +19,17 @@ def _forecasts(study: Study) -> Iterator[pd.DataFrame]:
                 yield pd.DataFrame(labels | {"forecast": curve.ravel(), "price": outcomes.prices.ravel()})
 
 
+def local_times(times: pd.Series, timezone: str) -> pd.Series:
+    """As text with the UTC offset, such as 2025-10-26T02:00+01:00. Each is formatted once, as that is slow."""
+    texts = {time: time.tz_convert(timezone).isoformat(timespec="minutes") for time in times.unique()}
+    return times.map(texts).astype(str)
+
+
+def _periods(study: Study) -> Iterator[pd.DataFrame]:
+    for market, rows in study.evaluation.periods.groupby("market", sort=False):
+        yield rows.assign(time=local_times(rows["time"], study.params.market[str(market)].timezone))
+
+
 def tidy_tables(study: Study) -> dict[str, pd.DataFrame]:
     """By the name of each one's file. Every row says whether its market is simulated, and in which currency it is."""
     tables = {
@@ -26,6 +37,8 @@ def tidy_tables(study: Study) -> dict[str, pd.DataFrame]:
         "losses": study.evaluation.errors,
         "profits": study.evaluation.trades[[*KEYS, "date", "strategy", "efficiency", "profit", "oracle"]],
     }
+    if len(study.evaluation.periods):
+        tables["periods"] = pd.concat(_periods(study), ignore_index=True)
     about = pd.DataFrame(
         [(name, market.currency, market.simulated) for name, market in study.markets.items()],
         columns=["market", "currency", "simulated"],

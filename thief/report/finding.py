@@ -12,6 +12,7 @@ from thief.evaluation.significance import MIN_DAYS
 from thief.report.study import Study, method_label, model_label
 
 _LEVEL = 0.01
+_TRADE = "The profit of the paper's trade"
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ def cases(study: Study) -> list[Case]:
             sentences = [
                 f"{_moves('RMSE', rmse[0], rmse[1], 2)} {market.currency}/MWh. {_moves('MAE', mae[0], mae[1], 2)}.",
                 _evidence(study, name, model),
-                f"{_moves('Battery profit', earned[0], earned[1], 0)} {market.currency} at η = {best['efficiency']:g}. "
+                f"{_moves(_TRADE, earned[0], earned[1], 0)} {market.currency} at η = {best['efficiency']:g}. "
                 f"{_luck(study, name, model)}Perfect foresight earns {best['oracle']:,.0f}.",
             ]
             changes = np.diff(rmse.round(2)).item(), np.diff(mae.round(2)).item(), np.diff(earned.round()).item()
@@ -96,5 +97,5 @@ def headline(study: Study, found: list[Case]) -> str:
     error = _verdict("RMSE", [case.rmse_change for case in found])
     if any(case.rmse_change * case.mae_change < 0 for case in found):
         error += ", " + _verdict("MAE", [case.mae_change for case in found])
-    profit = _verdict("battery profit", [case.profit_change for case in found])
+    profit = _verdict(_TRADE.lower(), [case.profit_change for case in found])
     return f"{method_label(study.featured)} {error} and {profit}{study.on_what}"

@@ -1,9 +1,10 @@
 """The figure and the table of the error by lead, for markets whose horizon is over one day."""
 
 import pandas as pd
+import seaborn as sns
 
 from thief.evaluation.benchmarks import NAIVE
-from thief.report.canvas import COLOURS, Picture, grid, picture
+from thief.report.canvas import Picture, grid, picture
 from thief.report.study import Study, forecast_label
 from thief.report.table import Table
 
@@ -18,9 +19,8 @@ def error_by_lead(study: Study) -> Picture:
     markets = _shown(study).groupby("market", sort=False)
     figure, cells = grid(len(markets), 1, 2.8)
     for axes, (name, rows) in zip(cells.flat, markets, strict=True):
-        for number, ((model, method), own) in enumerate(rows.groupby(["model", "method"], sort=False)):
-            colour, style = ("0.4", "--") if model == NAIVE else (COLOURS[number % len(COLOURS)], "-")
-            axes.plot(own["lead"], own["mae"], color=colour, ls=style, marker="o", label=forecast_label(model, method))
+        names = list(map(forecast_label, rows["model"], rows["method"]))
+        sns.lineplot(rows, x="lead", y="mae", hue=names, style=names, markers=True, dashes=False, ax=axes)
         market = study.markets[str(name)]
         axes.set(title=market.label, xlabel="Days ahead", ylabel=f"MAE, {market.currency}/MWh", ylim=(0, None))
         axes.set_xticks(rows["lead"].unique())

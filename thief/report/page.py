@@ -21,6 +21,7 @@ from thief.report.inputs import market_data, summing_matrices
 from thief.report.leads import error_by_lead, table_by_lead
 from thief.report.luck import interval_tables
 from thief.report.method import method_table
+from thief.report.owner.part import owners_part
 from thief.report.paper import papers_tables
 from thief.report.reserves import reserve_tables, reserves_by_month
 from thief.report.rolling import rolling_rmse, rolling_roc
@@ -64,6 +65,8 @@ def render_report(
     if study.intensities:
         tables["estimators"] = method_table(study)
     chosen, intervals = choice(study) if len(study.params.models) > 1 else None, interval_tables(study)
+    with style.context(["default", STYLE]):
+        owner = owners_part(study)
     page = partial(
         render,
         "page.html",
@@ -71,6 +74,7 @@ def render_report(
         featured=method_label(study.featured),
         headline=headline(study, found),
         choice=chosen,
+        owner=owner,
         cases=found,
         gains=gains(study) if study.crowded else None,
         caveats=caveats(study.evaluation),
@@ -81,6 +85,8 @@ def render_report(
     )
     commit = commit_of(page(commit="").encode()) if commit_of else ""
     saved = tables | intervals | papers_tables(study) | (chosen.tables | {"ranking": chosen.ranking} if chosen else {})
+    if owner:
+        saved, figures = saved | owner.tables, figures | owner.figures
     return {
         **{f"figures/{name}.{figure_format}": figure.saved_as(figure_format) for name, figure in figures.items()},
         **{f"tables/{name}.csv": table.csv().encode("utf-8-sig") for name, table in saved.items()},

@@ -64,7 +64,7 @@ def _profit(study: Study) -> Table:
     profits = {f"profit {eta}": f"Profit, η={eta:.10g}" for eta in battery.efficiencies}
     rocs = {f"roc {eta}": f"ROC (%), η={eta:.10g}" for eta in battery.efficiencies}
     return Table(
-        "Battery profit",
+        "The paper's trade",
         f"Total {study.currency} from at most one 1 MWh cycle a day, at a cost of {battery.cost:g} a cycle and an "
         "efficiency of η each way. The relative opportunity cost (ROC) is the share of the Oracle's "
         "perfect-foresight profit that is missed. Forecasts of spreads alone can only schedule a battery that has no "
@@ -127,7 +127,7 @@ def _batteries(study: Study) -> dict[str, Table]:
         return {}
     columns = {"battery": "Battery", "profit": "Profit", "roc": "ROC (%)", "losing_days": "Losing days"}
     table = Table(
-        "Batteries",
+        "Each forecast's profit for the batteries",
         f"Total {study.currency} of each of `batteries`, with its fixed schedule and with any orders. Each has its own "
         "Oracle.",
         labelled(study, rows.assign(battery=rows["strategy"].map(strategy_in_words)), columns),
@@ -216,6 +216,8 @@ def build_tables(study: Study) -> dict[str, Table]:
         "significance": _significance(study),
         "rmse_by_year": _by_year(study, accuracy, "rmse", "RMSE by year", f"{study.currency}/MWh.", ".2f"),
         "mae_by_year": _by_year(study, accuracy, "mae", "MAE by year", f"{study.currency}/MWh.", ".2f"),
-        "profit_by_year": _by_year(study, profit, "profit", "Profit by year", f"{study.currency} at {eta}.", ",.0f"),
-        "roc_by_year": _by_year(study, models, "roc", "ROC by year", f"Percent at {eta}.", ".1f"),
+        "profit_by_year": _by_year(
+            study, profit, "profit", "The paper's trade by year", f"{study.currency} at {eta}.", ",.0f"
+        ),
+        "roc_by_year": _by_year(study, models, "roc", "Its ROC by year", f"Percent at {eta}.", ".1f"),
     }

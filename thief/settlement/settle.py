@@ -8,7 +8,6 @@ import pandas as pd
 
 from thief.assets.day import TradingDay
 from thief.assets.schedules.schedule import Schedule
-from thief.auction.clearing import accepted_at
 from thief.auction.orders import Order, plain_orders, purchases_of
 from thief.settlement.repair import repaired
 from thief.support.arrays import Array
@@ -67,16 +66,20 @@ def settle(
     day: TradingDay,
     accepted: Array | None = None,
     purchases_mw: Array | None = None,
+    *,
+    moves_prices: bool = False,
 ) -> Settlement:
     """Settle a day's orders at its prices, (periods,).
 
     accepted: the exchange's own result, as the accepted share of each order. By default it follows from the prices.
     purchases_mw: what that result traded, (periods,). By default each order trades its share in all of its periods.
+    moves_prices: whether the battery's `price_impact` applies. It does in a backtest. Real prices include it.
     """
+    if day.battery.price_impact and not moves_prices:
+        day = day.with_battery(price_impact=0)
     is_a_result = accepted is not None
     if accepted is None:
-        # An order at the auction's limit takes any price, even where the data goes beyond that limit.
-        accepted = accepted_at(orders, day.limits.clip(prices)[None])[0].astype(float)
+        accepted = day.accepted(orders, prices[None])[0].astype(float)
     if purchases_mw is None:
         purchases_mw = accepted @ purchases_of(orders, day.periods)
     flows_mw, stored_mwh = _within_limits(purchases_mw, day)

@@ -57,7 +57,7 @@ def unmet_limit(conditions: Conditions, battery: RealBattery, period: int) -> In
 def by_merit_order(programme: Programme) -> Array | None:
     """As `solved_purchases`, for one day with the same limits throughout. None also where a solver has to decide."""
     conditions, battery = programme.conditions, programme.battery
-    if conditions.site or programme.days.any() or programme.end == ANY_CONTENT:
+    if conditions.site or battery.price_impact or programme.days.any() or programme.end == ANY_CONTENT:
         return None
     wear = max(battery.cost_per_mwh, LEAST_WEAR)
     paid = (programme.prices + conditions.buy_fees) / battery.charge_efficiency

@@ -91,6 +91,11 @@ class Conditions:
 _BY_PERIOD = [field.name for field in fields(Conditions) if field.name not in ("hours_per_period", "site")]
 
 
+def impact_costs(purchases_mw: Array, hours_per_period: float, battery: RealBattery) -> Array:
+    """What the battery loses in each period, as its whole volume trades at the price that it has moved."""
+    return hours_per_period * battery.impact_per_mw * purchases_mw**2
+
+
 def in_a_row(days: Sequence[Conditions]) -> Conditions:
     """The conditions of consecutive days, as one run of periods."""
     joined: dict[str, Any] = {name: np.concatenate([getattr(day, name) for day in days]) for name in _BY_PERIOD}

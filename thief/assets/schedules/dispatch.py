@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from thief.assets.schedules.any_volume import best_purchases
-from thief.assets.schedules.conditions import Conditions
+from thief.assets.schedules.conditions import Conditions, impact_costs
 from thief.assets.schedules.in_steps import purchases_in_steps
 from thief.assets.schedules.schedule import Schedule
 from thief.params import RealBattery
@@ -45,6 +45,7 @@ def schedule_of(purchases_mw: Array, conditions: Conditions, battery: RealBatter
         step_mwh=(battery.step_mw or 0) * hours / out,
         gap=gap,
         beside=conditions if conditions.has_generation else None,
+        impact=impact_costs(purchases_mw, hours, battery),
     )
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from thief.assets.schedules.any_volume import best_purchases, unmet_limit
-from thief.assets.schedules.conditions import Conditions
+from thief.assets.schedules.conditions import Conditions, impact_costs
 from thief.assets.schedules.programme import LEAST_WEAR
 from thief.assets.schedules.steps import EXHAUSTIVE, REACHES, NoPath, best_path, lattice_of, whole_steps
 from thief.params import RealBattery
@@ -25,7 +25,8 @@ def in_whole_steps(conditions: Conditions, step_mw: float) -> Conditions:
 def _gains(purchases_mw: Array, prices: Array, conditions: Conditions, battery: RealBattery) -> Array:
     """What purchases earn in each period, after fees and wear: (..., periods). Sales are negative."""
     wear_per_mw = max(battery.cost_per_mwh, LEAST_WEAR) * conditions.hours_per_period / battery.discharge_efficiency
-    return conditions.added_revenue(purchases_mw, prices) + wear_per_mw * purchases_mw.clip(max=0)
+    costs = impact_costs(purchases_mw, conditions.hours_per_period, battery) - wear_per_mw * purchases_mw.clip(max=0)
+    return conditions.added_revenue(purchases_mw, prices) - costs
 
 
 def _gains_by_steps(prices: Array, conditions: Conditions, battery: RealBattery, step_mw: float) -> list[Array]:

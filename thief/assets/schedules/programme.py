@@ -24,6 +24,8 @@ _NOISE = 1e-7
 _VARIABLES = _CHARGE, _DISCHARGE, _IMPORT, _EXPORT, _GENERATION, _STORED = range(6)
 # Further variables: the steps of reserve that are sold in each block, and the switches of `_one_way`.
 _SOLD, _SWITCH = 6, 7
+# With a price impact, its cost in each period is one more. That cost is a parabola, which so many tangents stand for.
+_IMPACT, _TANGENTS = 8, 20
 _OPPOSITE = {_CHARGE: _DISCHARGE, _IMPORT: _EXPORT}
 ANY_CONTENT = (-np.inf, np.inf)
 # For the switches of one programme. Only a day of very negative prices comes near it.
@@ -89,6 +91,15 @@ class _Constraint(NamedTuple):
     most: Array | float
 
 
+class _Variable(NamedTuple):
+    """What a unit of each of its values costs, their bounds, and whether they must be whole."""
+
+    costs: Array
+    least: Array | float
+    most: Array | float
+    whole: Array | bool = False
+
+
 def _content_balance(programme: Programme) -> _Constraint:
     """stored[t] = stored[t − 1] + h η_in charge[t] − h / η_out discharge[t], from the starting charge."""
     each, battery = np.eye(len(programme.prices)), programme.battery
@@ -118,6 +129,16 @@ def _purchase_limits(programme: Programme) -> _Constraint:
 
 
 _CONSTRAINTS = (_content_balance, _connection_balance, _cycle_limit, _purchase_limits)
+
+
+def _price_impact(programme: Programme) -> _Constraint:
+    """impact[t] ≥ h k (2 q (charge[t] + discharge[t]) − q²), which is the tangent to h k volume² at each volume q."""
+    battery, each = programme.battery, np.eye(len(programme.prices))
+    volumes = np.linspace(0, max(battery.most_charge_mw, battery.most_discharge_mw), _TANGENTS + 1)[1:]
+    scale = programme.conditions.hours_per_period * battery.impact_per_mw
+    slopes = np.kron(-2 * scale * volumes[:, None], each)
+    terms = {_IMPACT: np.tile(each, (_TANGENTS, 1)), _CHARGE: slopes, _DISCHARGE: slopes}
+    return _Constraint(terms, -scale * volumes.repeat(len(each)) ** 2, np.inf)
 
 
 def _reserve_power(programme: Programme, held: HeldBack) -> Iterator[_Constraint]:
@@ -211,39 +232,40 @@ def solve(programme: Programme, switched: Sequence[tuple[int, int]] = (), second
     """
     from scipy.optimize import Bounds, LinearConstraint, milp
 
-    (least, most), costs, reserves = _bounds(programme), _costs(programme), programme.reserves
+    (least, most), reserves = _bounds(programme), programme.reserves
     if (least > most + _NOISE).any():
         return None
     constraints = [*(make(programme) for make in _CONSTRAINTS), *_one_way(switched, most)]
-    income = fewest_steps = most_steps = is_whole = np.zeros(0)
+    variables = dict(enumerate(map(_Variable, _costs(programme), np.minimum(least, most), most)))
+    variables[_SOLD], variables[_SWITCH] = _Variable(np.zeros(0), 0, 0), _Variable(np.zeros(len(switched)), 0, 1, True)
     if reserves:
         constraints += [constraint for make in _RESERVE_CONSTRAINTS for constraint in make(programme, reserves.held)]
-        _, income, fewest_steps, most_steps, is_whole = reserves
+        variables[_SOLD] = _Variable(-reserves.income, reserves.least, reserves.most, reserves.whole)
+    if programme.battery.price_impact:
+        constraints.append(_price_impact(programme))
+        variables[_IMPACT] = _Variable(np.ones(len(programme.prices)), 0, np.inf)
 
-    widths, rows, limits = [*map(len, costs), len(income), len(switched)], [], []
+    widths, rows, limits = {key: len(variable.costs) for key, variable in variables.items()}, [], []
     for terms, *its_limits in constraints:
         height = len(next(iter(terms.values())))
-        rows.append(np.hstack([terms.get(at, np.zeros((height, width))) for at, width in enumerate(widths)]))
+        rows.append(np.hstack([terms.get(key, np.zeros((height, width))) for key, width in widths.items()]))
         limits.append([np.broadcast_to(limit, height) for limit in its_limits])
-    off, on = np.zeros(len(switched)), np.ones(len(switched))
-    # With reserves, the solver is quicker without its presolve.
+    costs, lower, upper, is_whole = np.hstack([np.broadcast_arrays(*variable) for variable in variables.values()])
     with _without_stray_output():
         result = milp(
-            np.concatenate([costs.ravel(), -income, off]),
-            integrality=np.concatenate([np.zeros(costs.size), is_whole, on]),
-            bounds=Bounds(
-                np.concatenate([np.minimum(least, most).ravel(), fewest_steps, off]),
-                np.concatenate([most.ravel(), most_steps, on]),
-            ),
+            costs,
+            integrality=is_whole,
+            bounds=Bounds(lower, upper),
             constraints=LinearConstraint(np.vstack(rows), *np.hstack(limits)),
+            # With reserves, the solver is quicker without its presolve.
             options={"mip_rel_gap": 0, "time_limit": max(seconds, 0), "presolve": reserves is None},
         )
     if result.x is None and result.status != _INFEASIBLE:
         raise TimeoutError(f"The solver has failed, through no fault of the battery's settings: {result.message}")
     if result.x is None:
         return None
-    flows, sold, _ = np.split(result.x, [costs.size, costs.size + len(income)])
-    return Solution(flows.reshape(costs.shape), sold, -result.fun)
+    flows, sold, _ = np.split(result.x, [most.size, most.size + widths[_SOLD]])
+    return Solution(flows.reshape(most.shape), sold, -result.fun)
 
 
 def solved_purchases(programme: Programme) -> Array | None:

@@ -13,7 +13,8 @@ from thief.support.arrays import Array
 class Schedule:
     """Power at the grid connection, and the content at each period's end. All (periods,). wear: EUR.
 
-    fees: EUR in each period. step_mwh: the content that one step of volume takes out, if volumes come in steps.
+    fees, impact: EUR in each period, the second for moving the price.
+    step_mwh: the content that one step of volume takes out, if volumes come in steps.
     gap: EUR by which another schedule in those steps might at most earn more.
     beside: the site's conditions, where it has generation. The profit is then what the battery adds to the site's.
     """
@@ -28,6 +29,7 @@ class Schedule:
     step_mwh: float = 0.0
     gap: float = 0.0
     beside: Conditions | None = None
+    impact: Array | float = 0.0
 
     @property
     def active(self) -> bool:
@@ -35,7 +37,7 @@ class Schedule:
 
     @property
     def costs(self) -> float:
-        return float(self.wear + np.sum(self.fees))
+        return float(self.wear + np.sum(self.fees) + np.sum(self.impact))
 
     @property
     def purchases_mw(self) -> Array:
@@ -45,7 +47,7 @@ class Schedule:
     def profit(self, prices: Array) -> Array:
         """What it earns at `prices`, (..., periods)."""
         if self.beside:
-            return self.beside.added_revenue(self.purchases_mw, prices).sum(axis=-1) - self.wear
+            return self.beside.added_revenue(self.purchases_mw, prices).sum(axis=-1) - self.wear - np.sum(self.impact)
         return prices @ (self.discharge_mw - self.charge_mw) * self.hours_per_period - self.costs
 
     def columns(self, prices: Array) -> dict[str, Array]:
@@ -70,5 +72,6 @@ class Schedule:
             own = np.isin(np.arange(len(self.charge_mw)), periods)
             charge, discharge = self.charge_mw * own, self.discharge_mw * own
             wear = self.wear and self.wear * discharge.sum() / self.discharge_mw.sum()
-            part = replace(self, charge_mw=charge, discharge_mw=discharge, wear=wear, fees=self.fees * own)
+            fees, impact = self.fees * own, self.impact * own
+            part = replace(self, charge_mw=charge, discharge_mw=discharge, wear=wear, fees=fees, impact=impact)
             yield periods[0], periods[-1], part

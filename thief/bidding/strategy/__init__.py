@@ -91,6 +91,15 @@ def _outlined_offers(
             yield [offer_of(phase, pairs if phase.action.round_trip else blocks) for phase in each]
 
 
+def _at_each_power(day: TradingDay) -> list[TradingDay]:
+    """The day itself, and for a battery that moves the price also the day at half its power."""
+    battery = day.battery
+    half = day.with_battery(
+        charge_power_mw=battery.most_charge_mw / 2, discharge_power_mw=battery.most_discharge_mw / 2
+    )
+    return [day, half] if battery.price_impact and half.holds_a_step else [day]
+
+
 def _offers(
     scenarios: Array, fixed_mw: Array, day: TradingDay, exchange: Exchange, moves_freely: bool
 ) -> Iterator[list[Offer]]:
@@ -98,7 +107,8 @@ def _offers(
     corridor = Corridor(day.conditions.lowest_mwh, day.conditions.highest_mwh)
     forced = None if moves_freely else turning_points(fixed_mw, day)
     if day.site is None:
-        yield from _outlined_offers([Power(day.lattice, StepCosts.at(scenarios, day))], day, corridor, exchange, forced)
+        powers = [Power(each.lattice, StepCosts.at(scenarios, each)) for each in _at_each_power(day)]
+        yield from _outlined_offers(powers, day, corridor, exchange, forced)
         return
     even_day = with_even_limits(day)
     if even_day.holds_a_step:

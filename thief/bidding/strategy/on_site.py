@@ -49,7 +49,7 @@ def _costs_on_site(scenarios: Array, day: TradingDay, even_day: TradingDay) -> S
     return StepCosts(
         np.where(conditions.most_charge_mw + _ROUNDING < even.most_charge_mw, CLOSED, buy),
         np.where(conditions.most_discharge_mw + _ROUNDING < even.most_discharge_mw, CLOSED, sell),
-    )
+    ).with_impact(even_day)
 
 
 def _lower_power(most_mw: Array, usual_mw: float, step_mw: float) -> float:

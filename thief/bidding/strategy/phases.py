@@ -118,7 +118,14 @@ class StepCosts:
     @classmethod
     def at(cls, scenarios: Array, day: TradingDay) -> "StepCosts":
         step_mwh = day.step_mw * day.hours_per_period
-        return cls(step_mwh * (day.running_costs(BUY) + scenarios), step_mwh * (day.running_costs(SELL) - scenarios))
+        costs = cls(step_mwh * (day.running_costs(BUY) + scenarios), step_mwh * (day.running_costs(SELL) - scenarios))
+        return costs.with_impact(day)
+
+    def with_impact(self, day: TradingDay) -> "StepCosts":
+        """With each step's share of the price impact of a run at full power."""
+        battery = day.battery
+        per_mw = day.step_mw * day.hours_per_period * battery.impact_per_mw
+        return StepCosts(self.buy + per_mw * battery.most_charge_mw, self.sell + per_mw * battery.most_discharge_mw)
 
     def of(self, side: Side) -> Array:
         return self.buy if side == BUY else self.sell

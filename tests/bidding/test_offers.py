@@ -89,6 +89,14 @@ def test_any_awards_can_be_delivered_at_any_prices(seed):
         assert_deliverable(battery.awards, schedule, battery.settings.real, forecast.day)
 
 
+def test_limits_that_differ_only_by_rounding_do_not_stop_the_orders():
+    battery = battery_with({"fcr": {}}, {"groups": 2, "blocks": 4}, step_mw=0.1)
+    first, second = battery.settings.products[0].blocks[1:5:2]
+    battery = replace(battery, awards=[Award(first, 3, 0), Award(second, 3 + 1e-12, 0)])
+    bid = make_bid(forecast_of(scenarios=CURVE + np.random.default_rng(0).normal(0, 20, (20, 24))), battery)
+    assert settle(bid.orders_bid, CURVE, bid.trading).profit > 0
+
+
 def profit_beside(battery, awards, forecast):
     return replace(battery, awards=awards).trading_day(forecast.day).best_schedule(forecast.prices).profit(CURVE)
 

@@ -18,7 +18,7 @@ _BARRED = 1e9
 
 def run_costs(costs: Array, steps: float, most: int) -> Array:
     """The cost of a run at full power, by its first period: (rows, starts). The dearer end takes what is left over."""
-    length = ceil(steps / most - 1e-9)
+    length = max(ceil(steps / most - 1e-9), 1)
     starts = max(costs.shape[1] - length + 1, 0)
     totals = np.zeros((len(costs), costs.shape[1] + 1), costs.dtype)
     np.cumsum(costs, axis=1, out=totals[:, 1:])

@@ -78,7 +78,9 @@ class _Levels(NamedTuple):
 def _grid(lowest: float, highest: float, corridor: Corridor) -> tuple[float, ...]:
     """Equal parts, with a site's commonest limits in place of the inner levels that are near them."""
     even = np.linspace(lowest, highest, _PARTS + 1).tolist()
-    counts = Counter(limit for limit in np.concatenate(corridor).tolist() if lowest + _NOISE < limit < highest - _NOISE)
+    # Rounded, as sums of reserves can give the same limit with another last digit.
+    everywhere = np.concatenate(corridor).round(7).tolist()
+    counts = Counter(limit for limit in everywhere if lowest + _NOISE < limit < highest - _NOISE)
     limits = [limit for limit, _ in counts.most_common(_MOST_SITE_LEVELS)]
     apart = [level for level in even[1:-1] if all(abs(level - limit) >= even[1] - lowest for limit in limits)]
     return tuple(sorted({lowest, highest, *limits, *apart}))

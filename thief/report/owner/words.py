@@ -78,7 +78,10 @@ def _on_the_test(account: Account) -> list[str]:
     if len(unscored := pd.date_range(account.test.start, account.test.end).difference(days)):
         sentences.append(f"Days without prices are left out: {describe_days(unscored)}.")
     if len(days) < int(DAYS_A_YEAR):
-        sentences.append("The test is shorter than a year, so a figure for a year assumes that all seasons are alike.")
+        sentences.append(
+            "The test is shorter than a year. So a figure for a year assumes that all seasons are alike, and the "
+            "interval is too narrow if these days had no price spike."
+        )
     return sentences
 
 

@@ -69,7 +69,8 @@ def test_any_awards_can_be_delivered_at_any_prices(seed):
         "step_mw": [None, 0.1, 0.5][seed % 3],
         "cycles_per_day": rng.choice([1, 2]),
     }
-    battery = battery_with({"fcr": {}, "afrr": {}}, {"groups": 2, "blocks": 4} if seed % 4 == 0 else None, **real)
+    orders = [{"groups": 2, "blocks": 4}, None, {"exchange": "nordpool", "max_loss": 0}, None][seed % 4]
+    battery = battery_with({"fcr": {}, "afrr": {}}, orders, **real)
     curve = CURVE.repeat(4 if seed == 7 else 1) * rng.uniform(-0.3, 2)
     curve = curve + rng.normal(0, 20, len(curve))
     forecast = forecast_of([USUAL, SPRING, AUTUMN][seed // 8], curve, curve + rng.normal(0, 30, (20, len(curve))))
@@ -95,6 +96,14 @@ def test_limits_that_differ_only_by_rounding_do_not_stop_the_orders():
     battery = replace(battery, awards=[Award(first, 3, 0), Award(second, 3 + 1e-12, 0)])
     bid = make_bid(forecast_of(scenarios=CURVE + np.random.default_rng(0).normal(0, 20, (20, 24))), battery)
     assert settle(bid.orders_bid, CURVE, bid.trading).profit > 0
+
+
+def test_a_bounded_bid_trades_between_blocks_of_different_power():
+    battery = battery_with({"fcr": {}}, {"exchange": "nordpool", "max_loss": 0}, step_mw=0.1)
+    sold = zip(battery.settings.products[0].blocks, [0, 8, 8, 6, 8, 5], strict=True)
+    battery = replace(battery, awards=[Award(block, mw, 0) for block, mw in sold])
+    bid = make_bid(forecast_of(scenarios=CURVE + np.random.default_rng(0).normal(0, 5, (20, 24))), battery)
+    assert settle(bid.orders_bid, CURVE, bid.trading).profit > 0.8 * bid.schedule.profit(CURVE)
 
 
 def profit_beside(battery, awards, forecast):

@@ -32,6 +32,7 @@ from thief.bidding.strategy.limit_prices import carrying_orders, move_orders, ro
 from thief.bidding.strategy.on_site import (
     around_the_schedule,
     fitting_the_site,
+    powers_of_the_schedule,
     powers_on_site,
     with_even_limits,
     with_moves_carried,
@@ -113,6 +114,8 @@ def _offers(
     even_day = with_even_limits(day)
     if even_day.holds_a_step:
         powers = powers_on_site(scenarios, day, even_day)
+        # Round trips are all that a bounded bid has, so they get more ways to fit.
+        powers += [] if moves_freely else powers_of_the_schedule(scenarios, day, even_day)
         outlined = _outlined_offers(powers, even_day, corridor, exchange, forced)
         yield from filter(None, (fitting_the_site(offers, day) for offers in outlined))
         yield around_the_schedule(fixed_mw, powers[0].costs, day, most_steps(even_day.lattice), exchange)

@@ -6,7 +6,7 @@ Where that leaves little, the fixed schedule's own charges and discharges can st
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from thief.market.exchanges import Exchange
 from thief.support.arrays import Array
 
 _ROUNDING = 1e-9
+_MOST_LIMITS = 3
 
 
 def _usual_power(most_mw: Array, step_mw: float) -> float:
@@ -66,6 +67,15 @@ def powers_on_site(scenarios: Array, day: TradingDay, even_day: TradingDay) -> l
         discharge_power_mw=_lower_power(conditions.most_discharge_mw, battery.most_discharge_mw, day.step_mw),
     )
     days = [even_day] if slower.battery == battery else [even_day, slower]
+    return [Power(each.lattice, _costs_on_site(scenarios, day, each)) for each in days]
+
+
+def powers_of_the_schedule(scenarios: Array, day: TradingDay, even_day: TradingDay) -> list[Power]:
+    """Each pair of the limits at which the best schedule buys and sells. Beside reserves, every block has its own."""
+    purchases_mw, conditions = day.best_schedule(scenarios.mean(axis=0)).purchases_mw, day.conditions
+    used = conditions.most_charge_mw[purchases_mw > 0], conditions.most_discharge_mw[purchases_mw < 0]
+    charge, discharge = (day.step_mw * np.unique(whole_steps(mw, day.step_mw))[-_MOST_LIMITS:] for mw in used)
+    days = [even_day.with_battery(charge_power_mw=a, discharge_power_mw=b) for a, b in product(charge, discharge)]
     return [Power(each.lattice, _costs_on_site(scenarios, day, each)) for each in days]
 
 

@@ -146,8 +146,13 @@ class _Tables:
         trading = f"={cell['price']}*({cell['sold_mwh']}-{cell['bought_mwh']})"
         incomes, costs = ([cell[column] for column in columns if column in cell] for columns in (INCOMES, COSTS))
         profit = f"={'+'.join(incomes)}-{'-'.join(costs)}"
-        for time, row in zip(times, periods.tolist(), strict=True):
-            formulas = {"trading": trading.format(sheet.rows + 1), "profit": profit.format(sheet.rows + 1)}
+        # Most periods are idle. Their amounts stay empty, which halves the time and the file.
+        is_amount = np.isin(self._columns, SUMS)
+        is_idle = ~periods[:, is_amount].any(axis=1)
+        periods = np.where(is_idle[:, None] & is_amount, np.nan, periods)
+        for time, row, idle in zip(times, periods.tolist(), is_idle, strict=True):
+            number = sheet.rows + 1
+            formulas = {} if idle else {"trading": trading.format(number), "profit": profit.format(number)}
             sheet.add([label, time], dict(zip(self._columns, row, strict=True)), formulas)
         self.days.add([label, f"{day.name:%Y-%m-%d}"], {"days": 1, **day}, sheet.sums_since(first_row))
 

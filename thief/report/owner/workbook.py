@@ -148,7 +148,7 @@ class _Tables:
         profit = f"={'+'.join(incomes)}-{'-'.join(costs)}"
         # Most periods are idle. Their amounts stay empty, which halves the time and the file.
         is_amount = np.isin(self._columns, SUMS)
-        is_idle = ~periods[:, is_amount].any(axis=1)
+        is_idle = np.count_nonzero(periods[:, is_amount], axis=1) == 0
         periods = np.where(is_idle[:, None] & is_amount, np.nan, periods)
         for time, row, idle in zip(times, periods.tolist(), is_idle, strict=True):
             number = sheet.rows + 1

@@ -111,7 +111,7 @@ def test_the_profit_by_market_and_its_comparisons(project, capsys):
 
     import_module("stages.report").main()
     page = (paths.REPORTS / "index.html").read_text()
-    assert "Profit with reserves, by month" in page and page.count(LEFT_OUT) == 2 and "yesterday" in page
+    assert "Profit with reserves, by month" in page and page.count(LEFT_OUT) == 3 and "yesterday" in page
 
 
 def test_offers_do_not_depend_on_what_the_day_ahead_forecast_knows(project):

@@ -1,5 +1,6 @@
 """`thief.bid` and `thief.settle`: a battery's orders from any forecast, and what became of them."""
 
+from thief.own.headers import FORECAST
 import datetime
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
@@ -67,7 +68,8 @@ def _table(values: Prices, argument: str, times_for: Callable[[int], pd.Datetime
 
 def _given(table: pd.DataFrame, argument: str, market: MarketParams) -> Given:
     rows = to_table(sheet_of_frame(argument, table), market.date_order)
-    curves = forecasts_in(rows, market, hours(market.periods).names)
+    named = {FORECAST if name == PRICE else name: header for name, header in market.columns.items()}
+    curves = forecasts_in(rows, market.model_copy(update={"columns": named}), hours(market.periods).names)
     return Given(argument, curves or {"": prices_in(rows, None, market)})
 
 

@@ -1,5 +1,6 @@
 """A site: limits on the battery by time, and generation that shares its connection."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -57,11 +58,13 @@ class Site:
     Its `start` is in seconds since 1970, and its `lead` is the most days before delivery at which the row is known.
     holds_from_start: whether a limit on the charge holds from a period's first instant. Earlier releases bid on
         limits that held only at its end.
+    notes: what had to be assumed of its file.
     """
 
     source: str
     rows: pd.DataFrame
     holds_from_start: bool = True
+    notes: Sequence[str] = ()
 
     @cached_property
     def _by_lead(self) -> dict[int, pd.DataFrame]:

@@ -15,6 +15,7 @@ from thief.data.readers.dates import DAY, is_clock
 from thief.data.readers.issue_column import ISSUED, with_issue_times
 from thief.data.readers.table import Table, to_table
 from thief.data.readers.times import is_period_header, row_times, time_column
+from thief.data.readers.units import power_unit
 from thief.data.readers.words import plain
 from thief.market.auction import auction_clock
 from thief.market.clock import QUARTER_SECONDS, seconds
@@ -25,6 +26,8 @@ from thief.support.arrays import Array
 from thief.support.errors import InputError, Setting, suggest
 
 _HOUR = 3600
+# The most that a plant draws for itself, as a share of its peak.
+_OWN_USE = 0.1
 # 09:00 - 17:00, or two dates. After a T, what follows a minus is an offset.
 _SPAN = re.compile(r"(?<![T\d:])\d\d?:\d\d(:\d\d)?\s*([-–]|to\b|bis\b)\s*\d|\d\s+([-–]|to|bis)\s+\d")
 _NO_SPANS = "A row has one time and no end. Give a row for each hour, or a date alone for a whole day."
@@ -57,20 +60,40 @@ def _columns(table: Table) -> dict[str, int]:
     return columns
 
 
+def _to_megawatts(table: Table, name: str, column: int) -> float:
+    """The factor for a column of power. A unit that is not known is refused, as it would be taken for MW."""
+    place, unit = f"{table.body.place}, column {table.header[column]!r}", power_unit(table, column)
+    if unit and unit[1]:
+        wanted = "a share of the capacity" if name.endswith("_soc") else "the mean power in MW"
+        raise InputError(f"{place}: is an energy, as in MWh. Give {wanted}.")
+    stated = table.units[column] or "".join(re.findall(r"[\[(].+", table.header[column]))
+    if not unit and name.endswith("_mw") and stated and "%" not in stated:
+        raise InputError(f"{place}: its unit is not known. Give it in W, kW, MW or GW.")
+    return unit[0] if unit else 1.0
+
+
+def _without_own_use(table: Table, column: int, generation: Array) -> Array:
+    """A plant that stands still draws a little. A large negative value has another cause, and stays."""
+    draws = (generation < 0) & (generation >= -_OWN_USE * np.fmax.reduce(generation, initial=0))
+    if draws.any():
+        table.notes.append(
+            f"{table.header[column]} is a little below zero in {draws.sum()} rows, which count as no generation."
+        )
+    return np.where(draws, 0, generation)
+
+
 def _values(table: Table, bare: Table, name: str, column: int, decimal: str | None) -> Array:
     """One column in MW or as shares. bare: the table without its percent signs."""
-    unit = f"{table.header[column]} {table.units[column]}".lower()
+    unit = f"{table.header[column]} {table.units[column]}"
     place = f"{table.body.place}, column {table.header[column]!r}"
-    if "wh" in unit:
-        wanted = "a share of the capacity" if name.endswith("_soc") else "the mean power in MW"
-        raise InputError(f"{place}: is in MWh. Give {wanted}.")
-    values = bare.numbers(column, decimal)
+    scale, values = _to_megawatts(table, name, column), bare.numbers(column, decimal)
+    values = _without_own_use(table, column, values) if name == "generation_mw" else values
     table.refuse(column, values < 0, "is negative. A limit or a generation is 0 or more.")
     has_sign = np.array(["%" in cell for cell in table.cells(column)])
     in_percent = has_sign | ("%" in unit)
     if not name.endswith("_soc"):
         table.refuse(column, in_percent & ~np.isnan(values), "is in percent. Give it in MW.")
-        return values / 1000 if "kw" in unit else values
+        return values * scale
     # A workbook shows 25% and stores 0.25.
     if "%" in unit and 0 < np.fmax.reduce(values[~has_sign], initial=0) <= 1:
         raise InputError(f"{place}: its header says percent, but its values look like shares. Remove the % from it.")
@@ -172,7 +195,9 @@ def _site_of(table: Table, market: MarketParams) -> Site | None:
     rows = pd.DataFrame({name: _by_quarter(table, timed, column) for name, column in values.items()})
     rows = rows.reindex(columns=list(COLUMNS)).sort_index().reset_index()
     rows["lead"] = LEADS[-1] if table.issues is None else _leads(rows, market)
-    return Site(str(table.body.path), rows[["start", "lead", *COLUMNS]])
+    # The notes on clocks offer settings that do not apply to a site.
+    notes = [f"{table.body.place}: {note}" for note in table.notes if "file_timezone" not in note]
+    return Site(str(table.body.path), rows[["start", "lead", *COLUMNS]], notes=notes)
 
 
 def site_in(sheets: list[Sheet], path: Path, market: MarketParams) -> Site | None:

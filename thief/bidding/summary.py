@@ -80,7 +80,8 @@ def _warnings(bid: Bid) -> list[str]:
 
 
 def _notes(bid: Bid) -> list[str]:
-    settings, real, notes = bid.battery.settings, bid.battery.settings.real, []
+    settings, real = bid.battery.settings, bid.battery.settings.real
+    notes = list(bid.battery.site.notes if bid.battery.site else [])
     rules = settings.orders
     if rules and rules.promises_a_bound and bid.battery.ends_free:
         notes.append("With max_loss, the day ends at its starting charge, as to buy for tomorrow is a loss today.")

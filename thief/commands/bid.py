@@ -38,6 +38,8 @@ def bid(
     wait: options.Wait = 240,
     quiet: options.Quiet = False,
     awards: options.Awards = None,
+    column: options.Columns = None,
+    file_timezone: options.FileTimezone = None,
 ) -> None:
     """Bid from the recorded forecast, or from your own."""
     from thief.commands.daily import bid_from_files, bid_from_the_record
@@ -49,13 +51,15 @@ def bid(
     )
     with only_warnings(quiet):
         desk = Desk(replace(chosen, awards=awards))
-        if (scenarios or resolution) and not forecast:
-            raise InputError("--scenarios and --resolution: need a FILE with your own forecast.")
+        if (scenarios or resolution or column or file_timezone) and not forecast:
+            raise InputError("--scenarios, --resolution, --column and --file-timezone: need a FILE with your forecast.")
         desk.fleet.refuse_for_several(batteries={}, markets={str(forecast): forecast})
         for name in desk.fleet.markets:
             with desk.fleet.serving(Book(name)):
                 if forecast:
-                    bid_from_files(desk, name, forecast, scenarios, resolution, wait)
+                    params = desk.params_of(name, resolution=resolution)
+                    spelling = options.for_a_file(params.market[name], column, file_timezone)
+                    bid_from_files(desk, spelling, params, forecast, scenarios, wait)
                 else:
                     bid_from_the_record(desk, name, wait)
         desk.fleet.finish(output)

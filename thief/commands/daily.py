@@ -19,9 +19,9 @@ from thief.known.open_auctions import checked_now
 from thief.market.data import MarketData
 from thief.market.delivery import delivery_day
 from thief.market.gate import next_open_day, tomorrow, too_late
-from thief.own.forecast_files import read_forecasts
+from thief.own.forecast_files import read_forecasts, split_columns
 from thief.own.given import Given, given_forecast
-from thief.params import Params
+from thief.params import MarketParams, Params
 from thief.record.folders import unless_it_cannot_be_recorded
 from thief.record.forecasts import (
     DAY_AHEAD,
@@ -124,11 +124,11 @@ def bid_from_the_record(desk: Desk, name: str, wait: float) -> None:
 
 
 def bid_from_files(
-    desk: Desk, name: str, curve: Path, scenarios: Path | None, resolution: int | None, wait: float
+    desk: Desk, spelling: MarketParams, params: Params, curve: Path, scenarios: Path | None, wait: float
 ) -> None:
-    """From a user's own forecast."""
-    params = desk.params_of(name, resolution=resolution)
-    market = params.market[name]
+    """From a user's own forecast. spelling: the settings to read its files with."""
+    name = params.markets[0]
+    market, _ = split_columns(spelling, [curve, *([scenarios] if scenarios else [])])
 
     def read(path: Path) -> Given:
         return Given(str(path), read_forecasts(path, market, hours(market.periods).names))

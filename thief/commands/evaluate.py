@@ -43,7 +43,7 @@ def _bands_on(days: "pd.Index", bands: Mapping[str, "Band"]) -> dict[str, "OwnBa
         if count := (high - low).notna().any(axis=1).sum():
             quantiles = {level: own.reindex(days).to_numpy() for level, own in band.quantiles.items()}
             found[name] = OwnBand(low.to_numpy(), high.to_numpy(), quantiles)
-            level = f"{band.level}% " if band.level else ""
+            level = f"{band.level:g}% " if band.level else ""
             say(f"{name}: coverage and width are those of the file's own {level}band, on {count} days.")
     return found
 
@@ -75,7 +75,7 @@ def evaluate(
     from thief.market.limits import price_limits
     from thief.own.bands import read_bands
     from thief.own.day_tables import CURRENCY, read_quantity
-    from thief.own.forecast_files import read_model_curves
+    from thief.own.forecast_files import read_model_curves, split_columns
     from thief.own.scores import score_days
     from thief.params import BatteryParams, load_params
 
@@ -87,12 +87,13 @@ def evaluate(
         raise InputError(f"{params}: battery.site: your own forecasts are scored without a site. Set it to null.")
     spelling = {"date_order": date_order, "decimal": decimal, "file_timezone": file_timezone, "time_marks": time_marks}
     market = options.market_from(timezone, column, zone=zone, resolution=resolution, **spelling)
-    found = [(path, *model) for path in forecasts for model in read_model_curves(path, market).items()]
+    own_files, market = split_columns(market, forecasts, options.files_in(prices))
+    found = [(path, *model) for path in forecasts for model in read_model_curves(path, own_files).items()]
     names = [model for _, model, _ in found]
     unique = {model for model in names if model and names.count(model) == 1} - {"oracle"}
     labels = {(path, model): model if model in unique else f"{path}:{model}".rstrip(":") for path, model, _ in found}
     curves = {labels[path, model]: curve for path, model, curve in found}
-    in_files = {(path, model): band for path in forecasts for model, band in read_bands(path, market).items()}
+    in_files = {(path, model): band for path in forecasts for model, band in read_bands(path, own_files).items()}
     bands = {labels[key]: band for key, band in in_files.items() if key in labels}
     actual = read_quantity(options.files_in(prices), market).dropna()
     money = actual.attrs.get(CURRENCY)

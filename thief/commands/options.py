@@ -19,7 +19,9 @@ Zone = Annotated[str | None, Option(help="The market's bidding zone, such as DE-
 Resolution = Annotated[int, Option(help="Minutes in a period: 60 or 15.")]
 Columns = Annotated[
     list[str] | None,
-    Option(metavar="NAME=[FILE:]HEADER", help="Say what a column holds, such as res_forecast=value. Repeatable."),
+    Option(
+        metavar="NAME=[FILE:]HEADER", help="Say what a column holds, such as price=Spot or forecast=LEAR. Repeatable."
+    ),
 ]
 DateOrder = Annotated[
     str | None, Option(help="How to read dates such as 01/02/2024: dmy (day first) or mdy (month first).")
@@ -82,19 +84,31 @@ Wait = Annotated[
 ]
 
 
+def _named_columns(choices: Sequence[str] | None) -> dict[str, str]:
+    columns: dict[str, str] = {}
+    for choice in choices or []:
+        name, _, header = (part.strip() for part in choice.partition("="))
+        if not header or name in columns:
+            raise InputError(f"--column {choice}: write NAME=HEADER, such as price=Spot, and use each NAME only once.")
+        columns[name] = header
+    return columns
+
+
+def for_a_file(market: "MarketParams", column: Sequence[str] | None, file_timezone: str | None) -> "MarketParams":
+    """A project's market, with what the options say of one file in place of what it says of its own."""
+    checked = market_from(market.timezone, column, file_timezone=file_timezone)
+    return market.model_copy(update={"columns": checked.columns, "file_timezone": checked.file_timezone})
+
+
 def market_from(timezone: str | None, column: Sequence[str] | None, **settings: Any) -> "MarketParams":
     from thief.params import MarketParams
     from thief.support.settings import validate
 
     if timezone is None:
         raise InputError("--timezone: needed to read market data. Give the market's time zone, such as Europe/Berlin.")
-    columns: dict[str, str] = {}
-    for choice in column or []:
-        name, _, header = (part.strip() for part in choice.partition("="))
-        if not header or name in columns:
-            raise InputError(f"--column {choice}: write NAME=HEADER, such as price=Spot, and use each NAME only once.")
-        columns[name] = header
-    return validate(MarketParams, {"timezone": timezone, "columns": columns, **settings}, source="options")
+    return validate(
+        MarketParams, {"timezone": timezone, "columns": named_columns(column), **settings}, source="options"
+    )
 
 
 def files_in(given: Sequence[Path]) -> list[Path]:

@@ -46,7 +46,7 @@ def reconcile(
     from thief.known.panel import clock_times
     from thief.own.curves import errors_from_prices, reconcile_days
     from thief.own.day_tables import read_quantity
-    from thief.own.forecast_files import read_all_series
+    from thief.own.forecast_files import read_all_series, split_columns
     from thief.own.hierarchies import series_of
     from thief.support.spreadsheet import as_text
 
@@ -58,9 +58,11 @@ def reconcile(
     )
     series = series_of(hierarchy, market.periods)
     names = [name.lower() for name in series.names]
-    models = read_all_series([forecasts, *(more or [])], market, names)
+    files = [forecasts, *(more or [])]
+    own_files, market = split_columns(market, [*files, *([errors] if errors else [])], options.files_in(prices or []))
+    models = read_all_series(files, own_files, names)
     models = {model: choose(models, model, "--model")} if model else models
-    given = read_all_series([errors], market, names) if errors else {}
+    given = read_all_series([errors], own_files, names) if errors else {}
     actual = read_quantity(options.files_in(prices), market) if prices else None
     columns = {}
     for name, base in models.items():
@@ -74,4 +76,7 @@ def reconcile(
         times = pd.DatetimeIndex(clock_times(base.index.to_numpy(), market.periods), name="time")
         columns[name if len(models) > 1 else "forecast"] = pd.Series(curves.ravel(), times)
     table = pd.DataFrame(columns).set_axis(as_text(pd.Index(columns)), axis=1)
+    if file_timezone not in (None, market.timezone):
+        # Or `thief evaluate`, with the same options, would read these times on the files' clock.
+        table["timezone"] = market.timezone
     table.to_csv(sys.stdout, date_format="%Y-%m-%d %H:%M", float_format="%.6f", lineterminator="\n")

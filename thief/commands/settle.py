@@ -5,9 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from thief.commands.options import Battery, Format, Market, Quiet, Wait
+from thief.commands.options import Battery, Columns, FileTimezone, Format, Market, Quiet, Wait, for_a_file
 from thief.support.console import only_warnings
-from thief.support.errors import choose, parse_day
+from thief.support.errors import InputError, choose, parse_day
 
 
 def settle(
@@ -42,6 +42,8 @@ def settle(
     ] = True,
     quiet: Quiet = False,
     battery: Battery = None,
+    column: Columns = None,
+    file_timezone: FileTimezone = None,
 ) -> None:
     """Print a day's accepted orders and the schedule to run."""
     from thief.artifacts.files import write_whole
@@ -57,6 +59,12 @@ def settle(
     delivery_day = parse_day(day, "--date") if day else None
     fleet = Fleet(params, market, battery or owner_of_file(orders, params))
     fleet.refuse_for_several(batteries={"--result": result, "--start-soc": start_soc}, markets={"--prices": prices})
+    if prices and fleet.markets:
+        name = fleet.markets[0]
+        market_of_file = for_a_file(params.market[name], column, file_timezone or params.market[name].file_timezone)
+        params = params.model_copy(update={"market": params.market | {name: market_of_file}})
+    elif not prices and (column or file_timezone):
+        raise InputError("--column and --file-timezone: need --prices FILE, which they describe.")
     with only_warnings(quiet):
         for book in fleet.books:
             with fleet.serving(book):

@@ -22,6 +22,8 @@ def batteries_of(outcomes: Outcomes, params: Params) -> list[Battery]:
         batteries.append(battery := load_battery(settings, params.market[market], name))
         for warning in on_its_size(settings.real, load_mw):
             say(f"warning: {name or market}: {warning}")
+        for note in battery.site.notes if battery.site else ():
+            say(note)
         if settings.site:
             _warn_unless_watched(Path(settings.site))
             if not any(battery.trading_day(day).site for day in outcomes.delivery.values()):

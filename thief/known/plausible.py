@@ -38,6 +38,7 @@ class Reference(NamedTuple):
     """What the sound days before each day were like. Each is (days, 1), and NaN if the column has hardly any days.
 
     A day's peak is its largest absolute value. finer_than_cents: the share of the days whose values are.
+    last_mean: the mean of the last of them.
     """
 
     lowest: Array
@@ -46,6 +47,7 @@ class Reference(NamedTuple):
     usual_peak: Array
     highest_peak: Array
     finer_than_cents: Array
+    last_mean: Array
 
 
 Rule = Callable[[Array, Reference], Findings]
@@ -73,10 +75,11 @@ def _reference(days: Array) -> Reference:
     given = np.flatnonzero(~np.isnan(days).all(axis=1))
     daily = np.fmin.reduce(days[given], axis=1), _peaks(days[given])[:, 0], _is_finer_than_cents(days[given])[:, 0]
     low, peak, finer = (pd.Series(each).rolling(_REFERENCE_DAYS, min_periods=_LEAST_DAYS) for each in daily)
-    statistics = (low.min(), low.median(), peak.min(), peak.median(), peak.max(), finer.mean())
+    means = pd.DataFrame(days[given]).mean(axis=1)
+    statistics = (low.min(), low.median(), peak.min(), peak.median(), peak.max(), finer.mean(), means)
     # The first week has no past, and takes the medians of the first two. No forecast is issued that early.
     first = [np.median(1.0 * each[: 2 * _LEAST_DAYS + 1]) if len(given) > _LEAST_DAYS else np.nan for each in daily]
-    seeds = (first[0], first[0], first[1], first[1], first[1], first[2])
+    seeds = (first[0], first[0], first[1], first[1], first[1], first[2], (first[0] + first[1]) / 2)
     earlier_days = np.searchsorted(given, np.arange(len(days)))
     return Reference._make(
         np.append(seed, statistic.fillna(seed))[earlier_days, None]
@@ -124,13 +127,16 @@ def of_prices(days: Array, usual: Reference) -> Findings:
     in_cents_before = usual.finer_than_cents < 0.5
     is_small = _nearly_all_day(np.abs(days) < usual.usual_peak / 100)
     per_kwh = _is_finer_than_cents(days) & ((is_small & in_cents_before) | _day_far_below(days, usual, 100, 5))
+    # Rounded to cents, prices per kWh look like a true day near zero, but for being a thousandth of the last day.
+    thousandfold = 1000 * pd.DataFrame(days).mean(axis=1).to_numpy()[:, None]
+    like_last_day = (usual.last_mean / 4 < thousandfold) & (thousandfold < 4 * usual.last_mean)
     filled_in = is_flat(days) & np.isin(days, (0, -1, 999, *NINES)) & ~(usual.usual_peak <= 1)
     flat_again = _is_stuck(days, usual) & _nearly_all_day(days == np.roll(days, 1, axis=0))
     flat_again[0] = False
     return {
         PLACEHOLDER: (_placeholders(days, usual) & (days != -1)) | filled_in,
         TOO_HIGH: _far_above(days, usual, 200),
-        TOO_LOW: per_kwh | _day_far_below(days, usual, 300, 10),
+        TOO_LOW: per_kwh | (_day_far_below(days, usual, 300, 10) & like_last_day),
         STUCK: flat_again & (days > usual.usual_peak / 4),
     }
 

@@ -64,7 +64,11 @@ def _period_minutes(hour: Array, quarter: Array) -> Array:
     np.bitwise_or.at(present, which, 1 << quarter)
     alike = present[1:] == present[:-1]
     usual = np.append(alike, False) | np.append(False, alike) | (len(present) == 1)
-    return np.where(usual & (present == 0b0001), 60, np.where(usual & (present == 0b0101), 30, 15))[which]
+    # Where half-hours begin, end or have a gap, an hour has only one of its two.
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(present, 1), 3) if len(present) else np.empty((0, 3), int)
+    among_halves = (around == 0b0101).any(axis=1) & ~(around & 0b1010).any(axis=1)
+    is_halves = among_halves | (usual & (present == 0b0101))
+    return np.select([usual & (present == 0b0001), is_halves], [60, 30], 15)[which]
 
 
 def to_quarters(times: pd.DatetimeIndex, values: Array, timezone: str) -> Quarters:

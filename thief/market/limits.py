@@ -30,7 +30,8 @@ class PriceLimits(NamedTuple):
 NO_LIMITS = PriceLimits(-np.inf, np.inf)
 # The coupled auction's limits in EUR, by the first delivery day that had them.
 COUPLED_LIMITS = {
-    date.min: PriceLimits(-500, 3000),
+    date.min: PriceLimits(-3000, 3000),  # Each exchange had its own, and these were the widest.
+    date(2014, 2, 5): PriceLimits(-500, 3000),
     date(2022, 5, 11): PriceLimits(-500, 4000),
     date(2026, 5, 29): PriceLimits(-600, 4000),
 }

@@ -1,23 +1,23 @@
 """The bands that a user's file of forecasts brings, such as `low` and `high`, or `LEAR-lo-90` and `LEAR-hi-90`."""
 
-import re
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
 from thief.data.readers.table import Table, read_table
-from thief.data.readers.words import plain, spaced
+from thief.data.readers.words import has, plain, spaced
 from thief.own.day_tables import prices_in
-from thief.own.forecast_files import as_forecasts_are_read, model_columns, model_name, quantile_in, rows_by_model
+from thief.own.forecast_files import model_name, rows_by_model
+from thief.own.headers import edge_in, model_columns
 from thief.params import MarketParams
 from thief.support.console import say
 from thief.support.errors import InputError
 
 # Our own bands, beside which a file's are shown.
 _USUAL_LEVEL = 90
-_SIDES = {"lo": 0, "low": 0, "lower": 0, "hi": 1, "high": 1, "upper": 1}
-_NAMED_SIDE = re.compile(rf"(?P<model>.*?) ?\b(?P<side>{'|'.join(_SIDES)})( bound)?( (?P<level>\d\d))?")
+# What a header may call the only forecast of its file.
+_ANY_FORECAST = r"^((forecast\w*|fc|pred\w*|yhat|y|price|mean|[cp]i|conf\w*|interval|band|\d\d)( |$))*$"
 
 
 class Band(NamedTuple):
@@ -28,23 +28,19 @@ class Band(NamedTuple):
 
     low: pd.DataFrame
     high: pd.DataFrame
-    level: int | None
+    level: float | None
     quantiles: dict[float, pd.DataFrame]
 
 
-def _edge(header: str) -> tuple[str, int | None, int] | None:
-    """The model that a column's header names, its band's level, and 0 for the lower side or 1 for the upper."""
-    if found := quantile_in(header):
-        return found[0], round(abs(100 - 200 * found[1])), int(found[1] > 0.5)
-    if found_side := _NAMED_SIDE.fullmatch(plain(spaced(header))):
-        model, level, side = found_side.group("model", "level", "side")
-        return model, int(level) if level else None, _SIDES[side]
-    return None
-
-
-def _band_of(table: Table, owners: list[str], market: MarketParams) -> Band | None:
-    """From the columns whose headers begin with one of `owners`."""
-    edges = {edge[1:]: header for header in table.header if (edge := _edge(header)) and edge[0] in owners}
+def _band_of(table: Table, model: str, market: MarketParams, *, is_alone: bool) -> Band | None:
+    """From the columns whose headers name that model's column, or no model if it is the only one."""
+    own = edge_in(model)
+    owners = [plain(spaced(model)), *([own.model] if own else [])]
+    edges = {
+        (edge.level, edge.side): header
+        for header in table.header
+        if (edge := edge_in(header)) and (edge.model in owners or (is_alone and has(_ANY_FORECAST, edge.model)))
+    }
     levels = [level for level, side in edges if (level, 1 - side) in edges]
     if not levels:
         return None
@@ -64,12 +60,10 @@ def read_bands(path: Path, market: MarketParams) -> dict[str, Band]:
         table = read_table(path, market.date_order)
     except InputError:  # XML or one of OMIE's files, which have none.
         return {}
-    bands, spelling = {}, as_forecasts_are_read(market)
-    for model, rows in rows_by_model(table):
-        columns = model_columns(rows, tell=lambda _: None) if any(map(_edge, rows.header)) else []
+    bands = {}
+    for model, rows in rows_by_model(table, market):
+        columns = model_columns(rows, tell=lambda _: None) if any(map(edge_in, rows.header)) else []
         for header in (rows.header[column] for column in columns):
-            owners = [plain(spaced(header)), *([] if columns[1:] else ["", "forecast", "price"])]
-            owners += [edge[0]] if (edge := _edge(header)) else []
-            if band := _band_of(rows, owners, spelling):
+            if band := _band_of(rows, header, market, is_alone=not columns[1:]):
                 bands[model_name(model, header if columns[1:] else "")] = band
     return bands

@@ -1,24 +1,29 @@
 """A user's forecasts, in the layout of series or in any that prices may have, of one model or of several."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from thief.data.readers.cells import cell_of
+from thief.artifacts.files import is_artifact
 from thief.data.readers.clocks import as_times
-from thief.data.readers.dates import DAY, is_clock
-from thief.data.readers.headers import fuel_of, volume_kind
+from thief.data.readers.dates import DAY
+from thief.data.readers.issue_column import issue_column, without_issues
 from thief.data.readers.layouts import is_providers
 from thief.data.readers.layouts.wide import period_columns
-from thief.data.readers.reading import MEASURED
+from thief.data.readers.reading import Request
 from thief.data.readers.table import Table, read_table
-from thief.data.readers.times import is_period_header, time_column
-from thief.data.readers.words import has, plain, spaced
+from thief.data.readers.times import time_column
+from thief.data.readers.words import has
 from thief.hierarchy import hours
+from thief.market.columns import PRICE
 from thief.own.day_tables import by_series, local_curves, note_the_clock, prices_in, read_quantity
 from thief.own.frames import by_name
+from thief.own.headers import FORECAST, model_columns, time_columns
 from thief.params import MarketParams
 from thief.support.console import say
 from thief.support.errors import InputError
@@ -28,68 +33,55 @@ Forecasts = dict[str, pd.DataFrame]
 
 _SERIES = re.compile(r"(spread|mean|adjusted)_\w+", re.IGNORECASE)
 _SERIES_HEADER = r"^(series|unique id|name)$"
-# Times, outcomes, bands, errors, weather, and the schedule of `thief forecast`.
-_NO_MODEL = (
-    r"^(y|index|unnamed \d+|minutes?|year|month|day|weekday|sequence|(dis)?charge mw|stored mwh|exogenous \d)$|^temp"
-    r"|\b(true|truth|target|lo|hi|low|high|lower|upper|[pq] ?\d\d?|quantile|std|stddev|sigma|variance)\b"
-    r"|\b(uncertainty|error|horizon|irradi\w+|radiation)\b"
-)
-_OF_AN_INPUT = r"forecast|day ahead|da|fc|total|generation|power|speed|res|residual|net|[mg]wh?|and"
-
-
-def quantile_in(header: str) -> tuple[str, float] | None:
-    """The model and the level of a header such as `q05`, `LEAR p90` or `0.1`."""
-    if found := re.fullmatch(r"(?i)(.*?)(?:(?:^|[\W_])(?:q|quantile)[ _]?|^)0\.(\d+)", header.strip()):
-        return plain(spaced(found[1])), float(f"0.{found[2]}")
-    if found := re.fullmatch(r"(.*?) ?\b[pq] ?(\d\d?)", plain(spaced(header))):
-        return found[1], int(found[2]) / 100
-    return None
+_PLACE_HEADER = r"^((item|series) )?id$|\b(zone|area|country|market)\b"
 
 
 def _text_column(table: Table, pattern: str) -> int | None:
     return next((column for column in table.find(pattern) if column not in table.dated), None)
 
 
-def _time_columns(table: Table) -> list[int]:
-    first = table.body.rows[0]
-    clocks = [i for i in range(len(table.header)) if is_clock(cell_of(first, i))]
-    hours_too = not any(":" in cell_of(row, i) for row in table.body.rows[:2] for i in table.dated)
-    return [*table.dated, *clocks, *(i for i, name in enumerate(table.header) if hours_too and is_period_header(name))]
+def _as_named(table: Table, market: MarketParams) -> Table:
+    """The table under the user's `columns`: without the rivals of a named time or forecast, and without the price."""
+    named = Request(market).named(table, ["time", "hour", PRICE, FORECAST])
+    header = [{named.get("hour"): "hour"}.get(column, name) for column, name in enumerate(table.header)]
+    table, dropped = replace(table, header=header), {named.get(PRICE)}
+    if "time" in named:
+        dropped |= set(table.dated) - {named["time"], issue_column(table, market)}
+        table = replace(table, dated=sorted({named["time"], *table.dated}))
+    if FORECAST in named:
+        models = model_columns(table, tell=lambda _: None)
+        dropped |= {*models, *table.find(f"^{FORECAST}$")}
+        dropped -= {named[FORECAST]}
+        header[named[FORECAST]] = header[named[FORECAST]] if named[FORECAST] in models else FORECAST
+    return table.only([column for column in range(len(header)) if column not in dropped]) if named else table
 
 
-def rows_by_model(table: Table) -> Iterator[tuple[str, Table]]:
-    """A column of models parts the rows only if they forecast the same times."""
+def _latest_issues(table: Table, market: MarketParams) -> Table:
+    """Of several forecasts for one time, the last that was made before its day. Failing that, it is the first."""
+    column = issue_column(table, market)
+    if column is None or table.dated == [column]:
+        return table
+    rest = without_issues(table, column)
+    issue, delivery = (table.moments(each, market.date_order) for each in (column, time_column(rest)))
+    issued = issue.clock + np.nan_to_num(delivery.offset - issue.offset)
+    rank = pd.Series(np.where(issued // DAY < delivery.clock // DAY, issued, -issued))
+    labels = [each for each, header in enumerate(rest.header) if has(f"{_SERIES_HEADER}|{_PLACE_HEADER}", header)]
+    best = rank.groupby([np.array(rest.cells(key)) for key in [*time_columns(rest), *labels]]).transform("max")
+    return rest.where((rank == best).tolist())
+
+
+def rows_by_model(table: Table, market: MarketParams) -> Iterator[tuple[str, Table]]:
+    """Each model's rows, with one issue for each time. A column of models parts them only if their times repeat."""
+    table = _as_named(table, market)
     column = _text_column(table, r"^(model|method|forecaster|scenario)( name)?$")
-    keys = [] if column is None else [*_time_columns(table), *table.find(_SERIES_HEADER)]
-    if column is None or len(set(zip(*map(table.cells, keys), strict=True))) > 0.9 * len(table.body.rows):
-        yield "", table
+    keys = [] if column is None else [*time_columns(table), *table.find(_SERIES_HEADER)]
+    keys = [key for key in keys if key != issue_column(table, market)]
+    cells = [] if column is None else table.cells(column)
+    if column is None or len(set(zip(*map(table.cells, keys), strict=True))) > 0.9 * len(cells):
+        yield "", _latest_issues(table, market)
         return
-    cells = table.cells(column)
     for model in dict.fromkeys(cells):
-        yield model, table.where([cell == model for cell in cells]).without(column)
-
-
-def _is_input(header: str) -> bool:
-    """`Wind forecast` is one, and `LEAR with wind` is not."""
-    rest = re.sub(rf"\b({_OF_AN_INPUT})\b", "", plain(header)).split()
-    return bool(volume_kind(header) or fuel_of(header)) and all(volume_kind(word) or fuel_of(word) for word in rest)
-
-
-def model_columns(table: Table, tell: Callable[[str], None] = say) -> list[int]:
-    """The columns of numbers that are no time, input, band or outcome. One headed `forecast` stands alone."""
-    times, headers = _time_columns(table), list(map(spaced, table.header))
-    found = [i for i, header in enumerate(headers) if header and i not in times and table.has_numbers(i)]
-    levels = {i: quantile[1] for i in found if (quantile := quantile_in(table.header[i]))}
-    found = [i for i in found if not (has(f"{_NO_MODEL}|{MEASURED}", headers[i]) or _is_input(headers[i]))]
-    found = [i for i in found if i not in levels]
-    others = [i for i in found if not has(r"^((day ahead|da|spot|early) )?price( eur( mwh)?)?$", headers[i])]
-    chosen = others or found or [i for i, level in levels.items() if level == 0.5]
-    if (named := table.column("forecast")) is not None:
-        chosen = [named]
-    if passed := [table.header[i] for i in others if i not in chosen]:
-        others_too = ", ".join(passed[:8])
-        tell(f"{table.body.place}: only the column `forecast` is read. To score {others_too} too, rename it.")
-    return chosen
+        yield model, _latest_issues(table.where([cell == model for cell in cells]).without(column), market)
 
 
 def _stacked_series(table: Table, column: int, market: MarketParams) -> Forecasts:
@@ -118,7 +110,7 @@ def _in_table(table: Table, market: MarketParams, names: Sequence[str]) -> Forec
         return {"": by_series(table, names, market)}
     if daily and period_columns(table):
         return {"": prices_in(table, "*", market)}
-    if table.column("forecast") is None and is_providers(table, market):
+    if table.column(FORECAST) is None and is_providers(table, market):
         return None
     models = model_columns(table)
     for model in models:
@@ -129,9 +121,29 @@ def _in_table(table: Table, market: MarketParams, names: Sequence[str]) -> Forec
     return {header if models[1:] else "": prices_in(own, header, market) for header, own in alone.items()} or None
 
 
-def as_forecasts_are_read(market: MarketParams) -> MarketParams:
-    """Without the settings that describe the file of prices."""
-    return market.model_copy(update={"columns": {}, "file_timezone": None})
+def _named_in(paths: Sequence[Path], market: MarketParams) -> set[str]:
+    """The names among the user's `columns` whose headers are in any of these files."""
+    request = Request(market)
+    for path in paths if market.columns else ():
+        with suppress(InputError):
+            request.named(read_table(path, market.date_order), list(market.columns))
+    return request.matched
+
+
+def split_columns(
+    market: MarketParams, forecasts: Sequence[Path], prices: Sequence[Path] = ()
+) -> tuple[MarketParams, MarketParams]:
+    """The settings for the files of forecasts, and for those of prices. Each of `columns` goes where its header is."""
+    in_forecasts, in_prices = _named_in(forecasts, market), _named_in(prices, market)
+    for name, header in market.columns.items():
+        if name not in in_forecasts and (name == FORECAST or not prices):
+            raise InputError(f"--column: no file of forecasts has the column {header!r}, named as {name}.")
+    own = {name: header for name, header in market.columns.items() if name in in_forecasts}
+    if PRICE in own and PRICE not in in_prices:
+        own.setdefault(FORECAST, own.pop(PRICE))
+    of_prices = {*in_prices, *market.columns.keys() - in_forecasts} - {FORECAST}
+    theirs = {name: header for name, header in market.columns.items() if name in of_prices}
+    return market.model_copy(update={"columns": own}), market.model_copy(update={"columns": theirs})
 
 
 def model_name(in_rows: str, in_header: str) -> str:
@@ -141,22 +153,23 @@ def model_name(in_rows: str, in_header: str) -> str:
 def forecasts_in(table: Table, market: MarketParams, names: Sequence[str]) -> Forecasts:
     """Those of the series `names` in a table. It is empty if that holds nothing but what is read as market data."""
     found: Forecasts = {}
-    for model, rows in rows_by_model(table):
+    for model, rows in rows_by_model(table, market):
         own = _in_table(rows, market, names) or ({"": prices_in(rows, None, market)} if model else {})
         found |= {model_name(model, column): frame for column, frame in own.items()}
     return found
 
 
 def read_forecasts(path: Path, market: MarketParams, names: Sequence[str]) -> Forecasts:
-    """Of the series `names`, as far as the file has them. Times without an offset are the market's."""
-    market = as_forecasts_are_read(market)
+    """Of the series `names`, as far as the file has them. market: as `split_columns` gives it."""
+    market = market.model_copy(update={"file_timezone": None}) if is_artifact(path) else market
+    as_prices = market.model_copy(update={"columns": {}})
     try:
         table = read_table(path, market.date_order)
     except InputError:  # XML or one of OMIE's files. If it is neither, this gives the cause.
-        return {"": read_quantity([path], market)}
-    found = forecasts_in(table, market, names) or {"": read_quantity([path], market)}
-    # The other notes offer settings that apply to the prices alone.
-    for note in dict.fromkeys(note for note in table.notes if "time_marks" in note):
+        return {"": read_quantity([path], as_prices)}
+    found = forecasts_in(table, market, names) or {"": read_quantity([path], as_prices)}
+    # The note on the clock would come for every forecast in a zone outside Central Europe.
+    for note in dict.fromkeys(note for note in table.notes if "file_timezone" not in note):
         say(f"{path}: {note}")
     return found
 

@@ -53,7 +53,7 @@ def load_prices(
 
 def read_prices(path: Path, name: str, market: MarketParams) -> MarketData:
     """The prices in one file, on the auction's clock."""
-    data = read_files([path], market.model_copy(update={"columns": {}}))
+    data = read_files([path], market)
     if PRICE not in data.table:
         raise InputError(f"{path}: holds no day-ahead prices. docs/data.md lists the layouts.")
     prices = to_auction_clock(data.table[[PRICE]], market)

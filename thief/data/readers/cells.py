@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
@@ -70,9 +71,13 @@ def _sheet(path: Path, numbered: Iterable[tuple[int, Iterable[str]]], separator:
 def _delimited(path: Path, text: str) -> Sheet:
     declared = re.match(r'"?sep=(.)"?\s', text, re.IGNORECASE)
     separator = declared[1] if declared else _separator(text[:200_000].splitlines()[:200])
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    check_size(path, text.count(separator), MAX_CELLS, "cells")
+    # StringIO would take four bytes for each character.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), encoding="utf-8")
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     try:
-        return _sheet(path, ((reader.line_num, row) for row in reader), separator)
+        # Market data repeats its cells, so one copy of each saves most of the memory.
+        return _sheet(path, ((reader.line_num, map(sys.intern, row)) for row in reader), separator)
     except csv.Error as error:
         raise NotData(f"{path}, line {reader.line_num}: not a table ({error}). Check its quotation marks.") from None
 

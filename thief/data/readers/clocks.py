@@ -73,11 +73,16 @@ def _clock_of_title(line: str) -> str | None:
     return CENTRAL_EUROPE if has("^elspot", line) else None
 
 
-def clock_elsewhere(table: Table) -> str | None:
-    """What a column of its own or the title says of the clock, or what the file's maker always uses."""
+def clock_in_rows(table: Table) -> str | None:
+    """The time zone that a column of its own names for every row."""
     for column in table.find(r"^(time ?zone|tz|zeitzone)$"):
         if len(stated := set(map(_clock_in, set(table.cells(column)) - {""}))) == 1:
             return stated.pop()
+    return None
+
+
+def clock_elsewhere(table: Table) -> str | None:
+    """What the title says of the clock, or what the file's maker always uses."""
     if found := next(filter(None, (_clock_of_title(" ".join(row).strip()) for row in table.above)), None):
         return found
     return "UTC" if is_from_file_library(table) else None

@@ -6,10 +6,14 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
 
 from thief.support.errors import InputError
+
+T = TypeVar("T")
 
 MAX_BYTES = 200_000_000
 MAX_CELLS = 40_000_000
@@ -76,3 +80,12 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
     return text.replace("\ufeff", "").rstrip("\x00\x1a")
+
+
+def within_memory(path: Path, read: Callable[[], T]) -> T:
+    """What `read` gives, or a refusal if this process may not have the memory for that file."""
+    with suppress(MemoryError):  # Raised from here, the error would keep all that was read alive.
+        return read()
+    raise InputError(
+        f"{path}: too large for the memory that is free. Split it, or remove the unused columns."
+    )

@@ -33,12 +33,13 @@ _WEEKDAY = re.compile(r"^[^\W\d]{2,10}\.?,? +(?=\d{1,4}[./-]\d|\d{1,2}\.? ?[^\W\
 _OFFSET_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1}
 _OFFSET_HOURS |= {"cest": 2, "mesz": 2, "eet": 2, "eest": 3}
 _CLOCK = re.compile(
-    r"(\d\d?)[:h](\d\d)(?::(\d\d)(?:[.,](\d+))?)?(?:\s*([ap])\.?\s?m\b\.?)?(?:\s*uhr)?"
+    r"(\d\d?)(?:[:hu](\d\d)|(?<!\d{3})(?= ?(?:[ap]\.?m|uhr)\b))(?::(\d\d)(?:[.,](\d+))?)?"
+    r"(?:\s*([ap])\.?\s?m\b\.?)?(?:\s*uhr)?"
     rf"(?:\s*\(?({'|'.join(_OFFSET_HOURS)})(?![a-z])\)?)?(?:\s?([+-])(\d\d?)(?::?(\d\d))?(?![\d./-]))?",
     re.IGNORECASE,
 )
 _AFTER_CLOCK = re.compile(r"\s*(?:$|[-–/]|to\b|bis\b|\[)")
-_COMPACT = re.compile(r"((?:19|20)\d{6})[T _]?(\d\d)(\d\d)(\d\d)?(Z|[+-]\d{4})?")
+_COMPACT = re.compile(r"((?:19|20)\d{6})[T _:-]?(\d\d)(\d\d)(\d\d)?(Z|[+-]\d{4})?")
 _DOTTED_CLOCK = re.compile(r"(?<=\d )(\d\d?)\.(\d\d)(?:\.(\d\d))?$")
 _COUNT = re.compile(r"\d{5}(?:[.,]\d+)?|\d{10}(?:\d{3})?")
 
@@ -85,11 +86,12 @@ def _readings(text: str) -> dict[str, int]:
 
 def _split(cell: str) -> tuple[str, str]:
     """The day and the clock time. Of an interval, those of its start."""
-    found = _CLOCK.search(cell)
-    if found:
-        return (cell[: found.start()], found[0]) if _AFTER_CLOCK.match(cell, found.end()) else (cell, "")
     if compact := _COMPACT.fullmatch(cell):
-        return compact[1], f"{compact[2]}:{compact[3]}:{compact[4] or '00'}{compact[5] or ''}"
+        # 20230620:0011 is the spelling of PVGIS, whose times are always in UTC.
+        offset = compact[5] or ("Z" if cell[8] == ":" else "")
+        return compact[1], f"{compact[2]}:{compact[3]}:{compact[4] or '00'}{offset}"
+    if found := _CLOCK.search(cell):
+        return (cell[: found.start()], found[0]) if _AFTER_CLOCK.match(cell, found.end()) else (cell, "")
     if dotted := _DOTTED_CLOCK.search(cell):
         return cell[: dotted.start()], dotted[0].replace(".", ":")
     return cell, ""
@@ -118,6 +120,7 @@ def clock_time(text: str) -> tuple[float, float]:
     if not found:
         return 0, np.nan
     hours, minutes, secs, fraction, half, name, sign, ahead, ahead_minutes = found.groups()
+    minutes = minutes or "0"
     hour = int(hours) % 12 + 12 * (half.lower() == "p") if half else int(hours)
     since = hour * 3600 + int(minutes) * 60 + round(float(f"{secs or 0}.{fraction or 0}"))
     offset = _OFFSET_HOURS[name.lower()] * 3600 if name else np.nan

@@ -14,7 +14,7 @@ PERIOD_WORDS = rf"^(delivery )?({_HOUR_WORDS}|period[oea]?|quarter|interval|time
 PERIOD_LABEL = re.compile(r"(?:[^\W\d]+ ?)?([0-9]{1,3})(?:[.,]0+)? ?([ab]?)(\s*[-–]\s*\d\d?)?", re.IGNORECASE)
 JOIN = " / "
 _MOST_ROWS, _LONGEST_NAME = 6, 300
-_UNIT = re.compile(r"[\[(].*|(in )?(\S{1,4} ?/ ?)?[kmg]wh?|[%€£$]|°[cf]|k?m/[sh]|w/m.", re.IGNORECASE)
+_UNIT = re.compile(r"[\[(].*|(in )?(\S{1,4} ?/ ?)?[kmg]?wh?|[%€£$]|°[cf]|k?m/[sh]|w/m.", re.IGNORECASE)
 
 
 def _values(row: Row, dated: int) -> list[str]:

@@ -1,20 +1,55 @@
-"""The column `issued`, which says when each row of a table came out."""
+"""The column that says when each row of a table came out: `issued`, or another program's name for that."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from thief.data.readers.clocks import as_times, clock_elsewhere, stated_clock
-from thief.data.readers.dates import DAY
-from thief.data.readers.numbers import MISSING
+from thief.data.readers.clocks import as_times, clock_elsewhere, clock_in_rows, stated_clock
+from thief.data.readers.dates import DAY, moments_as_written
+from thief.data.readers.numbers import MISSING, BadCell
 from thief.data.readers.table import Table
 from thief.data.readers.times import time_column
+from thief.data.readers.words import has, spaced
 from thief.market.clock import seconds
 from thief.params import MarketParams
 from thief.support.arrays import Array
 from thief.support.errors import InputError
 
 ISSUED = "issued"
+# `created` and `updated` are not among them, as they often say only when a database was filled.
+_OTHER_NAMES = (
+    r"^(forecast |model )?(issued?|publish(ed|ing)?|publication|cut ?off|run|vintage|origin|reference|as ?of)"
+    r"( ?(at|on|date|time|timestamp))*( (utc|gmt|local|[cew]es?t))*$"
+)
+
+
+def _is_time_of_export(table: Table, column: int, order: str | None) -> bool:
+    """Whether every row came out after the day that it is for."""
+    try:
+        issue, delivery = (
+            moments_as_written(table.cells(each), order or "dmy").clock // DAY
+            for each in (column, time_column(without_issues(table, column)))
+        )
+    except BadCell:
+        return False
+    return bool((issue > delivery).all())
+
+
+def without_issues(table: Table, column: int) -> Table:
+    return replace(table.without(column), dated=[other for other in table.dated if other != column])
+
+
+def issue_column(table: Table, market: MarketParams) -> int | None:
+    if ISSUED in market.extra:
+        return None
+    if (column := table.loosely(ISSUED)) is not None:
+        return column
+    for column in table.dated if table.dated[1:] else ():
+        if has(_OTHER_NAMES, spaced(table.header[column])):
+            if not _is_time_of_export(table, column, market.date_order):
+                return column
+            table.remarks.append(f"{table.header[column]!r} lies after every row's day, and was not read")
+    return None
 
 
 def _in_utc(table: Table, column: int, timezone: str, order: str | None) -> Array:
@@ -30,20 +65,16 @@ def _in_utc(table: Table, column: int, timezone: str, order: str | None) -> Arra
 
 
 def with_issue_times(table: Table, market: MarketParams) -> Table:
-    """The table with its column `issued`, if it has one, turned into `Table.issues`."""
-    column = table.loosely(ISSUED)
-    if column is None or ISSUED in market.extra:
-        for other in set(table.find("issue")) & set(table.dated) - {time_column(table)}:
-            table.notes.append(
-                f"The column {table.header[other]!r} is not read. To go by its times, call it `{ISSUED}`."
-            )
+    """The table with its `issue_column`, if it has one, turned into `Table.issues`."""
+    column = issue_column(table, market)
+    if column is None:
         return table
-    rest = replace(table.without(column), dated=[other for other in table.dated if other != column])
+    rest = without_issues(table, column)
     if not rest.dated:
         raise InputError(f"{table.body.place}: has `{ISSUED}`, but no time of delivery. Add a column `time`.")
     headers = [f"{table.header[each]} {table.units[each]}" for each in (column, time_column(rest))]
     stated = stated_clock(headers[0]) or stated_clock(headers[1])
-    timezone = stated or market.file_timezone or clock_elsewhere(table) or market.timezone
+    timezone = stated or clock_in_rows(table) or market.file_timezone or clock_elsewhere(table) or market.timezone
     filled = table.where([cell.lower() not in MISSING for cell in table.cells(column)])
     moments = _in_utc(filled, column, timezone, market.date_order).tolist() if filled.body.rows else []
     return replace(rest, issues=dict(zip(filled.body.lines, moments, strict=True)))

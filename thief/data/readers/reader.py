@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 from thief.data.readers import account, early, renewables
 from thief.data.readers.cells import Sheet
 from thief.data.readers.clocks import TAKEN_AS_CENTRAL, TAKEN_AS_LOCAL
-from thief.data.readers.content import NotData, contents, meant_as_data
+from thief.data.readers.content import NotData, contents, meant_as_data, within_memory
 from thief.data.readers.currency import CROWNS, Span, crowns_of, only_currency
 from thief.data.readers.issues import IssuedReadings
 from thief.data.readers.layouts import read_layout, read_sheet, recognise
@@ -37,7 +38,8 @@ def _recognise_all(paths: Sequence[Path], request: Request) -> tuple[list[tuple[
     for path in sorted(set(paths), key=lambda path: (path.name, path)):
         for member, data in contents(path):
             try:
-                results += [(member, found) for found in recognise(member, data, request)]
+                tables = within_memory(member, partial(recognise, member, data, request))
+                results += [(member, found) for found in tables]
             except NotData as error:
                 if meant_as_data(member):
                     raise

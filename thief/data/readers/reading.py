@@ -12,8 +12,9 @@ import pandas as pd
 from thief.data.readers.currency import by_currency, stated_currency
 from thief.data.readers.table import Table
 from thief.data.readers.times import row_times, time_column
+from thief.data.readers.units import power_unit, price_scale, unit_columns
 from thief.data.readers.words import has, spaced
-from thief.market.columns import BY_PERIOD, CLOSES, EARLY, LOAD, PRICE, RENEWABLES
+from thief.market.columns import BY_PERIOD, CLOSES, EARLY, LOAD, PRICE, RENEWABLES, TEMPERATURE
 from thief.params import MarketParams
 from thief.support.arrays import Array
 from thief.support.errors import InputError
@@ -29,8 +30,6 @@ MEASURED = (
     r"\b(actuals?|measured|reali[sz]\w+|real|real ?time|rt|ist|"
     r"tatsachlich\w*|observed|metered|outturn|intraday|current)\b"
 )
-_SCALES = {r"\bgwh?\b": 1000.0, r"\bkw\b": 0.001}
-_PRICE_SCALES = {r"\b(ct|cents?|c|cent eur|ore|øre|p|gr) (per )?kwh": 10.0, r"\bkwh": 1000.0}
 _NOTHING_KNOWN = "no column is known as a price, a day-ahead forecast or a fuel"
 
 
@@ -141,15 +140,13 @@ class Request:
         return row_times(table, self.market, named.get("time", time_column(table)), timezone, order, named.get("hour"))
 
     def _in_our_units(self, table: Table, times: pd.DatetimeIndex, quantity: str, column: int) -> list[Reading]:
-        unit, decimal = f"{table.header[column]} {table.units[column]}", self.market.decimal
+        decimal, scale, per_period = self.market.decimal, 1.0, False
         if quantity in PRICES:
-            unit += "".join(f" {cells.pop()}" for i in _unit_columns(table) if len(cells := set(table.cells(i))) == 1)
-        volume = quantity not in PRICES and quantity in (*CURVES, SOLAR_IN_TOTAL)
-        scales = _PRICE_SCALES if quantity in PRICES else _SCALES if volume else {}
-        scale = next((factor for pattern, factor in scales.items() if has(pattern, unit)), 1.0)
+            scale = price_scale(table, column)
+        elif quantity in (*CURVES, SOLAR_IN_TOTAL) and quantity != TEMPERATURE:
+            scale, per_period = power_unit(table, column) or (1.0, False)
         if quantity in self.closes and not decimal:  # No close is in the thousands, so 44,250 has decimals.
             decimal = "comma" if "," in "".join(table.cells(column)) else "point"
-        per_period = volume and has(r"\b[mg]wh\b", unit)
         reading = Reading(table.body.path, quantity, times, table.numbers(column, decimal) * scale, per_period)
         reading = replace(reading, issues=issues_in(table))
         return priced(reading, table, column) if quantity in PRICES else [reading]
@@ -166,16 +163,10 @@ class Request:
         return readings
 
 
-def _unit_columns(table: Table) -> list[int]:
-    """Those that name a currency come first."""
-    patterns = r"currency|^(wahrung|waluta|moneda|valuta|devise)\b", r"^(price )?(units?|einheit)$"
-    return [column for pattern in patterns for column in table.find(pattern) if not table.has_numbers(column)]
-
-
 def currencies(table: Table, column: int) -> dict[str | None, list[bool]]:
     """The rows in each. A row's own goes before the header's, and that before the title's."""
     stated = stated_currency(table.header[column], table.units[column], table.title)
-    if named := _unit_columns(table):
+    if named := unit_columns(table):
         return by_currency(table.cells(named[0]), stated)
     cells = table.cells(column)
     if signs := [sign for sign in "€£$" if sign in "".join(cells)]:

@@ -1,6 +1,7 @@
 """When each row of a table starts: which columns say so, and how periods are counted."""
 
 import re
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -13,6 +14,7 @@ from thief.data.readers.clocks import (
     CENTRAL_EUROPE,
     as_times,
     clock_elsewhere,
+    clock_in_rows,
     mended_offsets,
     stated_clock,
     unstated_clock,
@@ -28,7 +30,10 @@ from thief.market.clock import doubled, seconds
 from thief.params import MarketParams
 from thief.support.arrays import Array
 
-_ISSUED = r"creat|issue|publi|updat|export"
+_ISSUED = r"creat|issue|publi|updat|export|cut ?off"
+# 1430 and 14.30, which only their column shows to be no numbers.
+_BARE_CLOCK = re.compile(r"(\d\d|\d\d?(?=\.))\.?(00|15|30|45)")
+_FEWEST_SAMPLES = 12
 
 
 def locate(
@@ -96,12 +101,14 @@ def is_period_header(header: str) -> bool:
 
 
 def time_column(table: Table) -> int:
-    """Among dated columns, a start goes before an end or a time of issue, and UTC before a local clock."""
+    """Among dated columns, a start goes before an end or a time of issue, a time before its day, and UTC first."""
+    first_cells = {column: [cell_of(row, column) for row in table.body.rows[:200]] for column in table.dated}
+    most = max(len(set(cells)) for cells in first_cells.values())
 
-    def rank(column: int) -> tuple[bool, bool, bool]:
-        name, stamps = table.header[column], " ".join(cell_of(row, column) for row in table.body.rows[:5])
-        issued = has(_ISSUED, name) or bool(re.search(r"[ T]\d\d:(?!00|15|30|45)\d\d", stamps))
-        return issued, names_an_end(name), stated_clock(name) != "UTC"
+    def rank(column: int) -> tuple[bool, ...]:
+        name, cells = table.header[column], first_cells[column]
+        issued = has(_ISSUED, name) or bool(re.search(r"[ T]\d\d:(?!00|15|30|45)\d\d", " ".join(cells[:5])))
+        return issued, names_an_end(name), 4 * len(set(cells)) <= most, stated_clock(name) != "UTC"
 
     return min(table.dated, key=rank)
 
@@ -139,6 +146,28 @@ def _clock_column(table: Table, named: int | None) -> int | None:
     first_row = table.body.rows[0][: len(table.header)]
     columns = [at for at, cell in enumerate(first_row) if is_clock(cell.strip()) and named in (None, at)]
     return min(columns, key=lambda at: names_an_end(table.header[at]), default=None)
+
+
+def _with_bare_clocks(table: Table, column: int | None) -> Table:
+    """With 1430 and 14.30 as 14:30 in that column. Hours that all end in .00 may be counted ones, and stay."""
+    cells = [] if column is None else table.cells(column)
+    if not all(map(_BARE_CLOCK.fullmatch, cells)) or all(cell.endswith(".00") for cell in cells):
+        return table
+    assert column is not None
+    clocks = (_BARE_CLOCK.sub(r"\1:\2", cell) for cell in cells)
+    rows = [(*row[:column], clock, *row[column + 1 :]) for row, clock in zip(table.body.rows, clocks, strict=True)]
+    return replace(table, body=replace(table.body, rows=rows))
+
+
+def _from_samples(table: Table, times: pd.DatetimeIndex, timezone: str) -> pd.DatetimeIndex:
+    """Times that all lie the same few minutes into their periods, as those periods' starts."""
+    wall = np.unique(seconds((times.tz_convert(timezone).tz_localize(None) if times.tz else times).dropna()))
+    step = np.diff(wall).min(initial=DAY)
+    past = np.unique(wall % step)
+    if len(wall) < _FEWEST_SAMPLES or step not in (900, 1800, 3600) or len(past) > 1 or not past[0]:
+        return times
+    table.notes.append(f"Each time lies {past[0] / 60:.3g} minutes into a period, and was taken for that whole period.")
+    return times - np.timedelta64(past[0], "s")
 
 
 def _check_offsets(table: Table, column: int, clock: Array, offset: Array, timezone: str) -> None:
@@ -180,12 +209,13 @@ def row_times(
     hour: int | None = None,
 ) -> pd.DatetimeIndex:
     """The start of each row. `timezone` and `order` are the layout's own, and `hour` a column that the user named."""
+    table = _with_bare_clocks(table, _period_column(table) if hour is None else hour)
     clock_column, order = _clock_column(table, hour), order or market.date_order
     named = " ".join(table.header[i] + " " + table.units[i] for i in (column, clock_column) if i is not None)
-    stated = timezone or stated_clock(named) or market.file_timezone
+    stated = timezone or stated_clock(named) or clock_in_rows(table) or market.file_timezone
     fixed = open_meteo.offsets(table)
     if not stated and fixed is None and (stated := clock_elsewhere(table)):
-        table.remarks.append(f"times without an offset were taken as {stated}, by the file's title or columns")
+        table.remarks.append(f"times without an offset were taken as {stated}, by the file's title or layout")
     timezone = stated or market.timezone
 
     clock, offset, _ = table.moments(column, order, as_starts=False)
@@ -219,4 +249,4 @@ def row_times(
         offset = mended_offsets(table, clock, offset, [timezone, market.timezone, CENTRAL_EUROPE])
     if not stated:
         _check_offsets(table, column, starts, offset, timezone)
-    return locate(starts, timezone, market, offset, table.issued)
+    return _from_samples(table, locate(starts, timezone, market, offset, table.issued), market.timezone)

@@ -20,7 +20,7 @@ def spaced(header: str) -> str:
 def without_unit(header: str) -> str:
     """The plain words before the first bracket, less a trailing unit."""
     words = plain(re.split(r"[\[(]", header)[0])
-    return re.sub(r"( in)?( (eur|euro|ct|cent|usd|per|[kmg]wh?))+$", "", words)
+    return re.sub(r"( in)?( (eur|euro|ct|cent|usd|per|[kmg]?wh?|(kilo|mega)?watts?))+$", "", words)
 
 
 def has(pattern: str, text: str) -> bool:

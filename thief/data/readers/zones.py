@@ -86,6 +86,7 @@ def places_in(header: str, zone: str | None) -> set[str]:
 def place_of_prices(header: str, zone: str | None) -> str | None:
     """The place in a header such as `price_FR`. A longer header may hold any two capitals."""
     name = re.sub(_PRICE_WORDS, " ", re.sub(r"[\W_]+", " ", spaced(header[:200]))).strip()
+    name = name.upper() if len(name) < 4 else name  # All alone, `gb` and `it` are codes too.
     return name if places_in(name, zone) == {place_key(name, zone)} else None
 
 

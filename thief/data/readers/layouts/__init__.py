@@ -6,6 +6,7 @@ from pathlib import Path
 
 from thief.data.readers.cells import Sheet, read_sheets
 from thief.data.readers.content import NotData
+from thief.data.readers.headers import INDEX, LATER_MARKET
 from thief.data.readers.issue_column import with_issue_times
 from thief.data.readers.layouts import (
     energy_charts,
@@ -23,8 +24,8 @@ from thief.data.readers.layouts import (
 from thief.data.readers.reading import Found, Request, UnknownContent
 from thief.data.readers.stacked import tables_in
 from thief.data.readers.table import Table, to_table
-from thief.data.readers.words import has
-from thief.data.readers.zones import check_country
+from thief.data.readers.words import has, spaced
+from thief.data.readers.zones import check_country, is_place, places_in, zone_key
 from thief.market.columns import PRICE
 from thief.params import MarketParams
 from thief.support.errors import InputError
@@ -52,13 +53,20 @@ def read_sheet(sheet: Sheet, request: Request) -> Found:
     return read_layout(to_table(sheet, request.market.date_order), request)
 
 
-def _refuse_a_later_market(table: Table) -> None:
-    title = f"{table.title} {table.body.tab}"
-    if has("intraday|imbalance|balancing", title) and not has("day ?ahead", " ".join([title, *table.header])):
-        raise UnknownContent(
-            f"{table.body.place}: by its title, these prices are not of the day-ahead auction. "
-            "Download those, or name the price with --column price=HEADER."
-        )
+def _check_what_prices_are_of(table: Table, zone: str | None) -> None:
+    """Often only the title or the file's name says that they are not the zone's day-ahead prices."""
+    of_zone = zone and any(zone_key(zone) in places_in(header, zone) for header in table.header)
+    for what, label in {"title": f"{table.title} {table.body.tab}", "name": spaced(table.body.path.stem)}.items():
+        is_later = has(LATER_MARKET, label) and not has("day ?ahead", spaced(" ".join([label, *table.header])))
+        if is_later or (has(INDEX, label) and not of_zone and not any(map(is_place, table.header))):
+            raise UnknownContent(
+                f"{table.body.place}: by its {what}, these prices are not of the day-ahead auction for a zone, but "
+                f"{'of an intraday or balancing market' if is_later else 'a system price or an index'}. Download the "
+                "zone's, or name the price with --column price=HEADER."
+            )
+    named = places_in(table.body.path.stem, zone)
+    if zone and named and not of_zone and not any(place[:2] == zone_key(zone)[:2] for place in named):
+        table.notes.append(f"Its name speaks of {min(named)}, but its prices were taken as those of {zone}.")
 
 
 def _is_daily_summary(found: Found, request: Request) -> bool:
@@ -73,8 +81,9 @@ def read_layout(table: Table, request: Request) -> Found:
     found = next(filter(None, answers), None) or long.read(table, request)
     quantities = {reading.quantity for reading in found.readings}
     check_country(table, request.market.zone, quantities)
-    if PRICE in quantities and PRICE not in request.matched:
-        _refuse_a_later_market(table)
+    is_named = PRICE in request.named(table) or "*" in request.headers(PRICE, table.body.path)
+    if PRICE in quantities and not is_named:
+        _check_what_prices_are_of(table, request.market.zone)
     return replace(found, notes=list(dict.fromkeys(table.notes)))
 
 

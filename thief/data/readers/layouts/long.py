@@ -8,7 +8,15 @@ from thief.data.readers import early
 from thief.data.readers.clocks import as_times
 from thief.data.readers.currency import stated_currency
 from thief.data.readers.dates import DAY
-from thief.data.readers.headers import exact_quantity, fuel_of, is_early, is_settled_price, quantity_of, volume_kind
+from thief.data.readers.headers import (
+    LATER_MARKET,
+    exact_quantity,
+    fuel_of,
+    is_early,
+    is_settled_price,
+    quantity_of,
+    volume_kind,
+)
 from thief.data.readers.reading import MEASURED, Found, Reading, Request, measured, unnamed
 from thief.data.readers.table import Table
 from thief.data.readers.times import time_column
@@ -47,14 +55,25 @@ def _early(table: Table, request: Request, times: pd.DatetimeIndex, columns: lis
     return read() if alone else early.incidental(read, request)
 
 
+def _headed_by(table: Table, zone: str) -> list[int]:
+    """The columns whose header is the zone's name and nothing else."""
+    return [i for i, name in enumerate(table.header) if place_key(name, zone) == zone_key(zone)]
+
+
+def _of_the_zone(table: Table, zone: str, columns: list[int]) -> list[int]:
+    """Those that name the zone, or else those that name no place. Other places' prices are never the zone's."""
+    places = {i: place_of_prices(table.header[i], zone) for i in columns}
+    own = [i for i in columns if zone_key(zone) in places_in(places[i] or table.header[i], zone)]
+    if found := own or [i for i in columns if not places[i]] or _headed_by(table, zone):
+        return found
+    picked = pick_zones(f"{table.body.place}, column {table.header[columns[0]]!r}", map(str, places.values()), zone)
+    return [i for i in columns if places[i] in picked]
+
+
 def _of_the_market(table: Table, request: Request, columns: list[int]) -> list[int]:
     """Among rival columns, those of the market's zone, and then those in its currency."""
     zone, currency = request.market.zone, request.market.currency or EUR
-    if zone:
-        columns = [i for i in columns if zone_key(zone) in places_in(table.header[i], zone)] or columns
-        header = table.header[columns[0]]
-        if len(columns) == 1 and (place := place_of_prices(header, zone)):
-            pick_zones(f"{table.body.place}, column {header!r}", [place], zone)
+    columns = _of_the_zone(table, zone, columns) if zone else columns
     stated = {i: stated_currency(table.header[i], table.units[i]) for i in columns}
     return [i for i in columns if stated[i] == currency and all(stated.values())] or columns
 
@@ -62,12 +81,8 @@ def _of_the_market(table: Table, request: Request, columns: list[int]) -> list[i
 def _by_label(table: Table, request: Request, free: dict[int, str]) -> dict[str, list[int]]:
     """Headers such as `SE3` or `Day-ahead forecast` leave it to the title and the file's name what they are of."""
     label, zone = spaced(f"{table.title} {table.body.tab} {table.body.path.stem}"), request.market.zone
-    if (
-        zone
-        and PRICE in map(quantity_of, [row[0] for row in table.above] or [label])
-        and not has("regulat|elbas", label)
-    ):
-        return {PRICE: [i for i, name in free.items() if place_key(name, zone) == zone_key(zone)]}
+    if zone and PRICE in map(quantity_of, [row[0] for row in table.above] or [label]):
+        return {PRICE: [i for i in _headed_by(table, zone) if i in free]}
     if kind := volume_kind(re.sub("(?i)last up", "", label)):
         return {kind: [i for i, name in free.items() if has("^(day ?ahead forecast|forecast day ?ahead)", name)]}
     return {}
@@ -116,7 +131,7 @@ def _fuels(table: Table, request: Request) -> dict[str, int]:
 def _auctions_rows(table: Table, request: Request) -> Table:
     """Without rows that say that they are of a later market, unless those are all and the price is named."""
     for column in table.find("^(market|auction|product|(price|market|contract) ?type)$"):
-        kept = [not has(r"intraday|balanc|real ?time", cell) for cell in table.cells(column)]
+        kept = [not has(f"{LATER_MARKET}|real ?time", cell) for cell in table.cells(column)]
         if not any(kept) and PRICE not in request.named(table):
             raise InputError(
                 f"{table.body.place}, column {table.header[column]!r}: its rows are not of the day-ahead auction. "

@@ -7,7 +7,7 @@ PIP := $(VENV)/bin/python -m pip install --quiet --no-compile --constraint const
 
 PYTEST := OMP_NUM_THREADS=1 $(VENV)/bin/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: repro test test-slow test-all lint
+.PHONY: repro test test-slow test-lowest test-all lint
 
 repro: $(VENV)/.installed
 	$(VENV)/bin/dvc repro
@@ -17,6 +17,9 @@ test: $(VENV)/.installed-dev
 
 test-slow: $(VENV)/.installed-dev
 	$(PYTEST) -m slow
+
+test-lowest:
+	PYTHON=$(PYTHON) .ci/lowest
 
 test-all: $(VENV)/.installed-dev
 	$(PYTEST)

@@ -5,6 +5,8 @@ import socket
 
 from thief.support.cores import collect_garbage_rarely
 
+pytest_plugins = ["tests.s3"]
+
 collect_garbage_rarely()
 
 # Bound and never listening: connections are refused, and nothing else can take the port.

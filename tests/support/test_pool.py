@@ -5,6 +5,7 @@ from operator import call
 import pytest
 
 from thief.support import pool
+from thief.support.cores import worker_count
 
 
 @pytest.mark.parametrize(("seconds_each", "processes"), [(0, 1), (1, 2)])
@@ -23,3 +24,9 @@ def test_windows_gets_no_more_processes_than_it_can_wait_for(monkeypatch, platfo
 def test_batches_come_back_in_order(monkeypatch, workers):
     monkeypatch.setattr(pool, "WORTH_A_POOL_SECONDS", 0)
     assert list(pool.map_batches(list, range(300), workers)) == list(range(300))
+
+
+def test_all_cores_are_those_that_the_process_is_granted(monkeypatch):
+    # joblib takes the least of this, a container's quota and the affinity.
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    assert (worker_count(0), worker_count(3)) == (1, 3)

@@ -1,6 +1,5 @@
 """`thief.bid` and `thief.settle`: a battery's orders from any forecast, and what became of them."""
 
-from thief.own.headers import FORECAST
 import datetime
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
@@ -31,6 +30,7 @@ from thief.market.gate import next_open_day
 from thief.own.day_tables import prices_in
 from thief.own.forecast_files import forecasts_in
 from thief.own.given import Given, given_forecast
+from thief.own.headers import FORECAST
 from thief.params import MarketParams
 from thief.settlement import settle as settling
 from thief.settlement.prices import in_both_passes, in_real_periods, notes_on_prices, read_in_utc

@@ -9,6 +9,7 @@ import zipfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
@@ -16,6 +17,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from thief.support.errors import InputError
+from thief.support.urls import Url
 
 FORMAT_VERSION = 1
 _VERSION_KEY = b"thief_format_version"
@@ -35,20 +37,27 @@ def remove(path: Path) -> None:
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
     """Yield a path to write a file or folder at. It becomes `path` only if the block finishes."""
-    path.parent.mkdir(parents=True, exist_ok=True)
+    if isinstance(path, Url):
+        with TemporaryDirectory() as folder:
+            yield (draft := Path(folder, path.name))
+            path.write_bytes(draft.read_bytes())
+        return
     partial = path.with_name(f"{path.name}.partial")
-    remove(partial)
     try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        remove(partial)
         yield partial
         if path.is_dir():
             remove(path)
         os.replace(partial, path)
     except OSError as error:
-        if error.errno and not error.filename:
-            error.filename = str(path)
+        # The user knows of no draft.
+        if error.errno and (not error.filename or str(error.filename).startswith(str(partial))):
+            raise type(error)(error.errno, error.strerror, str(path)) from None
         raise
     finally:
-        remove(partial)
+        with suppress(OSError):
+            remove(partial)
 
 
 def link(source: Path, path: Path) -> None:
@@ -130,10 +139,16 @@ def read_json(path: Path) -> dict[str, Any]:
 
 
 def write_whole(texts: Mapping[Path, str]) -> None:
-    """Write all the files in full under other names first, so that a failure leaves the old ones as they were."""
+    """Write all the files in full under other names first, so that a failure leaves the old ones as they were.
+
+    A store takes each file whole, one after the other.
+    """
     drafts: dict[Path, Path] = {}
     try:
         for path, text in texts.items():
+            if isinstance(path, Url):
+                path.write_bytes(text.encode())
+                continue
             target = path.resolve()
             target.parent.mkdir(parents=True, exist_ok=True)
             drafts[target] = target.with_name(f".{target.name}.{secrets.token_hex(4)}.partial")
@@ -147,4 +162,5 @@ def write_whole(texts: Mapping[Path, str]) -> None:
         raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
     finally:
         for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):
+                draft.unlink(missing_ok=True)

@@ -1,8 +1,10 @@
 """Where each artifact lives, relative to the project's folder. dvc.yaml names the same paths."""
 
+import os
 from pathlib import Path
 
 from thief.market.leads import lead_name
+from thief.support.folders import STATE_VARIABLE
 
 PIPELINE = Path("dvc.yaml")
 DATA = Path("data")
@@ -23,12 +25,25 @@ def workspace() -> Path:
     return next((folder.parents[2] for folder in copies), Path())
 
 
+def state() -> Path:
+    """Where the daily commands write: the record, the downloads and the page of scores. By default, the project."""
+    return Path(os.environ.get(STATE_VARIABLE) or "")
+
+
+def records() -> Path:
+    return state() / DATA / "record"
+
+
+def track_page(market: str) -> Path:
+    return state() / REPORTS / "track" / f"{market}.html"
+
+
 def raw(market: str) -> Path:
     return RAW / market
 
 
 def record(market: str) -> Path:
-    return DATA / "record" / market
+    return records() / market
 
 
 def blocks(market: str) -> Path:

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from thief.artifacts.keys import Key
 from thief.bidding.files.order_file import order_summary, order_table
 from thief.bidding.summary import Summary
 from thief.market.data import EUR
@@ -23,11 +24,11 @@ def aligned(table: pd.DataFrame) -> str:
     return table.to_string(index=False, float_format="{:z.2f}".format)
 
 
-def labelled_csv(table: pd.DataFrame, currency: str, *, simulated: bool, **owners: str) -> str:
-    """The frame as CSV. Further columns mark simulated data and a currency other than EUR, and name the owners."""
+def labelled_csv(table: pd.DataFrame, currency: str, key: Key, *, simulated: bool) -> str:
+    """The frame as CSV. Further columns mark simulated data and a currency other than EUR, and hold the key."""
     labels = {"simulated": "true"} if simulated else {}
     labels |= {"currency": currency} if currency != EUR else {}
-    return printable(table).assign(**labels, **owners).to_csv(index=False, lineterminator="\n")
+    return printable(table).assign(**labels, **key).to_csv(index=False, lineterminator="\n")
 
 
 def all_periods(plan: Summary) -> pd.DataFrame:
@@ -82,7 +83,7 @@ def as_table(plan: Summary) -> str:
 
 
 def as_csv(plan: Summary) -> str:
-    return labelled_csv(all_periods(plan).reset_index(), plan.currency, simulated=plan.about["simulated"])
+    return labelled_csv(all_periods(plan).reset_index(), plan.currency, plan.key, simulated=plan.about["simulated"])
 
 
 def as_content(plan: Summary) -> dict[str, Any]:

@@ -1,9 +1,12 @@
 """A morning's offers as a person or a program sees them."""
 
+import hashlib
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import datetime
 
+from thief.artifacts.keys import Key, output_key
 from thief.assets.battery import Battery
 from thief.bidding.files.offer_file import offer_table
 from thief.bidding.formats import aligned, labelled_csv
@@ -12,6 +15,7 @@ from thief.bidding.summary import award_rows, cautions, method_in_words, reserve
 from thief.forecasting.forecast import Forecast
 from thief.market.data import market_label
 from thief.market.reserves import LEFT_OUT, TITLES
+from thief.support import now
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,15 @@ class OfferSummary:
     auctions: Sequence[str]
     offers: Sequence[Offer]
     warnings: Sequence[str]
+    issued: datetime = field(default_factory=lambda: now.now())
+
+    @property
+    def key(self) -> Key:
+        """The same offers for the same battery and day have the same id."""
+        day, name = self.forecast.day, self.battery.name
+        rows = offer_table(self.offers, day)[["block", "mw", "price"]].to_csv(lineterminator="\n")
+        offer_id = hashlib.sha256(f"{day.market} {name} {day.date} {rows}".encode()).hexdigest()[:8]
+        return output_key(day.market, name, offer_id, self.forecast.basis.model, self.issued)
 
 
 def as_table(summary: OfferSummary) -> str:
@@ -45,17 +58,15 @@ def as_table(summary: OfferSummary) -> str:
 
 def as_csv(summary: OfferSummary) -> str:
     day, simulated = summary.forecast.day, summary.forecast.basis.simulated
-    owners = {"market": day.market, "battery": summary.battery.name}
-    return labelled_csv(offer_table(summary.offers, day), day.currency, simulated=simulated, **owners)
+    return labelled_csv(offer_table(summary.offers, day), day.currency, summary.key, simulated=simulated)
 
 
 def as_json(summary: OfferSummary) -> str:
     day, basis = summary.forecast.day, summary.forecast.basis
     content = {
-        "market": day.market,
-        **({"battery": summary.battery.name} if summary.battery.name else {}),
+        **summary.key,
         "date": str(day.date),
-        **{key: getattr(basis, key) for key in ("model", "hierarchy", "as_of", "inputs", "simulated")},
+        **{key: getattr(basis, key) for key in ("hierarchy", "as_of", "inputs", "simulated")},
         "currency": day.currency,
         "auctions": list(summary.auctions),
         "offers": offer_table(summary.offers, day).to_dict("records"),

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from thief.artifacts.keys import output_key
 from thief.assets.reserves import Award, lacks_at_midnight
 from thief.bidding.bid import Bid
 from thief.bidding.outlook import chances_of, has_blocks, orders_outlook, profit_outlook, trades_of
@@ -11,6 +12,7 @@ from thief.forecasting.forecast import Basis
 from thief.market.data import market_label
 from thief.market.delivery import DeliveryDay
 from thief.params import OrderParams
+from thief.support import now
 
 _FLOWS, _GENERATION = ["charge_mw", "discharge_mw", "stored_mwh"], ["generation_mw", "curtailed_mw", "export_mw"]
 _COLUMNS = ["forecast", *_FLOWS, "low", "high", *_GENERATION]
@@ -132,11 +134,11 @@ class Summary:
         self.profit |= {"step_gap": schedule.gap} if schedule.step_mwh else {}
         self.chances = chances_of(bid)
         self.orders_outlook = {} if bid.orders is None else orders_outlook(bid)
+        self.issued = now.now()
+        self.key = output_key(forecast.day.market, bid.battery.name, bid.id, forecast.basis.model, self.issued)
         self.about: dict[str, Any] = {
-            "market": forecast.day.market,
-            **({"battery": bid.battery.name} if bid.battery.name else {}),
+            **self.key,
             "date": forecast.day.date.isoformat(),
-            "bid": bid.id,
             **asdict(forecast.basis),
             "without": list(forecast.basis.causes),
             "warnings": [*forecast.basis.warnings, *_warnings(bid)],

@@ -1,11 +1,11 @@
 """The `thief` command. Each subcommand is a file beside this one."""
 
-import sys
 from typing import Annotated
 
 import typer
 
 from thief.commands.bid import bid
+from thief.commands.common import with_common_options
 from thief.commands.compare import compare
 from thief.commands.evaluate import evaluate
 from thief.commands.export import export
@@ -19,7 +19,6 @@ from thief.commands.series import series
 from thief.commands.settle import settle
 from thief.commands.track import track
 from thief.commands.upgrade import upgrade
-from thief.project.risks import warn_of_unseen_raw_files
 from thief.released.paths import hide_old_path_warnings
 from thief.support.console import plain_failures
 from thief.support.cores import collect_garbage_rarely, keep_to_one_thread
@@ -41,7 +40,7 @@ for command in (
     reconcile,
     evaluate,
 ):
-    app.command()(command)
+    app.command()(with_common_options(command))
 
 
 def _print_version(wanted: bool) -> None:
@@ -65,7 +64,5 @@ def main() -> None:
     collect_garbage_rarely()
     keep_to_one_thread()
     hide_old_path_warnings()
-    if sys.argv[1:2] != ["upgrade"]:
-        warn_of_unseen_raw_files()
     with plain_failures():
         app()

@@ -151,7 +151,7 @@ class Desk:
                 summary = Summary(replace(bid, warnings=[*warnings, *bid.warnings]))
                 # The auction may have closed meanwhile.
                 self.refuse_closed_day(params, data, day)
-                files = order_files(orders, summary.bid, self.auction) if orders else {}
+                files = order_files(orders, summary.bid, summary.key, self.auction) if orders else {}
                 self._draw(book, summary)
                 with self._recorded(summary, folder, params, data):
                     if orders:

@@ -51,7 +51,7 @@ def _write_workbook(study: "Study", path: Path) -> None:
 
 
 def export(
-    folder: Annotated[Path, Argument(metavar="[DIR]", help="Where the files go.")] = Path("export"),
+    folder: Annotated[Path | None, Argument(metavar="[DIR]", help="Where the files go. Default: export.")] = None,
     output: Annotated[
         str,
         Option("--format", metavar="csv|parquet|xlsx", help="Tables in this format, or the batteries' workbook."),
@@ -79,6 +79,7 @@ def export(
         raise InputError(f"--day: {chosen} is not a scored day of any market. Choose one from the backtest.")
 
     _refuse_changed_batteries(study)
+    folder = folder or Path("export")
     if output == "xlsx":
         return _write_workbook(study, folder / WORKBOOK)
     written = _write_tables(study, folder, output)

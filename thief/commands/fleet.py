@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
-import typer
 
 from thief.assets.battery import errors_of_battery
+from thief.commands.common import Failed
 from thief.hierarchy import featured_hierarchy
 from thief.models import with_members
 from thief.params import Params, ReportParams
@@ -46,7 +46,7 @@ class Fleet:
         self.books: list[Book] = []
         self.is_single = battery is not None
         self._outputs: dict[Book, str] = {}
-        self.has_failed = False
+        self.failures: list[Exception] = []
         if battery is not None:
             choose(params.batteries, battery, "--battery (each is a key of `batteries` in params.yaml)")
         for name in [battery] if battery else params.batteries:
@@ -55,7 +55,7 @@ class Fleet:
         if battery and market not in (None, self.books[0].market):
             raise InputError(f"--market: the battery {battery} is in {self.books[0].market}, not in {market}.")
         self.books = [book for book in self.books if market in (None, book.market)]
-        if not self.books and not self.has_failed:
+        if not self.books and not self.failures:
             self.books, self.is_single = [Book(market_named(params, market))], True
 
     @property
@@ -87,7 +87,7 @@ class Fleet:
         except Exception as error:
             if self.is_single:
                 raise
-            self.has_failed = True
+            self.failures.append(error)
             say(f"error: {book.battery or book.market}: {failure_in_words(error).removeprefix(f'{book.market}: ')}")
 
     def add_output(self, book: Book, text: str) -> None:
@@ -98,9 +98,7 @@ class Fleet:
 
     def _as_one_csv(self) -> str:
         tables = [pd.read_csv(io.StringIO(text), dtype=str, na_filter=False) for text in self._outputs.values()]
-        joined = pd.concat(tables, keys=list(self._outputs), names=[*Book._fields, None])
-        owners = {name: joined.index.get_level_values(name) for name in Book._fields}
-        return joined.assign(**owners).to_csv(index=False, lineterminator="\n")
+        return pd.concat(tables).to_csv(index=False, lineterminator="\n")
 
     def finish(self, output: str) -> None:
         """Print the batteries' outputs as one, in that format. It ends with the exit code 1 if any has failed."""
@@ -111,8 +109,8 @@ class Fleet:
             print(json.dumps({"batteries": contents}, indent=2))
         else:
             sys.stdout.write(self._as_one_csv())
-        if self.has_failed:
-            raise typer.Exit(1)
+        if self.failures:
+            raise Failed(self.failures)
 
 
 def one_market(

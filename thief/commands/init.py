@@ -4,10 +4,12 @@ import shlex
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
+from thief.commands.common import Project
 from thief.support.console import say
 from thief.support.errors import InputError
+from thief.support.urls import Url
 
 
 def _say_next_steps(folder: Path, name: str) -> None:
@@ -32,17 +34,21 @@ def _say_next_steps(folder: Path, name: str) -> None:
 
 def init(
     folder: Annotated[
-        Path,
+        Path | None,
         Argument(metavar="DIR", help="The project's folder. It is made if missing, and no existing file is changed."),
-    ],
+    ] = None,
     zone: Annotated[
         str | None, Option(help="A bidding zone, such as DE-LU, FR or DK-1. Default: a simulated market.")
     ] = None,
     paper: Annotated[bool, Option("--paper", help="Set up the paper's study of Germany and Spain.")] = False,
+    project: Project = None,
 ) -> None:
     """Make a project, with git and DVC set up."""
     from thief.project.create import create_project
 
+    folder = folder or project
+    if folder is None or isinstance(folder, Url):
+        raise BadParameter("name a local folder for the project, as in `thief init germany`.")
     if paper and zone is not None:
         raise InputError("--paper: the paper's study has its own markets. Leave out --zone.")
     kept = create_project(folder, zone, for_paper=paper)

@@ -91,6 +91,7 @@ class _Morning:
         stored, basis = [], self.forecast.basis
         params = self.params.model_copy(update={"battery": summary.battery.settings})
         about = {"forecast": self.folder.name if self.folder else None, "simulated": basis.simulated}
+        about["bid"] = str(summary.key["bid"])
         for auction in summary.auctions if self.desk.options.record else ():
             with unless_it_cannot_be_recorded("offer", "the day-ahead orders need --awards to keep to it"):
                 stored.append(ledger.store(OFFERS, auction, params, **about))
@@ -165,7 +166,7 @@ def offer_reserve(desk: Desk, auction: str | None, file: Path | None, wait: floa
     for name in desk.fleet.markets:
         with desk.fleet.serving(Book(name)):
             has_offered |= _offer_in_market(desk, name, auction, file, wait)
-    if not has_offered and not desk.fleet.has_failed:
+    if not has_offered and not desk.fleet.failures:
         raise InputError(
             f"battery.reserves: no battery offers {TITLES[auction] if auction else 'reserve'}. Set it to "
             f"{{{auction or AUCTIONS[0]}: {{}}}} in params.yaml, as docs/reserves.md says."

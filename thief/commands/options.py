@@ -106,9 +106,8 @@ def market_from(timezone: str | None, column: Sequence[str] | None, **settings: 
 
     if timezone is None:
         raise InputError("--timezone: needed to read market data. Give the market's time zone, such as Europe/Berlin.")
-    return validate(
-        MarketParams, {"timezone": timezone, "columns": named_columns(column), **settings}, source="options"
-    )
+    values = {"timezone": timezone, "columns": _named_columns(column), **settings}
+    return validate(MarketParams, values, source="options")
 
 
 def files_in(given: Sequence[Path]) -> list[Path]:

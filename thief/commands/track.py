@@ -49,7 +49,7 @@ def track(
                         f"Warning: {book.battery or book.market}: no forecast was made this morning for "
                         f"{tomorrow(settings)}. Check that the routine runs."
                     )
-                usual = file_of(book.battery, paths.REPORTS / "track" / f"{book.market}.html")
+                usual = file_of(book.battery, paths.track_page(book.market))
                 write_whole({(path := fleet.file(book, page) if page else usual): render_track(tracked)})
                 say(f"The page is {path}")
         fleet.finish(output)

@@ -2,15 +2,13 @@
 
 from pathlib import Path
 
-from ruamel.yaml import YAML
-
 from thief.artifacts import paths
 from thief.artifacts.tables import read_panel
 from thief.assets.battery import Battery, load_battery
 from thief.assets.size import on_its_size
 from thief.evaluation.outcomes import Outcomes
 from thief.market.columns import LOAD
-from thief.params import Params
+from thief.params import Params, read_yaml
 from thief.support.console import say
 
 
@@ -35,7 +33,7 @@ def _warn_unless_watched(path: Path) -> None:
     """An earlier release's dvc.yaml lists only site.csv. Today's stamp holds whichever file it is."""
     if not paths.PIPELINE.is_file():
         return
-    watched = YAML(typ="safe").load(paths.PIPELINE).get("stages", {}).get("evaluate", {}).get("deps", [])
+    watched = read_yaml(paths.PIPELINE).get("stages", {}).get("evaluate", {}).get("deps", [])
     is_listed = any(path.resolve().is_relative_to(Path(place).resolve()) for place in watched)
     if not is_listed and "data/stamps/evaluate" not in watched:
         say(f"warning: {path}: DVC will not notice when this file changes. Run `thief upgrade`.")

@@ -28,7 +28,7 @@ from thief.market.data import MarketData, NeighbourData, no_weather
 from thief.market.days import by_day
 from thief.market.publication import is_out, published_at
 from thief.params import MarketParams
-from thief.support.errors import InputError, Setting, choose, data_of
+from thief.support.errors import InputError, NotOutYet, Setting, choose, data_of
 
 # Prices that end earlier than this are an archive, not a feed that is late.
 LATE_PRICE_DAYS = 7
@@ -36,6 +36,7 @@ LATE_PRICE_DAYS = 7
 _WINDOW_WORTH_AN_INPUT = 182
 # How long weather alone may carry on wind and solar, while their provider is down.
 _DAYS_FROM_WEATHER = 28
+ON_REQUEST = "left out on request"
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,7 @@ def _has_no_hole(values: pd.Series, start: date, longest_window: int) -> bool:
 def _days_without_prices(name: str, data: MarketData, day: date, limit: int) -> int:
     unpriced = first_day_without_prices(name, data)
     if (day - unpriced).days > limit:
-        raise InputError(
+        raise NotOutYet(
             f"{name}: prices end on {unpriced - timedelta(1)}, so the last day that can be forecast is "
             f"{unpriced + timedelta(limit)}, not {day}. Add later prices to ",
             data_of(name),
@@ -176,7 +177,7 @@ def availability(
     window = min(window, possible) if possible >= SHORTEST_WINDOW else window
     least = max(min(_WINDOW_WORTH_AN_INPUT, window // 2), SHORTEST_WINDOW)
 
-    left_out = dict.fromkeys(without, "left out on request")
+    left_out = dict.fromkeys(without, ON_REQUEST)
     lacking: dict[str, str] = {}
     issue = Issue(market, timed=timed_columns(data))
     has_weather = WEATHER not in left_out and not data.weather.empty

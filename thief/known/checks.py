@@ -178,4 +178,4 @@ def naming_rejections(data: MarketData, first: date, last: date) -> Iterator[Non
         notes = [note for column in columns for note in rejections_between(data, first, last, column)]
         if not notes:
             raise
-        raise InputError(*error.args, *(f"\n{note}" for note in notes[-_NOTES_IN_AN_ERROR:])) from None
+        raise type(error)(*error.args, *(f"\n{note}" for note in notes[-_NOTES_IN_AN_ERROR:])) from None

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 
 import pandas as pd
 
-from thief.known.availability import availability, input_names, why_lacking
+from thief.known.availability import ON_REQUEST, availability, input_names, why_lacking
 from thief.known.checks import checked, naming_rejections, rejections_between
 from thief.known.closes import STALE_DAYS
 from thief.known.cut import known_panel
@@ -20,7 +20,7 @@ from thief.market.days import describe_days, on_days
 from thief.market.leads import at_lead
 from thief.market.publication import is_out
 from thief.params import MarketParams
-from thief.support.errors import InputError, Setting, choose
+from thief.support.errors import InputError, NotOutYet, Setting, choose
 
 # An impossible value among so many last days moves the forecast, and is worth a warning.
 _RECENT = timedelta(2)
@@ -185,7 +185,10 @@ def check_required(name: str, market: MarketParams, data: MarketData, known: Kno
         parts = [f"{key}, {cause}" for key, cause in known.lacking.items() if key.startswith(f"{column}:")]
         if parts or column not in known.used:
             what = f"data of {column}" if column in market.neighbours else column_named(column).words
-            raise InputError(
+            # To wait helps only an input that the market has, that is wanted, and that comes out before as_of.
+            has_source = column in (*data.table, *data.neighbours) or (column == WEATHER and not data.weather.empty)
+            is_awaited = has_source and known.lacking.get(column) != ON_REQUEST and is_out(market, column)
+            raise (NotOutYet if is_awaited else InputError)(
                 f"{name}: the {what} for {known.panel.last_day} is required, but missing: "
                 f"{known.lacking.get(column, '; '.join(parts) or NOT_OUT)}. "
                 "Run again once it is there, or drop `",

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
-from ruamel.yaml import YAML, YAMLError
 
 from thief.hierarchy import HIERARCHIES
 from thief.market.reserves import morning_time
@@ -21,6 +20,7 @@ from thief.params.market import MarketParams, SourceParams
 from thief.params.reconcile import ReconcileParams
 from thief.params.report import ReportParams
 from thief.params.run import RunParams
+from thief.params.yaml_file import read_yaml
 from thief.support.errors import InputError, Setting, choose
 from thief.support.settings import Name, Names, Settings, validate
 
@@ -137,18 +137,6 @@ class Params(Settings):
                         ": `free` chooses the charge at midnight from the next day's forecast. Set "
                         f"backtest.{market}.horizon to 2 or more.",
                     )
-
-
-def read_yaml(path: Path) -> Any:
-    """A project's file, such as params.yaml or dvc.yaml."""
-    if not path.is_file():
-        raise InputError(f"{path}: not found. Run this inside a project's folder.")
-    try:
-        return YAML(typ="safe", pure=True).load(path.read_bytes()) or {}
-    except (YAMLError, ValueError) as error:
-        mark = getattr(error, "problem_mark", None)
-        place = f", line {mark.line + 1}" if mark else ""
-        raise InputError(f"{path}{place}: not valid YAML: {getattr(error, 'problem', error)}.") from None
 
 
 def load_params(path: Path = PARAMS_FILE) -> Params:

@@ -148,8 +148,8 @@ def _exchange(name: str) -> str:
 class OrderParams(Settings):
     """The exchange, any limits of the user's in place of its own, and the most that a day's orders may lose."""
 
-    groups: int | None = Field(default=None, ge=0)
-    blocks: int | None = Field(default=None, ge=1)
+    groups: int | None = Field(default=None, ge=0, le=1000)
+    blocks: int | None = Field(default=None, ge=1, le=1000)
     linked_groups: int | None = Field(default=None, ge=0, le=3)
     loops: int | None = Field(default=None, ge=0, le=3)
     exchange: Annotated[str, AfterValidator(_exchange)] | None = None

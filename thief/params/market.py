@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from thief.market.columns import CLOSES, PRICE, TABLE
+from thief.params.backtest import MOST_DAYS
 from thief.support.errors import choose
 from thief.support.settings import Name, Settings, TimeOfDay, distinct, validate
 
@@ -58,7 +59,7 @@ class MarketParams(Settings):
     source: Annotated[str | list[str] | SourceParams, BeforeValidator(_names_or_mapping)] = "files"
     seed: int = Field(default=1, ge=0)
     drift: float = Field(default=0, ge=0)
-    max_gap_days: int = Field(default=7, ge=0)
+    max_gap_days: int = Field(default=7, ge=0, le=MOST_DAYS)
     country: str | None = None
     currency: str | None = Field(default=None, pattern="^[A-Z]{3}$")
     extra: Annotated[list[Name], AfterValidator(distinct)] = Field(default_factory=list)

@@ -62,12 +62,12 @@ def store_bid(summary: Summary, params: Params, forecast: Path | None, *, is_pri
     forecast: the folder of the one that it was made from, if that is recorded.
     is_priced: whether the day's prices are out. They show that the auction is over, whatever this machine's clock says.
     """
-    bid, issued = summary.bid, now.now()
+    bid, issued = summary.bid, summary.issued
     battery, day = bid.battery, bid.forecast.day
     gate = gate_of(params.market[day.market], day.date)
     content = {
         "gate": gate.isoformat(),
-        "live": issued < gate and not is_priced,
+        "live": now.now() < gate and not is_priced,
         "dated": dated,
         "forecast": forecast.name if forecast else None,
         "days": 1 + len(bid.forecast.further),

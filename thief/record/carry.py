@@ -121,7 +121,11 @@ def carried_over(
     if real and last_file and last_file.day == eve and (last_file.entry is None or last_file.entry.live):
         chain = _ending_with(last_file, chain)
     if real is None or chain is None:
-        return replace(battery, charge=FROM_PARAMS)
+        unknown = [
+            f"With end_soc: free, each day starts where the last one ended, but {book.folder} has no earlier day. So "
+            f"the battery is assumed to start at its start_soc. {_REMEDY}"
+        ]
+        return replace(battery, charge=replace(FROM_PARAMS, warnings=unknown) if battery.ends_free else FROM_PARAMS)
 
     content = chain.start
     for issued in chain.orders:

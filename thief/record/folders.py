@@ -1,11 +1,11 @@
 """The record's folders. Each appears whole and is never written again: see docs/formats.md."""
 
+import errno
 import json
 import secrets
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import UTC, date, datetime
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,8 +13,9 @@ import pandas as pd
 
 from thief.artifacts import paths
 from thief.artifacts.files import check_version, read_table, write_json, write_table
+from thief.artifacts.keys import RELEASE
 from thief.params import BatteryParams, Params
-from thief.support.console import say
+from thief.support.console import failure_in_words, has_not_recorded, say
 from thief.support.errors import InputError
 
 # Whether an entry was made before its gate.
@@ -46,7 +47,7 @@ class Book(NamedTuple):
 
 def recorded_batteries() -> set[str]:
     """The names of all that have a book, in any market."""
-    return {folder.name for folder in Path().glob(Book("*", "*").folder.as_posix())}
+    return {folder.name for folder in paths.records().glob("*/batteries/*")}
 
 
 def new_folder(parent: Path, day: date, issued: datetime, prefix: str = "") -> Path:
@@ -65,8 +66,8 @@ def write_content(path: Path, issued: datetime, params: Params, content: Mapping
         write_table(path.with_name(f"{name}.parquet"), pd.DataFrame(content[name]))
     # `run` changes no result, and a scheduler's address may hold a password.
     settings = json.loads(json.dumps(params.model_dump(exclude={"run", "batteries"}), default=str), parse_constant=str)
-    about = {"issued": issued.astimezone(UTC).isoformat(), "release": version("spread-thief"), "params": settings}
-    write_json(path, about | {key: value for key, value in content.items() if key not in _IN_PARQUET})
+    about = {"issued": issued.astimezone(UTC).isoformat(), "release": RELEASE, "params": settings}
+    write_json(path, {key: value for key, value in content.items() if key not in _IN_PARQUET} | about)
 
 
 @contextmanager
@@ -111,4 +112,6 @@ def unless_it_cannot_be_recorded(what: str, consequence: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        say(f"Warning: this {what} is not recorded, so {consequence}: {error}")
+        has_not_recorded.set()
+        elsewhere = " To keep the record elsewhere, give --state DIR." * (error.errno in (errno.EACCES, errno.EROFS))
+        say(f"Warning: this {what} is not recorded, so {consequence}. {failure_in_words(error)}.{elsewhere}")

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from thief.artifacts.keys import OF_RELEASE, Key
 from thief.market.data import market_label
 from thief.market.days import describe_days
 from thief.market.leads import lead_name
@@ -159,6 +160,11 @@ def _printable(track: Track) -> pd.DataFrame:
     return days.assign(**texts).round(6)
 
 
+def _key(track: Track) -> Key:
+    """Each day has its own bid, model and moment of issue."""
+    return {"market": track.market, "battery": track.battery, **OF_RELEASE}
+
+
 def as_csv(track: Track) -> str:
     """Missed days have a row too, unless a late forecast gives them one."""
     days = _printable(track).assign(missed=track.days["date"].isin(track.missed))
@@ -171,7 +177,7 @@ def as_csv(track: Track) -> str:
     label = {"simulated": "true"} if track.simulated else {}
     return (
         days.astype({"resolution": "Int64"})
-        .assign(currency=track.currency, **label)
+        .assign(currency=track.currency, **label, **_key(track))
         .to_csv(index=False, lineterminator="\n")
     )
 
@@ -196,8 +202,7 @@ def _records(table: pd.DataFrame) -> list[dict[Hashable, Any]]:
 def as_json(track: Track) -> str:
     days = _printable(track)
     content = {
-        "market": track.market,
-        **({"battery": track.battery} if track.battery else {}),
+        **_key(track),
         "currency": track.currency,
         "simulated": track.simulated,
         **{kind: _summary(track, kind) for kind in KINDS},

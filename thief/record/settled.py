@@ -1,11 +1,13 @@
 """A day's orders, settled at the prices that came or by the exchange's own result."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 
 from thief.artifacts import paths
+from thief.artifacts.keys import Key, output_key
 from thief.assets.battery import Battery
 from thief.assets.day import TradingDay
 from thief.auction.orders import purchases_of
@@ -28,7 +30,7 @@ from thief.settlement.results import Result, read_result
 from thief.settlement.settle import Settlement, settle
 from thief.support import now
 from thief.support.arrays import Array
-from thief.support.errors import InputError
+from thief.support.errors import InputError, NotOutYet
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,14 @@ class SettledDay:
     notes: list[str]
     live: bool = False
     measured_soc: float | None = None
+    settled_at: datetime = field(default_factory=lambda: now.now())
+
+    @property
+    def key(self) -> Key:
+        """Its moment of issue is the settlement's, so that the latest one for a day can be told."""
+        entry = self.issued.entry
+        model = entry.bid.forecast.basis.model if entry else ""
+        return output_key(*self.issued.book, self.issued.bid or "", model, self.settled_at)
 
     @property
     def from_exchange(self) -> bool:
@@ -160,7 +170,10 @@ def settle_day(
     missing = np.isnan(prices)
     if missing.any() and traded is None:
         rejected = "".join(f"\n{note}" for note in rejections_between(data, issued.day, issued.day, PRICE))
-        raise InputError(
+        # A hole among later prices, or a file that lacks the day, does not mend itself.
+        has_later = data.table[PRICE][str(issued.day + timedelta(1)) :].notna().any()
+        is_awaited = now.now() < gate_of(issued.market, issued.day) or not (rejected or prices_file or has_later)
+        raise (NotOutYet if is_awaited else InputError)(
             f"{prices_file or name}: no price for {issued.times[missing][0].isoformat(timespec='minutes')}. "
             "Prices come out at about 13:00 on the day before. Run again later, "
             f"add them to {paths.raw(name)}/, or pass the exchange's own with --prices or --result.{rejected}"

@@ -155,16 +155,14 @@ def as_table(settled: SettledDay) -> str:
 
 
 def as_csv(settled: SettledDay) -> str:
-    owners = settled.issued.book._asdict() | {"bid": settled.issued.bid or ""}
-    return labelled_csv(_periods(settled), settled.currency, simulated=settled.simulated, **owners)
+    return labelled_csv(_periods(settled), settled.currency, settled.key, simulated=settled.simulated)
 
 
 def as_json(settled: SettledDay) -> str:
     settlement, periods = settled.settlement, _periods(settled)
     to_buy, to_sell = _left_to_trade(settled)
     content = {
-        "market": settled.issued.book.market,
-        **({"battery": settled.issued.book.battery} if settled.issued.book.battery else {}),
+        **settled.key,
         "bid": settled.issued.bid,
         "known_from": settled.issued.known_from,
         "date": settled.issued.day.isoformat(),

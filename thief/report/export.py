@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from thief.artifacts.keys import OF_RELEASE
 from thief.evaluation.periods import KEYS
 from thief.known.panel import clock_times
 from thief.report.study import Study
@@ -43,4 +44,4 @@ def tidy_tables(study: Study) -> dict[str, pd.DataFrame]:
         [(name, market.currency, market.simulated) for name, market in study.markets.items()],
         columns=["market", "currency", "simulated"],
     )
-    return {name: table.merge(about, on="market") for name, table in tables.items()}
+    return {name: table.merge(about, on="market").assign(**OF_RELEASE) for name, table in tables.items()}

@@ -15,6 +15,8 @@ T = TypeVar("T")
 
 
 _only_warnings, _in_a_command = Event(), Event()
+# Set once a command has gone on without its record.
+has_not_recorded = Event()
 
 
 def is_quiet() -> bool:
@@ -49,6 +51,8 @@ def progress(items: Iterable[T], label: str, total: int | None = None, unit: str
 def failure_in_words(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}"
+    if isinstance(error, MemoryError):
+        return "out of memory. Use fewer workers, a shorter window or smaller files, or allow more memory."
     return str(error) if isinstance(error, InputError | OSError) else f"{type(error).__name__}: {error}"
 
 
@@ -58,7 +62,7 @@ def plain_failures() -> Iterator[None]:
     _in_a_command.set()
     try:
         yield
-    except (InputError, OSError) as error:
+    except (InputError, OSError, MemoryError) as error:
         say(f"error: {failure_in_words(error)}")
         sys.exit(1)
     finally:

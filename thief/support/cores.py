@@ -19,10 +19,12 @@ _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS
 
 
 def worker_count(requested: int) -> int:
-    """`requested`, or for 0 the cores that this process may use."""
+    """`requested`, or for 0 the cores that this process may use, within a container's quota."""
     if requested:
         return requested
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    from joblib import cpu_count
+
+    return int(cpu_count())
 
 
 def keep_to_one_thread() -> None:

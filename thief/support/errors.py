@@ -32,6 +32,10 @@ class NotInstalled(InputError):
     """A library or a model's weights that this machine lacks, though another may have them."""
 
 
+class NotOutYet(InputError):
+    """Data that has not been published or delivered so far. Nothing is wrong, and a later run may succeed."""
+
+
 def data_of(market: str) -> Setting:
     """Where a market's data is to be added."""
     return Setting(f"data/raw/{market}/")

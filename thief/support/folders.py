@@ -8,6 +8,8 @@ from pathlib import Path
 
 from thief.support.console import say
 
+# It names the folder for all that the daily commands write, if that is not the project.
+STATE_VARIABLE = "THIEF_STATE"
 # Hidden files, and office programs' lock files.
 _PASSED_OVER = (".", "~$", "__pycache__")
 

@@ -1,6 +1,7 @@
 """Strict settings objects, and one readable message when a value does not fit."""
 
 import re
+import reprlib
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, TypeVar
 
@@ -38,7 +39,7 @@ def validate(kind: type[SettingsT], values: Any, *, source: str, section: str = 
         elif first["type"] == "missing":
             cause = "this key is required."
         else:
-            cause = f"{first['msg'].replace('Input should', 'should')}, not {first['input']!r}."
+            cause = f"{first['msg'].replace('Input should', 'should')}, not {reprlib.repr(first['input'])}."
         if key and not source:
             raise InputError(Setting(key), f": {cause}") from None
         raise InputError(": ".join(part for part in (source, key, cause) if part)) from None

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from thief.artifacts.keys import Key
 from thief.auction.orders import Order
 from thief.support.arrays import Array
 
@@ -52,12 +53,12 @@ def order_summary(orders: Sequence[Order], times: pd.DatetimeIndex) -> pd.DataFr
     return summary.assign(start=summary["start"].dt.strftime("%H:%M"), end=summary["end"].dt.strftime("%H:%M"))
 
 
-def order_file(table: pd.DataFrame, **owners: str) -> str:
-    """The text of the file for an `order_table`. owners: the `OWNERS`."""
+def order_file(table: pd.DataFrame, key: Key) -> str:
+    """The text of the file for an `order_table`."""
     texts = {
         "start": [time.isoformat(timespec="minutes") for time in table["start"]],
         "end": [time.isoformat(timespec="minutes") for time in table["end"]],
         "volume_mw": table["volume_mw"].map("{:.1f}".format),
         "limit_price": table["limit_price"].map("{:.2f}".format),
     }
-    return table.assign(**texts, **owners).to_csv(index=False, lineterminator="\n")
+    return table.assign(**texts, **key).to_csv(index=False, lineterminator="\n")

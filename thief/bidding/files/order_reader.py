@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from thief.artifacts.files import check_version
 from thief.auction.orders import BUY, PRICE_TICK, SELL, VOLUME_TICK, Order
 from thief.bidding.files.order_file import COLUMNS, LINKS, OWNERS, orders_in
 from thief.data.readers.clocks import as_times
@@ -146,7 +147,9 @@ def _check_links(file: OrderFile) -> None:
 
 def read_order_file(path: Path, market: MarketParams) -> OrderFile | None:
     """The orders in a file, or None if it has a header only, as on a day when nothing is worth bidding."""
-    table = read_named_columns(path, COLUMNS, OWNERS)
+    table = read_named_columns(path, COLUMNS, [*OWNERS, "format_version"])
+    for version in set(_texts(table, "format_version")) if "format_version" in table.header else ():
+        check_version(path, int(version) if version.isdecimal() else 0)
     # A row of units, a total or a remark names no side and no time.
     essentials = zip(*(_texts(table, name) for name in ("side", "start", "end")), strict=True)
     table = table.where([any(cells) for cells in essentials])

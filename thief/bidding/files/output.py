@@ -1,7 +1,6 @@
 """The files that `thief forecast --orders` writes: the order file, and beside it the sheet and Nord Pool's requests."""
 
 import json
-import os
 import re
 from collections.abc import Mapping
 from datetime import datetime, timedelta
@@ -9,6 +8,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from thief.artifacts.files import write_whole
+from thief.artifacts.keys import Key
 from thief.bidding.bid import Bid
 from thief.bidding.files.nord_pool import Auction, requests_for
 from thief.bidding.files.order_file import order_file, order_table
@@ -70,16 +70,19 @@ def set_aside_earlier_day(path: Path) -> None:
     # Not the links themselves, since the new files are written through them.
     for file in [file.resolve() for file in (*_companions(path), path)]:
         if file.is_file():
-            os.replace(file, set_aside_as(file))
+            try:
+                file.replace(set_aside_as(file))
+            except OSError as error:
+                raise InputError(f"{file}: is for an earlier day, and cannot be set aside: {error.strerror}.") from None
         elif dated == path:
             set_aside_as(file).unlink(missing_ok=True)
 
 
-def order_files(path: Path, bid: Bid, auction: Auction | None) -> dict[Path, str]:
+def order_files(path: Path, bid: Bid, key: Key, auction: Auction | None) -> dict[Path, str]:
     """The text of each file by its path, with the order file first."""
     day = bid.forecast.day
-    rows = order_file(order_table(bid.orders_bid, day.times), market=day.market, battery=bid.battery.name, bid=bid.id)
-    texts = {path: rows, sheet_path(path): order_sheet(bid)}
+    rows = order_file(order_table(bid.orders_bid, day.times), key)
+    texts = {path: rows, sheet_path(path): order_sheet(bid, key)}
     if auction:
         requests = requests_for(bid.orders_bid, day.times, day.currency, auction)
         texts[requests_path(path)] = json.dumps(requests, indent=2) + "\n"
@@ -96,7 +99,7 @@ def write_orders(path: Path, texts: Mapping[Path, str]) -> None:
     earlier = [file for file in _companions(path) if file.is_file()]
     hidden: dict[Path, Path] = {}
     try:
-        for file in map(Path.resolve, earlier):
+        for file in (file.resolve() for file in earlier):
             hidden[file] = file.replace(file.with_name(f".{file.name}.earlier"))
         write_whole(texts)
     except BaseException:

@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from thief.artifacts.keys import Key
 from thief.auction.orders import purchases_of
 from thief.bidding.bid import Bid
 from thief.bidding.files.order_file import LINKS
 from thief.support.spreadsheet import as_text
 
 
-def order_sheet(bid: Bid) -> str:
+def order_sheet(bid: Bid, key: Key) -> str:
     """The file's text. A period is headed by its start with the UTC offset, which tells the doubled hour apart."""
     orders, day = bid.orders_bid, bid.forecast.day
     labels = [(order.name, order.group, order.loop, order.parent, order.side) for order in orders]
@@ -18,6 +19,5 @@ def order_sheet(bid: Bid) -> str:
     volumes = np.abs(purchases_of(orders, len(day.times)))
     starts = [time.isoformat(timespec="minutes") for time in day.times]
     periods = pd.DataFrame(np.where(volumes > 0, volumes, np.nan), columns=starts)
-    market, battery = as_text(pd.Series([day.market, bid.battery.name]))
-    sheet = pd.concat([sheet, periods], axis=1).assign(market=market, battery=battery, bid=bid.id)
+    sheet = pd.concat([sheet, periods], axis=1).assign(**key)
     return sheet.to_csv(index=False, float_format="%.1f", lineterminator="\n")

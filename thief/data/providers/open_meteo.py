@@ -52,10 +52,15 @@ def _reason(response: requests.Response) -> str:
 def _refusal(response: requests.Response) -> bool:
     if _NO_RUN.search(response.content):
         return True
-    if reason := _reason(response):
-        raise DownloadError(f"Open-Meteo refused a request: {reason!r}.")
+    reason = _reason(response)
     if response.status_code in (401, 403) and read_key(OPEN_METEO_KEY):
-        raise Halt(f"Open-Meteo refused the key (HTTP {response.status_code}).", f"Check {OPEN_METEO_KEY}.")
+        raise Halt(
+            f"Open-Meteo refused the key (HTTP {response.status_code}{f', {reason!r}' if reason else ''}). Its single "
+            "runs need the Professional plan or a higher one.",
+            f"Check {OPEN_METEO_KEY}.",
+        )
+    if reason:
+        raise DownloadError(f"Open-Meteo refused a request: {reason!r}.")
     return False
 
 

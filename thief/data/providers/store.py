@@ -13,7 +13,7 @@ import pandas as pd
 from filelock import FileLock
 
 from thief.artifacts.files import atomic, read_json, write_json
-from thief.artifacts.paths import SCRATCH, workspace
+from thief.artifacts.paths import SCRATCH, state, workspace
 from thief.data.providers.base import Chunk, Coverage, DownloadError, LostValues, Provider
 from thief.data.providers.deadline import DEADLINE
 from thief.data.providers.fetching import fetch_all
@@ -22,12 +22,12 @@ from thief.support import now
 from thief.support.console import progress, say
 from thief.support.errors import InputError
 
-DOWNLOADS = SCRATCH / "downloads"
 # Late values and corrections mostly arrive within this time.
 SETTLING = timedelta(days=3)
 # A live download does not ask again for an older gap, which is most likely there for good.
 GAPS_RETRIED = timedelta(weeks=4)
 _LOCK_SECONDS = 5
+DOWNLOADS = SCRATCH / "downloads"
 _RECORD = "download.json"
 
 
@@ -61,8 +61,8 @@ def undisturbed() -> Iterator[None]:
     with ExitStack() as held:
         # A project that cannot be written to needs no lock, and a run that hangs must not hold up a bid.
         with suppress(OSError):
-            (workspace() / SCRATCH).mkdir(exist_ok=True)
-            held.enter_context(FileLock(workspace() / SCRATCH / "downloads.lock", timeout=_LOCK_SECONDS))
+            (scratch := workspace() / state() / SCRATCH).mkdir(parents=True, exist_ok=True)
+            held.enter_context(FileLock(scratch / "downloads.lock", timeout=_LOCK_SECONDS))
         yield
 
 
@@ -90,7 +90,7 @@ class Shelf:
         bounds = Chunk(first, last).bounds(provider.market.timezone)
         start, end = (time.tz_convert(provider.timezone) for time in bounds)
         published = min((end - pd.Timedelta(seconds=1)).date(), today() + timedelta(2))
-        root = workspace() / DOWNLOADS / provider.key / provider.zone / provider.folder_name(column)
+        root = workspace() / state() / DOWNLOADS / provider.key / provider.zone / provider.folder_name(column)
         chunks = provider.chunks(start.date(), published)
         if only is not None:
             # The provider's day may reach into the market's next or last.

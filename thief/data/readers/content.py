@@ -86,6 +86,4 @@ def within_memory(path: Path, read: Callable[[], T]) -> T:
     """What `read` gives, or a refusal if this process may not have the memory for that file."""
     with suppress(MemoryError):  # Raised from here, the error would keep all that was read alive.
         return read()
-    raise InputError(
-        f"{path}: too large for the memory that is free. Split it, or remove the unused columns."
-    )
+    raise InputError(f"{path}: too large for the memory that is free. Split it, or remove the unused columns.")

@@ -4,15 +4,15 @@ models: [blend, arx, narx]
 hierarchies: [block, spread]  # or combined, adjusted_spread, block_spread, or your own from `hierarchy`
 
 # Files in data/raw/<market>/ are read when there are any; otherwise the data comes from `source`.
-# Add `as_of: "11:30"` to forecast from what is known before the auction: docs/bidding.md.
-# Add `neighbours: [es]` to take other markets defined here as inputs: docs/bidding.md.
+# Add `as_of: "11:30"` to forecast from what is known before the auction: docs/inputs.md.
+# Add `neighbours: [es]` to take other markets defined here as inputs: docs/inputs.md.
 market:
   demo: {timezone: Europe/Berlin, resolution: 60, source: simulated, seed: 1, drift: 30}
   de: {timezone: Europe/Berlin, zone: DE-LU, resolution: 60, source: smard}
   es: {timezone: Europe/Madrid, zone: ES, resolution: 60, source: {price: omie, forecasts: entsoe}}  # needs ENTSOE_API_KEY
 
 # `window` is the number of days to train on. Keep the quotes: DVC cannot store an unquoted date.
-# Add `horizon: 7` to forecast up to seven days ahead: docs/ahead.md.
+# Add `horizon: 7` to forecast up to seven days ahead: docs/forecast.md.
 backtest:
   demo: {window: 364, start: "2025-01-01", end: "2025-07-31"}
   de: {window: 1085, start: "2021-01-01", end: "2025-12-31"}

@@ -31,7 +31,7 @@ ORDERS = [
     Order("e", "buy", 20, (0.2,), 60, loop="f"),
     Order("f", "sell", 24, (0.1,), 140.5, loop="e"),
 ]
-TEXT = order_file(order_table(ORDERS, TIMES))
+TEXT = order_file(order_table(ORDERS, TIMES), {})
 
 
 @pytest.fixture

@@ -20,7 +20,7 @@ from thief.market.delivery import delivery_day
 from thief.support import now
 from thief.support.errors import InputError
 
-PATH = Path("orders.csv")
+PATH, KEY = Path("orders.csv"), {"market": "fi", "battery": "north", "bid": "0a1b2c3d"}
 
 
 @pytest.fixture(autouse=True)
@@ -28,14 +28,13 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def bid(orders=ORDERS, battery="north", resolution=60):
+def bid(orders=ORDERS, resolution=60):
     day = delivery_day("fi", MARKET.model_copy(update={"resolution": resolution}), AUTUMN)
-    named = SimpleNamespace(name=battery)
-    return SimpleNamespace(id="0a1b2c3d", orders_bid=orders, forecast=SimpleNamespace(day=day), battery=named)
+    return SimpleNamespace(orders_bid=orders, forecast=SimpleNamespace(day=day))
 
 
 def write(orders=ORDERS):
-    write_orders(PATH, order_files(PATH, bid(orders), None))
+    write_orders(PATH, order_files(PATH, bid(orders), KEY, None))
 
 
 def files():
@@ -44,7 +43,7 @@ def files():
 
 @pytest.mark.parametrize(("resolution", "periods"), [(60, 25), (15, 100)])
 def test_a_row_for_each_order_and_a_column_for_each_period(resolution, periods):
-    header, *rows = (line.split(",") for line in order_sheet(bid(resolution=resolution)).splitlines())
+    header, *rows = (line.split(",") for line in order_sheet(bid(resolution=resolution), KEY).splitlines())
     assert ",".join(header[:6] + header[-3:]) == "order,group,loop,parent,side,limit_price,market,battery,bid"
     assert len(set(header[6:-3])) == periods and {"2025-10-26T03:00+03:00", "2025-10-26T03:00+02:00"} < set(header)
     for order, row in zip(ORDERS, rows, strict=True):
@@ -55,13 +54,13 @@ def test_a_row_for_each_order_and_a_column_for_each_period(resolution, periods):
 
 
 def test_names_stay_text_and_a_negative_limit_a_number():
-    sheet = order_sheet(bid([replace(ORDERS[2], name="=1+1", group="@g")], battery="-b"))
+    sheet = order_sheet(bid([replace(ORDERS[2], name="=1+1", group="@g")]), KEY)
     row = pd.read_csv(io.StringIO(sheet)).iloc[0]
-    assert row[["order", "group", "battery", "limit_price"]].tolist() == ["'=1+1", "'@g", "'-b", -500]
+    assert row[["order", "group", "limit_price"]].tolist() == ["'=1+1", "'@g", -500]
 
 
 def test_a_day_without_orders_has_only_the_header():
-    assert order_sheet(bid([])).splitlines() == order_sheet(bid()).splitlines()[:1]
+    assert order_sheet(bid([]), KEY).splitlines() == order_sheet(bid(), KEY).splitlines()[:1]
 
 
 @pytest.mark.parametrize("failure", [PermissionError(13, "In use"), KeyboardInterrupt()])
@@ -69,7 +68,7 @@ def test_a_day_without_orders_has_only_the_header():
 def test_wherever_writing_stops_no_file_belongs_to_other_orders(monkeypatch, failure, failing_step):
     write()
     Path("orders.nordpool.json").write_text("[]")
-    old, new = files(), {path.name: text for path, text in order_files(PATH, bid(ORDERS[:2]), None).items()}
+    old, new = files(), {path.name: text for path, text in order_files(PATH, bid(ORDERS[:2]), KEY, None).items()}
     moments, rename = [], os.replace
 
     def failing(source, target):

@@ -48,6 +48,7 @@ def defaults_of(schema, prefix=""):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_option(name):
     text = section("commands.md", f"`thief {name}`")
+    text += section("commands.md", "Options of every command")
     for shared in re.findall(r"(?:also takes|and) the \[(options [^]]+)\]", text):
         text += section("commands.md", shared.capitalize())
     options = {(option.secondary_opts or option.opts)[0]: option.default for option in COMMANDS[name].params}

@@ -4,6 +4,7 @@ A `console` block has commands after `$ `, each with its output, in which `...` 
 A `diff` block edits params.yaml. A `python` block is saved under the path in its first line. Other blocks are not run.
 """
 
+import os
 import re
 import subprocess
 from pathlib import Path
@@ -13,19 +14,23 @@ from tests.project import Project
 
 BLOCK = re.compile(r"(?ms)^```(console|diff|python)\n(.*?)^```$")
 LEFT_OUT = "..."
+# Without its capabilities, root is bound by a file's permissions like any user.
+AS_A_USER = ["setpriv", "--bounding-set=-all", "--inh-caps=-all"] if os.geteuid() == 0 else []
 PAGES = {
     "operator": "tutorial-operator.md",
     "researcher": "tutorial-researcher.md",
     "owner": "tutorial-owner.md",
     "reserves": "reserves.md",
+    "scheduler": "scheduler.md",
 }
 
 
 def without_figures(line):
     """Figures may differ in the last digit between machines, and so may a bid's id. Each run has its own record."""
     line = re.sub(r"\d{8}T\d{6}Z-\w+", "RECORD", line)
+    line = re.sub(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\+00:00", "ISSUED", line)
     line = re.sub(r"\b[0-9a-f]{8}\b", "ID", line)
-    return " ".join(re.sub(r"(?<![\w:-])-?\d[\d,.]*(?![\w:-])", "0", line).split())
+    return " ".join(re.sub(r"(?<![\w:-])(?<!code )-?\d[\d,.]*(?![\w:-])", "0", line).split())
 
 
 def as_shown(shown, real):
@@ -53,8 +58,11 @@ class Reader:
         if command.startswith("cd "):
             self.folder = (self.folder / command.removeprefix("cd ")).resolve()
             return []
+        if command.startswith("export "):
+            self.env |= dict(pair.split("=") for pair in command.split()[1:])
+            return []
         both = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-        result = subprocess.run(command, shell=True, cwd=self.folder, env=self.env, text=True, **both)
+        result = subprocess.run([*AS_A_USER, "sh", "-c", command], cwd=self.folder, env=self.env, text=True, **both)
         assert result.returncode == 0, f"{command}\n{result.stdout}"
         return [line.rstrip() for line in result.stdout.rstrip().splitlines()]
 
@@ -82,16 +90,9 @@ class Reader:
         return block[0]
 
 
-def starting_folder(name, parent):
-    """The researcher starts in a clone, and the others in an empty folder."""
-    folder = Path(parent, "spread-thief")
-    if name != "researcher":
-        folder.mkdir()
-        return Project(folder)
-    project = Project.create(folder)
-    (folder / "params.yaml").write_bytes((ROOT / "params.yaml").read_bytes())
-    project.commit()
-    return project
+def starting_folder(parent):
+    (folder := Path(parent, "spread-thief")).mkdir()
+    return Project(folder)
 
 
 def page_of(name):

@@ -1,36 +1,23 @@
-"""The wheel, in an environment of its own that borrows only the third-party libraries from this one."""
+"""The installed wheel, and the projects that it makes."""
 
 import errno
 import json
 import os
 import re
-import subprocess
 import sys
-import sysconfig
-import venv
 from pathlib import Path
 
 import pytest
 
 from tests.helpers import ROOT
 from tests.project import SMALL, Project
+from tests.wheel import install_wheel, run
 from thief.project.create import create_project
 from thief.support.errors import InputError
 
 
-def run(*command, cwd=None):
-    return subprocess.run(command, cwd=cwd, check=True, capture_output=True, text=True).stdout.strip()
-
-
 def test_the_wheel_makes_a_project_that_runs_and_notices_an_upgrade(tmp_path):
-    run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
-    venv.create(tmp_path / "env", symlinks=True)
-    python = tmp_path / "env/bin/python"
-    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", *tmp_path.glob("*.whl"))
-    (site,) = tmp_path.glob("env/lib/*/site-packages")
-    (site / "libraries.pth").write_text(sysconfig.get_path("purelib"))
-    assert Path(run(python, "-c", "import thief; print(thief.__file__)", cwd=tmp_path)).is_relative_to(site)
-
+    python, site = install_wheel(tmp_path)
     project = Project(tmp_path / "my project")
     project.env["PATH"] = f"{python.parent}{os.pathsep}{project.env['PATH']}"
     run(python.with_name("thief"), "init", project.folder)

@@ -39,7 +39,7 @@ def finished(tmp_path_factory):
     """With the manual's functions."""
     create_project(folder := tmp_path_factory.mktemp("research") / "project", for_paper=True)
     put_data(project := Project(folder), "de")
-    (folder / "custom/ideas.py").write_text("\n\n".join(re.findall(r"(?s)```python\n(.*?)```", MANUAL)[:-1]))
+    (folder / "custom/ideas.py").write_text("\n\n".join(re.findall(r"(?s)```python\n(.*?)```", MANUAL)))
     project.set({"markets": ["de"], "models": ["arx"], "backtest.de": TEST, "report.trading_day.de": "2025-06-16"})
     project.set({"hierarchies": ["spread", "steps"], "hierarchy.steps": {"weights": "custom.ideas.steps"}})
     project.set({"evaluate.metrics": {"peak": "custom.ideas.peak", "absolute": "thief.evaluation.accuracy.mae"}})

@@ -70,7 +70,7 @@ def test_orders_that_are_accepted_whole(content):
         "Order;Start;Volume (MW)\na;2025-10-26T01:00Z;0,2\nplain;26.10.2025 08:00;0,65\na;2025-10-26T00:00Z;1\n",
         "order,volume_mw,Accepted (MW),remark\na,1,1,x\na,0.5,0.2,y\nplain,1.3,0.65,z\nb,1.5,0,\n",
         "order,status,ExecutedVolume\na,Executed,1\na,PartiallyExecuted,0.2\nplain,Curtailed,0.65\n",
-        as_workbook(order_file(order_table(CUT, TIMES)).replace("0.7,", "0.65,")),
+        as_workbook(order_file(order_table(CUT, TIMES), {}).replace("0.7,", "0.65,")),
         trades_reply(CUT, TIMES),
         trades_reply(
             [replace(o, first=4 * o.first, volumes_mw=tuple(np.repeat(o.volumes_mw, 4))) for o in CUT], QUARTERS
@@ -173,7 +173,7 @@ def project(tmp_path, monkeypatch):
 def test_a_cut_block_is_run_and_recorded_by_its_volumes_and_an_earlier_record_by_its_shares(project):
     times = pd.date_range("2025-06-16", periods=24, freq="h", tz="Europe/Berlin", name="time")
     orders = [Order("in", "buy", 3, (1.0, 1.0), 4000), Order("out", "sell", 19, (0.8,), -500)]
-    Path("orders.csv").write_text(order_file(order_table(orders, times)))
+    Path("orders.csv").write_text(order_file(order_table(orders, times), {}))
     pd.DataFrame({"price": np.arange(24) + 50.5}, times).to_csv("prices.csv")
     Path("result.csv").write_text("order,volume_mw\nin,1\nin,0.2\nout,0.8\n")
     options = ["orders.csv", "--prices", "prices.csv"]

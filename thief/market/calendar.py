@@ -13,6 +13,9 @@ from thief.params import MarketParams
 from thief.support.arrays import Array
 from thief.support.errors import Setting, choose
 
+# The days on which the daytime load falls at least 80% as much as on a public holiday. Spain, France and the
+# Netherlands fall short of that, and other countries were not measured. Corpus Christi and the like have a low load
+# too, but flagging them does not lower their errors.
 _CHRISTMAS_EVE = {"AT", "DE", "DK", "FI", "NO", "PL", "SE"}
 _NEW_YEARS_EVE = {"AT", "DE", "DK", "FI", "NO", "SE"}
 _MIDSUMMER_EVE = {"FI", "SE"}

@@ -17,5 +17,5 @@ def require_whole_periods(name: str, market: MarketParams) -> None:
             Setting(f"market.{name}.resolution"),
             f": {market.zone} clears in half-hours, so quarter-hours cannot be "
             "bid there, and half-hours are not supported. For whole hours, set `resolution: 60`. "
-            "Its prices need a token in ENTSOE_API_KEY, or files: see docs/bidding.md.",
+            "Its prices need a token in ENTSOE_API_KEY, or files: see docs/inputs.md.",
         )

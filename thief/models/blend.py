@@ -19,7 +19,7 @@ from thief.models.neighbours_early import BesideNeighbour
 from thief.support.arrays import Array
 from thief.support.settings import Name
 
-# Chosen on data up to 2022 alone: docs/results.md has what each adds.
+# Chosen on data up to 2022 alone. The weights are fixed, as ones that follow recent errors gain next to nothing.
 DEFAULT_MEMBERS: dict[str, dict[str, Any]] = {
     "linear": {"weight": 0.3},
     "lightgbm": {"weight": 0.28},

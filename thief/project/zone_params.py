@@ -45,7 +45,7 @@ market:
     # {terms[0]}
     # {terms[1]}
     weather: open_meteo
-    # Neighbouring zones improve the forecast: docs/bidding.md. This zone's are {neighbours}.
+    # Neighbouring zones improve the forecast: docs/inputs.md. This zone's are {neighbours}.
 {germany}
 # `window` is the number of days to train on. Keep the quotes: DVC cannot store an unquoted date.
 backtest:

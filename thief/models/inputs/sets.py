@@ -13,12 +13,14 @@ from thief.models.inputs.supply_curve import implied_prices, implied_prices_yest
 
 
 def yesterday(panel: Panel) -> Columns:
+    """Yesterday's forecasts of load, wind and solar, and its last and its mean price."""
     price = panel.past_prices.yesterday
     curves = {f"{name}_yesterday": panel.past(name).yesterday for name in panel.curves}
     return curves | {"last_price_yesterday": price[:, -1], "mean_price_yesterday": price.mean(axis=1)}
 
 
 def mean_residual_load(panel: Panel) -> Columns:
+    """The mean load minus wind and solar, for the day and the day before."""
     if not panel.curves:
         return {}
     return {
@@ -28,10 +30,12 @@ def mean_residual_load(panel: Panel) -> Columns:
 
 
 def last_week(panel: Panel) -> Columns:
+    """The load forecast of a week ago."""
     return {f"{LOAD}_last_week": panel.past(LOAD).days_ago(LAGS)} if LOAD in panel.curves else {}
 
 
 def supply_curve(panel: Panel) -> Columns:
+    """What the past week's market paid at the day's residual load, over all periods and at similar hours."""
     overall, by_hour = implied_prices(panel)
     before = implied_prices_yesterday(panel)[0]
     return {"implied_price": overall, "implied_price_by_hour": by_hour, "implied_price_yesterday": before}
@@ -45,6 +49,7 @@ def _moves(panel: Panel, close: str, label: str) -> Columns:
 
 
 def gas_moves(panel: Panel) -> Columns:
+    """The gas price against the close before, and against the week's mean."""
     return _moves(panel, GAS, "gas") if GAS in panel.daily else {}
 
 
@@ -59,10 +64,12 @@ def holidays(panel: Panel) -> Columns:
 
 
 def extra(panel: Panel) -> Columns:
+    """The user's own columns."""
     return {f"extra:{name}": today(curve) for name, curve in panel.extra.items()}
 
 
 def neighbours(panel: Panel) -> Columns:
+    """The neighbours' residual loads and prices."""
     if not panel.neighbours:
         return {}
     columns = neighbours_loads(panel, 1) | neighbours_prices(panel, implied_prices(panel).mean(axis=0))

@@ -106,7 +106,7 @@ def test_a_workbook_reads_alike_and_a_bare_header_is_no_site(read, tmp_path):
     ("rows", "words"),
     [
         ("time,max_exprot_mw\n2025-06-18 10:00,1", "unknown column 'max_exprot_mw'.*max_export_mw"),
-        ("time,min_soc (MWh)\n2025-06-18 10:00,1", "is in MWh. Give a share of the capacity"),
+        ("time,min_soc (MWh)\n2025-06-18 10:00,1", "as in MWh. Give a share of the capacity"),
         ("time,min_soc (%)\n2025-06-18 10:00,0.25", "says percent, but its values look like shares"),
         ("time,max_soc,soc_min\n2025-06-18 10:00,1,25%", "unknown column 'soc_min'"),
         ("time,until,max_soc\n2025-06-18 10:00,17:00,1", "unknown column 'until'. A row has one time"),

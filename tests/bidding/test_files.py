@@ -78,7 +78,7 @@ def test_it_reads_back_however_it_was_saved(saved, resaved):
 
 
 def test_a_file_without_orders(saved):
-    assert read_order_file(saved(order_file(order_table([], TIMES))), MARKET) is None
+    assert read_order_file(saved(order_file(order_table([], TIMES), {})), MARKET) is None
 
 
 @pytest.mark.parametrize(

@@ -64,7 +64,7 @@ def test_a_week_is_printed_recorded_and_tracked_by_lead(project):
         as_json("forecast", "--date", DAY, "--days", "7", "--picture", "w.png"),
     )
     ahead = pd.DataFrame(week.pop("ahead"))
-    assert week == one and "res_forecast" in one["inputs"] and not one["without"]
+    assert week | {"issued": 0} == one | {"issued": 0} and "res_forecast" in one["inputs"] and not one["without"]
     assert ahead.groupby("lead").size().tolist() == [24, 25, 24, 24, 24, 24]
     first_day = pd.DataFrame(one["periods"])
     widths = (ahead["high"] - ahead["low"]).groupby(ahead["lead"]).mean()

@@ -100,7 +100,7 @@ def test_one_that_is_named_has_the_files_and_the_output_of_a_single_battery(at):
 
 def test_their_csv_is_one_table_and_a_file_says_whose_it_is(at):
     table = pd.read_csv(io.StringIO(at("2025-10-13 11:30", "forecast", *ORDERS, "--format", "csv").stdout))
-    assert list(table)[-2:] == ["market", "battery"]
+    assert list(table)[-7:-5] == ["market", "battery"]
     assert table.groupby("battery")["discharge_mw"].max().to_dict() == {"north": 10, "south": 1}
     assert as_json(at, "2025-10-13 14:00", "settle", "orders.south.csv")["battery"] == "south"
 

@@ -100,9 +100,8 @@ def test_every_output_for_machines_has_its_key(project, monkeypatch):
     assert thief("settle", "--detailed-exit-codes").exit_code == 75, "prices from before the gate do not count"
     monkeypatch.setattr(now, "now", lambda: datetime(2025, 10, 13, 12, 15, tzinfo=UTC))
     settled = json.loads(run("settle", "--schedules", ".", "--format", "json").stdout)
-    for content in (settled, as_text(Path(f"{DAY}.csv").read_text()).iloc[0]):
-        assert {name: str(content[name]) for name in KEY} == key | {"issued": "2025-10-13T12:15:00+00:00"}
-    texts += [Path(name).read_text() for name in ("orders.csv", "orders.sheet.csv")]
+    assert {name: str(settled[name]) for name in KEY} == key
+    texts += [Path(name).read_text() for name in ("orders.csv", "orders.sheet.csv", f"{DAY}.csv")]
     for table in map(as_text, texts):
         assert list(table)[-len(KEY) :] == KEY and table[KEY].drop_duplicates().to_dict("records") == [key]
     assert as_text(run("track", "--format", "csv").stdout)[KEY].to_dict("records") == [key]

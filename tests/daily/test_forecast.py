@@ -64,11 +64,11 @@ def test_it_equals_the_backtest_in_real_delivery_periods(project, model, resolut
 def test_the_default_day_is_the_first_without_prices_and_later_data_changes_nothing(project):
     table = simulate(1, 60).table["2025-01-01":"2025-04-30"].copy()
     write_files(project, table)
-    with_hindsight = forecast("--date", "2025-03-30", "--format", "csv")
+    with_hindsight = rows("--date", "2025-03-30").drop(columns="issued")
     table.loc["2025-03-30 01:00":, "price"] = np.nan
     write_files(project, table[:"2025-03-30"])
-    assert forecast("--format", "csv") == with_hindsight
-    assert len(with_hindsight.splitlines()) == 1 + 23 and "simulated" not in with_hindsight
+    pd.testing.assert_frame_equal(rows().drop(columns="issued"), with_hindsight, check_exact=True)
+    assert len(with_hindsight) == 23 and "simulated" not in with_hindsight
 
 
 def test_missing_renewables_are_named_and_can_be_required_or_left_out(project):
@@ -129,7 +129,7 @@ def test_the_market_must_be_named_where_there_are_several(project):
 def test_the_formats_agree_and_are_labelled_simulated(project):
     project.set({"battery.real.cost_per_mwh": 0})
     content, table, csv = json.loads(forecast("--format", "json")), forecast("--picture", "day.png"), rows()
-    pd.testing.assert_frame_equal(pd.DataFrame(content["periods"]), csv.drop(columns="simulated"))
+    pd.testing.assert_frame_equal(pd.DataFrame(content["periods"]), csv.loc[:, :"high"])
     assert content["expected_profit"] == pytest.approx(
         csv["forecast"] @ (csv["discharge_mw"] - csv["charge_mw"]), abs=0.01
     )

@@ -10,6 +10,7 @@ import pytest
 
 from benchmarks.soak.routine import steps_of
 from thief.project.create import create_project
+from thief.project.routine import TIMES
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="needs a POSIX shell")
 
@@ -93,7 +94,7 @@ def routine(request, tmp_path):
 def test_a_good_day_is_quiet_and_runs_each_step_once_at_its_time(routine):
     clocks = ["0000", "0830", "1030", "1035", "1040", "1125", "1130", "1135", "1200", "1410", "1415", "1425", "1430"]
     assert routine.at(*clocks, "1445") + routine.at(*clocks, day="2026-03-03") == "" and routine.exit_code == 0
-    assert routine.calls == ["1035 forecast", "1130 forecast", "1415 settle", "1430 track"] * 2
+    assert routine.calls == [f"{time.replace(':', '')} {step}" for step in TIMES for time in TIMES[step]] * 2
     assert (routine.project / "alive").exists() and not routine.read("notified")
     assert (routine.project / "routine/settings.env").stat().st_mode & 0o077 == 0
 

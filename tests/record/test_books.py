@@ -54,7 +54,7 @@ def write_result(names):
 
 def test_names_and_files_say_whose_they_are(at, bids):
     rows = pd.read_csv("orders.csv", keep_default_na=False)
-    assert bids[0] != bids[1] and list(rows)[-3:] == ["market", "battery", "bid"] and set(rows["bid"]) == {bids[1]}
+    assert bids[0] != bids[1] and list(rows)[-7:-4] == ["market", "battery", "bid"] and set(rows["bid"]) == {bids[1]}
     assert rows["order"].str.fullmatch(rf"{bids[1]}-[a-z0-9-]{{1,21}}").all()
     at("14:15", *ROUTINE)
     assert pd.read_csv(SCHEDULE)[["market", "bid"]].drop_duplicates().values.tolist() == [["demo", bids[1]]]

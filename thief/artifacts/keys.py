@@ -10,7 +10,7 @@ Key = dict[str, str | int]
 OF_RELEASE: Key = {"release": RELEASE, "format_version": FORMAT_VERSION}
 
 
-def output_key(market: str, battery: str, bid: str, model: str, issued: datetime) -> Key:
+def output_key(market: str, battery: str, bid: str, model: str, issued: datetime | None) -> Key:
     """In the order of a CSV file's last columns. bid: its id. A project's only battery has an empty name."""
-    moment = issued.astimezone(UTC).isoformat(timespec="seconds")
+    moment = issued.astimezone(UTC).isoformat(timespec="seconds") if issued else ""
     return {"market": market, "battery": battery, "bid": bid, "model": model, "issued": moment, **OF_RELEASE}

@@ -28,8 +28,8 @@ from thief.support.errors import InputError, Setting, suggest
 _HOUR = 3600
 # The most that a plant draws for itself, as a share of its peak.
 _OWN_USE = 0.1
-# 09:00 - 17:00, or two dates. After a T, what follows a minus is an offset.
-_SPAN = re.compile(r"(?<![T\d:])\d\d?:\d\d(:\d\d)?\s*([-–]|to\b|bis\b)\s*\d|\d\s+([-–]|to|bis)\s+\d")
+# 09:00 - 17:00, or two dates. After a T or seconds, what follows a minus at once is an offset.
+_SPAN = re.compile(r"(?<![T\d:])\d\d?:\d\d(:\d\d(?!-\d\d:\d\d$))?\s*([-–]|to\b|bis\b)\s*\d|\d\s+([-–]|to|bis)\s+\d")
 _NO_SPANS = "A row has one time and no end. Give a row for each hour, or a date alone for a whole day."
 
 

@@ -1,6 +1,7 @@
 """What each column of a user's forecasts is: a model, an edge of its band, a time, or something to pass over."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -36,6 +37,7 @@ class Edge(NamedTuple):
 
 def _quantile_in(header: str) -> tuple[str, float] | None:
     """The model and the level of a header such as `q05`, `LEAR p97.5`, `90%` or `0.1`."""
+    header = unicodedata.normalize("NFKC", header).replace(",", ".")
     word = r"(?:^|[\W_]|(?-i:(?<=[a-z])(?=[A-Z])))(?:ql?|p|quantile|percentile)[ _-]?"
     if found := re.fullmatch(rf"(?i)(.*?)(?:{word}|^|[ _])(0\.\d+)", header.strip()):
         is_a_setting = found[1] and not re.search(rf"(?i){word}0\.", header)  # as in ridge_0.1

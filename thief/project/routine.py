@@ -6,6 +6,8 @@ from pathlib import Path
 
 FOLDER = "routine"
 SCRIPT, SETTINGS, CRONTAB = f"{FOLDER}/daily.sh", f"{FOLDER}/settings.env", f"{FOLDER}/crontab"
+# When each step of the script's timetable falls due, in Central European time.
+TIMES = {"forecast": ["10:35", "11:30"], "settle": ["14:15"], "track": ["14:30"]}
 
 _SETTINGS = """\
 # This machine's settings for daily.sh, in the shell's syntax. Git ignores this file.

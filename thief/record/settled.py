@@ -1,7 +1,7 @@
 """A day's orders, settled at the prices that came or by the exchange's own result."""
 
-from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from dataclasses import dataclass, replace
+from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
@@ -56,14 +56,13 @@ class SettledDay:
     notes: list[str]
     live: bool = False
     measured_soc: float | None = None
-    settled_at: datetime = field(default_factory=lambda: now.now())
 
     @property
     def key(self) -> Key:
-        """Its moment of issue is the settlement's, so that the latest one for a day can be told."""
+        """That of its bid, so that to settle again gives the same file."""
         entry = self.issued.entry
-        model = entry.bid.forecast.basis.model if entry else ""
-        return output_key(*self.issued.book, self.issued.bid or "", model, self.settled_at)
+        model, moment = (entry.bid.forecast.basis.model, entry.issued) if entry else ("", None)
+        return output_key(*self.issued.book, self.issued.bid or "", model, moment)
 
     @property
     def from_exchange(self) -> bool:

@@ -251,3 +251,10 @@ def test_each_lead_has_the_run_that_was_out_so_many_days_before(server, as_of, a
         used = runs_used(replace(week, weather=at_lead(week.weather_by_lead, lead)["2024-06-16":].dropna()))
         runs = range(16 - lead - age, 16 - age)
         assert used == [{9 if run == 10 else run} for run in runs]
+
+
+def test_a_key_of_too_low_a_plan_is_told_the_plan(server, monkeypatch):
+    monkeypatch.setenv("OPEN_METEO_API_KEY", KEY)
+    server.faults = [(403, refusal("Not available with this subscription"))] * 20
+    with pytest.raises(InputError, match=r"this subscription.*Professional plan"):
+        weather()

@@ -112,6 +112,7 @@ def generation(found, times=DAY):
     ("columns", "mw"),
     [
         ({"generation (W)": 500}, 0.0005),
+        ({"generation （W）": 500}, 0.0005),
         ({"generation_w": 500}, 0.0005),
         ({"Generation [GW]": 0.5}, 500),
         ({"generation_mw (kW)": 500}, 0.5),
@@ -135,6 +136,11 @@ def test_a_plants_own_use_is_no_generation_but_a_wrong_sign_is_refused(tmp_path)
     assert generation(found) == solar.clip(0).tolist() and "below zero in 10 rows" in found.notes[0]
     with pytest.raises(InputError, match="is negative"):
         site(tmp_path, table(generation_mw=-solar))
+
+
+def test_a_sites_offset_west_of_greenwich_is_no_span(tmp_path):
+    times = DAY.tz_localize("Europe/Berlin").tz_convert("America/New_York")
+    assert generation(site(tmp_path, table(times, generation_mw=DAY.hour))) == list(range(24))
 
 
 def test_the_times_of_pvgis_are_samples_in_utc(tmp_path):
@@ -165,6 +171,7 @@ def scores(tmp_path):
         ("net", "min_price", "max_price", {"SeriesId": 1}),
         ("net", "p2.5", "p97.5", {}),
         ("net", "10%", "90%", {}),
+        ("net", "0,1", "0,9", {}),
         ("price_q0.50", "price_q0.05", "price_q0.95", {}),
         ("ridge_0.1", "ci_lower", "ci_upper", {}),
     ],
@@ -174,12 +181,16 @@ def test_ids_quantiles_and_bounds_are_no_models(scores, model, low, high, others
     assert found[["mae", "width"]].to_numpy().tolist() == [pytest.approx([1, 7])]
 
 
-def test_of_several_cutoffs_the_last_before_the_day_is_scored(scores):
+@pytest.mark.parametrize("spelling", [None, "%m/%d/%Y %H:%M", "serial"])
+def test_of_several_cutoffs_the_last_before_the_day_is_scored(scores, spelling):
     issues = [
         pd.DataFrame({"cutoff": DAYS.normalize() + pd.Timedelta(hours=hours), "net": TRUTH + error})
         for hours, error in [(-25, 5), (-1, 2), (6, 0)]
     ]
-    assert scores(pd.concat(issues).to_csv())["mae"].tolist() == pytest.approx([2])
+    rows = pd.concat(issues).reset_index()
+    for name in ("time", "cutoff") if spelling == "serial" else ():
+        rows[name] = (rows[name] - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)
+    assert scores(rows.to_csv(index=False, date_format=spelling))["mae"].tolist() == pytest.approx([2])
 
 
 def test_the_options_for_files_reach_forecasts(scores):

@@ -110,6 +110,11 @@ def as_day(cell: str) -> str:
     return cell.removesuffix(" 00:00:00")
 
 
+def is_count_of_time(cell: str) -> bool:
+    """Whether it can be a spreadsheet's day number, or Unix time."""
+    return _COUNT.fullmatch(cell) is not None
+
+
 def is_clock(cell: str) -> bool:
     return _CLOCK.match(cell) is not None
 
@@ -196,7 +201,7 @@ def parse_moments(
 
 
 def _parse(cells: Sequence[str], order: str | None, usual: str | None, *, as_periods: bool, as_starts: bool) -> Moments:
-    if all(_COUNT.fullmatch(cell) for cell in cells):
+    if all(map(is_count_of_time, cells)):
         return _counted(cells)
     written_days, written_clocks = zip(*map(_split, cells), strict=True)
     texts, rows, day = _distinct(written_days)

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from thief.data.readers.cells import cell_of
 from thief.data.readers.clocks import as_times, clock_elsewhere, clock_in_rows, stated_clock
-from thief.data.readers.dates import DAY, moments_as_written
+from thief.data.readers.dates import DAY, is_count_of_time, moments_as_written
 from thief.data.readers.numbers import MISSING, BadCell
 from thief.data.readers.table import Table
 from thief.data.readers.times import time_column
@@ -27,7 +28,7 @@ def _is_time_of_export(table: Table, column: int, order: str | None) -> bool:
     """Whether every row came out after the day that it is for."""
     try:
         issue, delivery = (
-            moments_as_written(table.cells(each), order or "dmy").clock // DAY
+            moments_as_written(table.cells(each), order).clock // DAY
             for each in (column, time_column(without_issues(table, column)))
         )
     except BadCell:
@@ -40,12 +41,13 @@ def without_issues(table: Table, column: int) -> Table:
 
 
 def issue_column(table: Table, market: MarketParams) -> int | None:
-    if ISSUED in market.extra:
+    if ISSUED in market.extra or not table.body.rows:
         return None
     if (column := table.loosely(ISSUED)) is not None:
         return column
-    for column in table.dated if table.dated[1:] else ():
-        if has(_OTHER_NAMES, spaced(table.header[column])):
+    for column, header in enumerate(table.header):
+        is_a_time = column in table.dated or is_count_of_time(cell_of(table.body.rows[0], column))
+        if is_a_time and table.dated != [column] and has(_OTHER_NAMES, spaced(header)):
             if not _is_time_of_export(table, column, market.date_order):
                 return column
             table.remarks.append(f"{table.header[column]!r} lies after every row's day, and was not read")

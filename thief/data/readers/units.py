@@ -1,6 +1,7 @@
 """The units that a table states for a column, as factors to MW and to a price for one MWh."""
 
 import re
+import unicodedata
 
 from thief.data.readers.table import Table
 from thief.data.readers.words import has
@@ -33,7 +34,8 @@ def power_unit(table: Table, column: int) -> tuple[float, bool] | None:
 
     The last one counts, as in `generation_mw (kW)`.
     """
-    stated = [*_POWER.finditer(table.header[column][:1000]), *_POWER.finditer(table.units[column][:1000])]
+    texts = (unicodedata.normalize("NFKC", text[:1000]) for text in (table.header[column], table.units[column]))
+    stated = [found for text in texts for found in _POWER.finditer(text)]
     stated = stated or [found for text in _of_all_rows(table) if (found := _POWER.fullmatch(text))]
     if not stated:
         return None

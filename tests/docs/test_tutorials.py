@@ -24,5 +24,7 @@ def test_a_reader_sees_what_is_shown(name, scripts, tmp_path):
         real, shown = (list(map(without_figures, text.splitlines())) for text in (reader.follow(block), block[0]))
         assert real == shown, "If this change is meant, run `python -m tests.docs.refresh`."
     if name == "scheduler":
-        assert subprocess.run([*AS_A_USER, "touch", reader.folder / "project/data/new"], capture_output=True).returncode
         assert not (reader.folder / "project/data/record").exists()
+        if os.geteuid() == 0 and not AS_A_USER:
+            pytest.skip("root cannot drop its privileges here, so the project was not read-only for it")
+        assert subprocess.run([*AS_A_USER, "touch", reader.folder / "project/data/new"], capture_output=True).returncode

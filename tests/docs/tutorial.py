@@ -15,7 +15,9 @@ from tests.project import Project
 BLOCK = re.compile(r"(?ms)^```(console|diff|python)\n(.*?)^```$")
 LEFT_OUT = "..."
 # Without its capabilities, root is bound by a file's permissions like any user.
-AS_A_USER = ["setpriv", "--bounding-set=-all", "--inh-caps=-all"] if os.geteuid() == 0 else []
+_UNPRIVILEGED = "setpriv --bounding-set=-all --inh-caps=-all"
+_CAN_DROP = os.geteuid() == 0 and subprocess.getstatusoutput(f"{_UNPRIVILEGED} true")[0] == 0
+AS_A_USER = _UNPRIVILEGED.split() if _CAN_DROP else []
 PAGES = {
     "operator": "tutorial-operator.md",
     "researcher": "tutorial-researcher.md",

@@ -182,3 +182,12 @@ def test_a_day_through_a_store(project, endpoint, monkeypatch):
     failed = command("bid", "--date", DAY, "--orders", "s3://mistyped/orders.csv")
     assert failed.returncode == 1 and failed.stderr.splitlines()[-1].startswith("error: s3://mistyped/orders.csv: ")
     assert list(project.folder.glob("data/record/demo/*/*/bid.json")) == bids
+
+
+def test_the_options_for_files_reach_a_bid_and_a_settlement(project):
+    in_utc = TABLE.loc[DAY, ["price"]].round(2).tz_localize("Europe/Berlin").tz_convert(None)
+    in_utc.rename(columns={"price": "mine"}).assign(other=1.5).to_csv("own.csv")
+    spelling = "--column", "price=mine", "--file-timezone", "UTC", "--format", "csv"
+    bid = pd.read_csv(io.StringIO(run("bid", "own.csv", "--date", DAY, *spelling).stdout))
+    settled = pd.read_csv(io.StringIO(run("settle", "--prices", "own.csv", *spelling).stdout))
+    assert bid["forecast"].tolist() == settled["price"].tolist() == in_utc["price"].tolist()

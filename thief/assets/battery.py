@@ -81,7 +81,7 @@ def load_battery(settings: BatteryParams, market: MarketParams, name: str = "", 
         raise InputError(Setting("--site"), _NO_REAL_BATTERY)
     if site:
         settings = settings.model_copy(update={"site": str(site)})
-    return Battery(settings, read_site(Path(settings.site), market) if settings.site else None, name)
+    return Battery(settings, read_site(site or Path(settings.site), market) if settings.site else None, name)
 
 
 @contextmanager

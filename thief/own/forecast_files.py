@@ -41,19 +41,26 @@ def _text_column(table: Table, pattern: str) -> int | None:
 
 
 def _as_named(table: Table, market: MarketParams) -> Table:
-    """The table under the user's `columns`: without the rivals of a named time or forecast, and without the price."""
+    """The table under the user's `columns`, without the rivals of a named time or forecast.
+
+    A named price is the actual one, unless the table has no other forecast.
+    """
     named = Request(market).named(table, ["time", "hour", PRICE, FORECAST])
-    header = [{named.get("hour"): "hour"}.get(column, name) for column, name in enumerate(table.header)]
-    table, dropped = replace(table, header=header), {named.get(PRICE)}
+    if not named:
+        return table
+    header = ["hour" if column == named.get("hour") else name for column, name in enumerate(table.header)]
+    table, dropped = replace(table, header=header), set[int]()
     if "time" in named:
         dropped |= set(table.dated) - {named["time"], issue_column(table, market)}
         table = replace(table, dated=sorted({named["time"], *table.dated}))
-    if FORECAST in named:
-        models = model_columns(table, tell=lambda _: None)
-        dropped |= {*models, *table.find(f"^{FORECAST}$")}
-        dropped -= {named[FORECAST]}
-        header[named[FORECAST]] = header[named[FORECAST]] if named[FORECAST] in models else FORECAST
-    return table.only([column for column in range(len(header)) if column not in dropped]) if named else table
+    models, chosen = set(model_columns(table, tell=lambda _: None)), named.get(FORECAST)
+    if PRICE in named:
+        dropped.add(named[PRICE])
+        chosen = named[PRICE] if chosen is None and models <= dropped else chosen
+    if chosen is not None:
+        dropped = {*dropped, *models, *table.find(f"^{FORECAST}$")} - {chosen}
+        header[chosen] = header[chosen] if chosen in models else FORECAST
+    return table.only([column for column in range(len(header)) if column not in dropped])
 
 
 def _latest_issues(table: Table, market: MarketParams) -> Table:

@@ -89,3 +89,12 @@ def test_a_damaged_download_is_replaced(server, name):
     next(store.DOWNLOADS.glob(f"smard/DE-LU/price/*/{name}")).write_text("{")
     table = load().table
     assert table["price"].tolist() == expected("price", table.index)
+
+
+def test_downloads_lie_in_the_state_if_there_is_one(server, monkeypatch, tmp_path):
+    monkeypatch.setenv("THIEF_STATE", str(tmp_path / "volume/state"))
+    load()
+    server.requests.clear()
+    load()
+    assert server.requests == [] and not store.DOWNLOADS.parent.exists()
+    assert (tmp_path / "volume/state/.thief/downloads/smard").is_dir()

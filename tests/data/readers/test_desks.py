@@ -201,6 +201,8 @@ def test_the_options_for_files_reach_forecasts(scores):
         assert scores(two, "--column", f"{name}=b")["mae"].tolist() == pytest.approx([2])
     named = "--column", "price=spot", "--column", "time=time"
     assert scores(two, *named, prices=two)["mae"].tolist() == pytest.approx([1, 2])
+    alike = scores(table(DAYS, value=TRUTH + 1), "--column", "price=value", prices=table(DAYS, value=TRUTH))
+    assert alike["mae"].tolist() == pytest.approx([1])
     with pytest.raises(InputError, match="no file of forecasts has the column 'c'"):
         scores(two, "--column", "forecast=c")
 

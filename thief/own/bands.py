@@ -35,7 +35,7 @@ class Band(NamedTuple):
 def _band_of(table: Table, model: str, market: MarketParams, *, is_alone: bool) -> Band | None:
     """From the columns whose headers name that model's column, or no model if it is the only one."""
     own = edge_in(model)
-    owners = [plain(spaced(model)), *([own.model] if own else [])]
+    owners = [name := plain(spaced(model)), name.removesuffix(" median"), *([own.model] if own else [])]
     edges = {
         (edge.level, edge.side): header
         for header in table.header

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 from thief.data.readers.cells import cell_of
@@ -16,15 +17,15 @@ from thief.support.console import say
 
 FORECAST = "forecast"
 # Names and numbers that tell series or runs apart.
-LABEL = r"\bid$|^(series|name|item|fold|split|seed|bid|battery|market|release|format version)$"
+_LABEL = r"\b(id|code|version)$|^(series|name|item|fold|split|seed|bid|battery|market|release)$"
 # Times, outcomes, bands, errors, weather, and the schedule of `thief forecast`.
 _NO_MODEL = (
     r"^(y|index|unnamed \d+|minutes?|year|month|day|weekday|sequence|(dis)?charge mw|stored mwh|exogenous \d)$|^temp"
-    r"|\b(true|truth|target|lo|hi|low|high|lower|upper|[pq] ?\d\d?|quantile|std|stddev|sigma|variance)\b"
-    r"|\b(uncertainty|error|horizon|irradi\w+|radiation)\b|^(lead|step)( time)?$"
+    r"|\b(true|truth|target|lo|hi|low|high|lower|upper|[pq] ?\d{1,3}|quantile|std|stddev|sigma|variance)\b"
+    r"|\b(uncertainty|error|horizon|irradi\w+|radiation)\b|^(lead|step|h)( time)?$"
 )
 _OF_AN_INPUT = r"forecast|day ahead|da|fc|total|generation|power|speed|res|residual|net|[mg]wh?|and"
-_LOWER, _UPPER = "lo|low|lower|min|minimum", "hi|high|upper|max|maximum"
+_LOWER, _UPPER = "lo|low|lower|lb|min|minimum", "hi|high|upper|ub|max|maximum"
 
 
 class Edge(NamedTuple):
@@ -40,13 +41,13 @@ def _quantile_in(header: str) -> tuple[str, float] | None:
     header = unicodedata.normalize("NFKC", header).replace(",", ".")
     word = r"(?:^|[\W_]|(?-i:(?<=[a-z])(?=[A-Z])))(?:ql?|p|quantile|percentile)[ _-]?"
     if found := re.fullmatch(rf"(?i)(.*?)(?:{word}|^|[ _])(0\.\d+)", header.strip()):
-        is_a_setting = found[1] and not re.search(rf"(?i){word}0\.", header)  # as in ridge_0.1
-        return None if is_a_setting else (plain(spaced(found[1])), float(found[2]))
+        return plain(spaced(found[1])), float(found[2])
     if found := re.fullmatch(rf"(?i)(.*?)(?:{word}|^(?=.*%))(\d\d?(?:\.\d+)?)%?", header.strip()):
         return plain(spaced(found[1])), float(found[2]) / 100
     return None
 
 
+@lru_cache(maxsize=4096)
 def edge_in(header: str) -> Edge | None:
     """A median is the lower edge of a band of 0%."""
     if found := _quantile_in(header[:200]):
@@ -72,12 +73,15 @@ def _is_input(header: str) -> bool:
 
 
 def _describes_another(table: Table, column: int) -> bool:
-    """Whether it is a quantile, a bound whose opposite is there too, or a model's median or spread beside its mean."""
-    header = table.header[column]
-    if _quantile_in(header[:200]):
-        return True
+    """Whether it is part of a band, or a model's median or spread beside its mean.
+
+    Without both sides of a band, `max` and `ridge_0.1` are models.
+    """
+    header, edges = table.header[column], set(map(edge_in, table.header))
     if edge := edge_in(header):
-        return edge._replace(side=1 - edge.side) in map(edge_in, table.header)
+        paired = {each for each in edges if each and each._replace(side=1 - each.side) in edges}
+        is_median = edge.level == 0 and any(each.model == edge.model for each in paired)
+        return edge in paired or is_median or (edge.level is not None and not edge.model)
     model, _, statistic = plain(header).rpartition(" ")
     return statistic in ("median", "loc", "scale", "sd", "se", "var") and (model or "mean") in map(plain, table.header)
 
@@ -87,10 +91,12 @@ def model_columns(table: Table, tell: Callable[[str], None] = say) -> list[int]:
     times, headers = time_columns(table), list(map(spaced, table.header))
     found = [i for i, header in enumerate(headers) if header and i not in times and table.has_numbers(i)]
     medians = [i for i in found if (edge := edge_in(table.header[i])) and edge.level == 0]
-    found = [i for i in found if not (has(f"{_NO_MODEL}|{LABEL}|{MEASURED}", headers[i]) or _is_input(headers[i]))]
+    found = [i for i in found if not (has(f"{_NO_MODEL}|{_LABEL}|{MEASURED}", headers[i]) or _is_input(headers[i]))]
     found = [i for i in found if not _describes_another(table, i)]
     others = [i for i in found if not has(r"^((day ahead|da|spot|early) )?price( eur( mwh)?)?$", headers[i])]
     chosen = others or found or medians
+    if table.column("trend") is not None and (whole := table.column("yhat")) is not None:
+        return [whole]  # Prophet lists its parts beside it.
     if (named := table.column(FORECAST)) is not None:
         chosen = [named]
     if passed := [table.header[i] for i in others if i not in chosen]:

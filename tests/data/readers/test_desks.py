@@ -80,6 +80,14 @@ def test_hours_without_minutes_and_samples_within_them(read, stamp):
     assert ("minutes into a period" in read.notes) == (":" in stamp[-3:])
 
 
+@pytest.mark.parametrize(
+    "spelling", ["%Y%m%d%H", "%Y-%m-%dT%H", "%Y-%m-%d %Hh", "%d.%m.%Y kl. %H.%M", "%Y-%m-%d_%H-%M", "%H:%M %d.%m.%Y"]
+)
+def test_unusual_spellings_of_a_whole_time(read, spelling):
+    prices = read(table(DAY.strftime(spelling), price=DAY.hour))["price"]
+    assert prices.to_dict() == {time: time.hour for time in DAY}
+
+
 def test_half_hours_that_start_at_half_past_and_end_on_the_hour(read):
     times = pd.date_range("2025-06-02 11:30", periods=6, freq="30min", name="time")
     assert read(table(times, price=np.arange(6.0)), resolution=15)["price"].tolist() == np.arange(6).repeat(2).tolist()
@@ -174,6 +182,9 @@ def scores(tmp_path):
         ("net", "0,1", "0,9", {}),
         ("price_q0.50", "price_q0.05", "price_q0.95", {}),
         ("ridge_0.1", "ci_lower", "ci_upper", {}),
+        ("price_0.5", "price_0.1", "price_0.9", {"zone_code": 10}),
+        ("net-median", "net_lb", "net_ub", {}),
+        ("yhat", "yhat_lower", "yhat_upper", {"trend": 9.5, "weekly": 0.5}),
     ],
 )
 def test_ids_quantiles_and_bounds_are_no_models(scores, model, low, high, others):

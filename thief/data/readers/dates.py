@@ -29,6 +29,7 @@ _MONTHS = [
     "nov",
     "de[cz]|dic",
 ]
+_FILLERS = {"t", "de", "at", "um", "om", "kl", "klo", "st", "nd", "rd", "th"}
 _WEEKDAY = re.compile(r"^[^\W\d]{2,10}\.?,? +(?=\d{1,4}[./-]\d|\d{1,2}\.? ?[^\W\d]+\.?,? \d|[^\W\d]{3})")
 _OFFSET_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1}
 _OFFSET_HOURS |= {"cest": 2, "mesz": 2, "eet": 2, "eest": 3}
@@ -40,8 +41,9 @@ _CLOCK = re.compile(
 )
 _AFTER_CLOCK = re.compile(r"\s*(?:$|[-–/]|to\b|bis\b|\[)")
 _COMPACT = re.compile(r"((?:19|20)\d{6})[T _:-]?(\d\d)(\d\d)(\d\d)?(Z|[+-]\d{4})?")
-_DOTTED_CLOCK = re.compile(r"(?<=\d )(\d\d?)\.(\d\d)(?:\.(\d\d))?$")
-_COUNT = re.compile(r"\d{5}(?:[.,]\d+)?|\d{10}(?:\d{3})?")
+# 14.30, 14-30, 14h and 14, which only a whole date before them shows to be times. An hour 24 would be a counted one.
+_LOOSE_CLOCK = re.compile(r"(?:[T _]|(?<=^20[0-2]\d{5}))(?!24h?$)(\d\d?)(?:[.-](\d\d))?(?:[.-](\d\d))?h?$")
+_COUNT = re.compile(r"\d{5}(?:[.,]\d+)?|(?!20[0-2])\d{10}(?:\d{3})?")
 
 
 class Moments(NamedTuple):
@@ -58,7 +60,7 @@ class Moments(NamedTuple):
 def _readings(text: str) -> dict[str, int]:
     """Days since 1970 under each order that fits: 'dmy', 'mdy', or 'any' where the spelling leaves no doubt."""
     words = plain(_WEEKDAY.sub("", text.strip()))
-    parts = [p for p in re.findall(r"\d+|[^\W\d]+", words) if p not in ("t", "de", "at", "st", "nd", "rd", "th")]
+    parts = [part for part in re.findall(r"\d+|[^\W\d]+", words) if part not in _FILLERS]
     if len(parts) == 1 and len(parts[0]) == 8:
         parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
     digits = [part for part in parts if part.isdecimal() and len(part) <= 4]
@@ -91,9 +93,11 @@ def _split(cell: str) -> tuple[str, str]:
         offset = compact[5] or ("Z" if cell[8] == ":" else "")
         return compact[1], f"{compact[2]}:{compact[3]}:{compact[4] or '00'}{offset}"
     if found := _CLOCK.search(cell):
-        return (cell[: found.start()], found[0]) if _AFTER_CLOCK.match(cell, found.end()) else (cell, "")
-    if dotted := _DOTTED_CLOCK.search(cell):
-        return cell[: dotted.start()], dotted[0].replace(".", ":")
+        if _AFTER_CLOCK.match(cell, found.end()):
+            return cell[: found.start()], found[0]
+        return (cell[found.end() :], found[0]) if found.start() == 0 else (cell, "")
+    if (loose := _LOOSE_CLOCK.search(cell)) and _readings(cell[: loose.start()]):
+        return cell[: loose.start()], ":".join(loose.groups("00"))
     return cell, ""
 
 

@@ -9,9 +9,12 @@ from thief.market.columns import BY_PERIOD, CLOSES, GAS, LOAD, PAPERS_CURVES, PR
 FORECAST = r"forecast|prognos|previs|predic|voorspel|day ?ahead|\b(da|fc|fcst)\b"
 _PRICE_WORDS = "prices?|preise?|precios?|pre[cz]+[oi]|pret|prix|prijs|pris|cena|цена|hinta"
 _PRICE = rf"(\b|spot|strom|borsen|ahead)({_PRICE_WORDS})(eur)?\b|^spot$"
-# Markets that clear after the day-ahead auction, and indices at which no zone trades.
-LATER_MARKET = r"intra ?day|balanc|\b(sidc|xbid|elbas|ida ?\d?|rebap|regulat\w+|[am] ?frr)\b"
-INDEX = r"\b(system ?pri[cs]\w*|systempreis|sys|pun)\b"
+# Markets that clear after the day-ahead auction, and prices at which no zone clears.
+LATER_MARKET = (
+    r"intra ?d[ai]|imbalanc|balancing|balance ?(market|pri)|ausgleich"
+    r"|\b(sidc|xbid|elbas|ida ?\d?|id[13]|id auction|mi ?a? ?\d|vwap|re ?bap|regulat(ing|ion)|[am] ?frr)\b"
+)
+INDEX = r"\b(system ?pri[cs]\w*|systempreis|sys|pun|retail|futures)\b"
 _OTHER_PRICE = (
     rf"forecast|prognos|previs|predic|exaa|gas|coal|oil|co2|eua|ttf|api2|lag|price ?area$|{LATER_MARKET}|{INDEX}"
 )

@@ -9,7 +9,7 @@ from thief.data.readers.words import has
 
 TIME_WORDS = r"^(delivery )?(d(ate)? ?time|timestamp|time|date|day|datum|zeit|fecha|data|mtu|ds|unix)"
 _HOUR_WORDS = "hours?|hr|he|h|stunde|hora|heure|ora|uur|godzina|hodina|timme|tunti|час"
-PERIOD_WORDS = rf"^(delivery )?({_HOUR_WORDS}|period[oea]?|quarter|interval|time|zeit)\b"
+PERIOD_WORDS = rf"^(delivery |settlement ?)?({_HOUR_WORDS}|period[oea]?|quarter|interval|time|zeit)\b"
 # 7, H07, 2A, 07 - 08
 PERIOD_LABEL = re.compile(r"(?:[^\W\d]+ ?)?([0-9]{1,3})(?:[.,]0+)? ?([ab]?)(\s*[-–]\s*\d\d?)?", re.IGNORECASE)
 JOIN = " / "

@@ -19,7 +19,8 @@ from thief.support.errors import InputError
 ISSUED = "issued"
 # `created` and `updated` are not among them, as they often say only when a database was filled.
 _OTHER_NAMES = (
-    r"^(forecast |model )?(issued?|publish(ed|ing)?|publication|cut ?off|run|vintage|origin|reference|as ?of)"
+    r"^(forecast |model )?"
+    r"(issued?|publish(ed|ing)?|publication|cut ?off|run|init|made|vintage|origin|ref(erence)?|as ?of)"
     r"( ?(at|on|date|time|timestamp))*( (utc|gmt|local|[cew]es?t))*$"
 )
 

@@ -76,7 +76,10 @@ def _without_repeats(reading: Reading, timezone: str) -> Array:
             f"Remove one of the rows, or if the file's clock is not {timezone}, set `file_timezone` (--file-timezone)."
         )
         if len(wrong) > max(len(at) / 4, 2):
-            remedy = "Most times occur more than once, so it holds several series. Keep the rows of one."
+            remedy = (
+                "Most times occur more than once, so it holds several series. Keep the rows of one, or if a column "
+                "says when each came out, call it `issued`."
+            )
         raise InputError(
             f"{reading.path}: {reading.quantity} at {_when(at[row])}{' UTC' if reading.times.tz else ''} has the "
             f"conflicting values {values[row - 1]:.10g} and {values[row]:.10g}. {remedy}"

@@ -61,7 +61,7 @@ def _check_what_prices_are_of(table: Table, zone: str | None) -> None:
         if is_later or (has(INDEX, label) and not of_zone and not any(map(is_place, table.header))):
             raise UnknownContent(
                 f"{table.body.place}: by its {what}, these prices are not of the day-ahead auction for a zone, but "
-                f"{'of an intraday or balancing market' if is_later else 'a system price or an index'}. Download the "
+                f"{'of an intraday or balancing market' if is_later else 'a system price or the like'}. Download the "
                 "zone's, or name the price with --column price=HEADER."
             )
     named = places_in(table.body.path.stem, zone)

@@ -130,6 +130,8 @@ def _fuels(table: Table, request: Request) -> dict[str, int]:
 
 def _auctions_rows(table: Table, request: Request) -> Table:
     """Without rows that say that they are of a later market, unless those are all and the price is named."""
+    if _reserve_prices(table):
+        return table
     for column in table.find("^(market|auction|product|(price|market|contract) ?type)$"):
         kept = [not has(f"{LATER_MARKET}|real ?time", cell) for cell in table.cells(column)]
         if not any(kept) and PRICE not in request.named(table):

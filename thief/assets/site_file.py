@@ -9,7 +9,6 @@ import pandas as pd
 
 from thief.assets.site import COLUMNS, Site
 from thief.data.readers.cells import Sheet, filled, read_sheets
-from thief.data.readers.clocks import as_times
 from thief.data.readers.content import NotData, contents
 from thief.data.readers.dates import DAY, is_clock
 from thief.data.readers.issue_column import ISSUED, with_issue_times
@@ -18,7 +17,7 @@ from thief.data.readers.times import is_period_header, row_times, time_column
 from thief.data.readers.units import power_unit
 from thief.data.readers.words import plain
 from thief.market.auction import auction_clock
-from thief.market.clock import QUARTER_SECONDS, seconds
+from thief.market.clock import QUARTER_SECONDS, in_utc, on_wall_clock, seconds
 from thief.market.leads import LEADS
 from thief.market.publication import longest_lead
 from thief.params import MarketParams
@@ -108,9 +107,6 @@ def _timed_rows(table: Table, times: pd.DatetimeIndex, market: MarketParams) -> 
     `whole_day` is the length of its day if it has only a date, and otherwise 0.
     """
 
-    def real(clock: Array, is_summer: Array) -> Array:
-        return seconds(as_times(clock).tz_localize(market.timezone, ambiguous=is_summer, nonexistent="shift_forward"))
-
     wall = seconds(times.tz_convert(market.timezone).tz_localize(None) if times.tz else times)
     table.refuse(time_column(table), wall % QUARTER_SECONDS != 0, "is not the start of an hour or quarter-hour.")
     issued = np.zeros(len(wall)) if table.issued is None else table.issued
@@ -123,8 +119,8 @@ def _timed_rows(table: Table, times: pd.DatetimeIndex, market: MarketParams) -> 
 
     # Of the doubled autumn hour, the first row is the first pass. A lone row holds for both.
     passes = {
-        "first": real(wall, ~rows.duplicated().to_numpy()),
-        "last": real(wall, rows.duplicated(keep="last").to_numpy()),
+        "first": in_utc(wall, market.timezone, ~rows.duplicated().to_numpy()),
+        "last": in_utc(wall, market.timezone, rows.duplicated(keep="last").to_numpy()),
     }
     # Spreadsheets drop the time at midnight, so a date that an hour's row follows is only that day's first hour.
     has_a_next_row = pd.Series((wall % DAY > 0) & (wall % DAY <= _HOUR)).groupby([wall // DAY, issued]).transform("any")
@@ -135,7 +131,7 @@ def _timed_rows(table: Table, times: pd.DatetimeIndex, market: MarketParams) -> 
     )
     has_no_clock = np.array([":" not in cell and not has_hours for cell in table.cells(time_column(table))])
     is_a_date = has_no_clock & (wall % DAY == 0) & ~has_a_next_row
-    return rows.assign(**passes, whole_day=is_a_date * (real(wall + DAY, wall >= 0) - passes["first"]))
+    return rows.assign(**passes, whole_day=is_a_date * (in_utc(wall + DAY, market.timezone) - passes["first"]))
 
 
 def _quarters(rows: pd.DataFrame, values: Array) -> pd.DataFrame:
@@ -170,11 +166,8 @@ def _by_quarter(table: Table, rows: pd.DataFrame, values: Array) -> pd.Series:
 
 
 def _leads(rows: pd.DataFrame, market: MarketParams) -> Array:
-    def on_auction_clock(moments: pd.Series) -> Array:
-        real = as_times(moments.to_numpy()).tz_localize("UTC")
-        return seconds(real.tz_convert(auction_clock(market)).tz_localize(None))
-
-    return longest_lead(market, on_auction_clock(rows["issued"]), on_auction_clock(rows["start"]) // DAY)
+    issued, start = (on_wall_clock(rows[name].to_numpy(), auction_clock(market)) for name in ("issued", "start"))
+    return longest_lead(market, issued, start // DAY)
 
 
 def _site_of(table: Table, market: MarketParams) -> Site | None:

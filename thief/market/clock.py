@@ -54,6 +54,17 @@ def seconds(times: pd.DatetimeIndex) -> Array:
     return times.to_numpy("datetime64[s]").astype(np.int64)
 
 
+def on_wall_clock(moments: Array, timezone: str) -> Array:
+    """Seconds in UTC, as those on a local clock."""
+    return seconds(pd.DatetimeIndex(moments.astype("datetime64[s]"), tz="UTC").tz_convert(timezone).tz_localize(None))
+
+
+def in_utc(wall: Array, timezone: str, is_summer: Array | bool = True) -> Array:
+    """The way back. is_summer: which pass of the doubled hour is meant. A skipped time moves forward."""
+    local, first_pass = pd.DatetimeIndex(wall.astype("datetime64[s]")), np.full(len(wall), is_summer)
+    return seconds(local.tz_localize(timezone, ambiguous=first_pass, nonexistent="shift_forward"))
+
+
 def _period_minutes(hour: Array, quarter: Array) -> Array:
     """Resolution comes from the data, hour by hour: markets changed it on different dates, not all at local midnight.
 

@@ -11,12 +11,12 @@ import pandas as pd
 from thief.data.readers.dates import DAY
 from thief.data.readers.table import Table
 from thief.data.readers.words import has
-from thief.market.auction import auction_clock
+from thief.market.auction import CENTRAL, auction_clock
 from thief.market.clock import seconds
 from thief.params import MarketParams
 from thief.support.arrays import Array
 
-CENTRAL_EUROPE = "Europe/Brussels"
+CENTRAL_EUROPE = CENTRAL
 _CLOCKS = {
     r"\b(cest|cet|mez|mesz)\b": CENTRAL_EUROPE,
     r"\b(eet|eest|oez)\b": "Europe/Athens",

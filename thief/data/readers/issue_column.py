@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from thief.data.readers.cells import cell_of
-from thief.data.readers.clocks import as_times, clock_elsewhere, clock_in_rows, stated_clock
+from thief.data.readers.clocks import clock_elsewhere, clock_in_rows, stated_clock
 from thief.data.readers.dates import DAY, is_count_of_time, moments_as_written
 from thief.data.readers.numbers import MISSING, BadCell
 from thief.data.readers.table import Table
 from thief.data.readers.times import time_column
 from thief.data.readers.words import has, spaced
-from thief.market.clock import seconds
+from thief.market.clock import in_utc
 from thief.params import MarketParams
 from thief.support.arrays import Array
 from thief.support.errors import InputError
@@ -55,16 +55,14 @@ def issue_column(table: Table, market: MarketParams) -> int | None:
     return None
 
 
-def _in_utc(table: Table, column: int, timezone: str, order: str | None) -> Array:
+def _moments(table: Table, column: int, timezone: str, order: str | None) -> Array:
     """Each row's seconds since 1970. Where a time is in doubt it takes the later reading, which cannot leak."""
     clock, offset, _ = table.moments(column, order)
     is_only_a_date = (clock % DAY == 0) & np.array([":" not in cell for cell in table.cells(column)])
     if is_only_a_date.any():
         table.remarks.append(f"where `{ISSUED}` has no time of day, the issue counts from the end of its day")
         clock = clock + is_only_a_date * (DAY - 1)
-    winter = np.zeros(len(clock), dtype=bool)
-    local = as_times(clock).tz_localize(timezone, ambiguous=winter, nonexistent="shift_forward")
-    return np.where(np.isnan(offset), seconds(local), clock - offset)
+    return np.where(np.isnan(offset), in_utc(clock, timezone, is_summer=False), clock - offset)
 
 
 def with_issue_times(table: Table, market: MarketParams) -> Table:
@@ -79,5 +77,5 @@ def with_issue_times(table: Table, market: MarketParams) -> Table:
     stated = stated_clock(headers[0]) or stated_clock(headers[1])
     timezone = stated or clock_in_rows(table) or market.file_timezone or clock_elsewhere(table) or market.timezone
     filled = table.where([cell.lower() not in MISSING for cell in table.cells(column)])
-    moments = _in_utc(filled, column, timezone, market.date_order).tolist() if filled.body.rows else []
+    moments = _moments(filled, column, timezone, market.date_order).tolist() if filled.body.rows else []
     return replace(rest, issues=dict(zip(filled.body.lines, moments, strict=True)))

@@ -12,11 +12,10 @@ from thief.data.readers.issue_column import ISSUED
 from thief.data.readers.merge import rounding
 from thief.data.readers.reading import PARTS, SOLAR_IN_TOTAL, UNNAMED_PART, Reading
 from thief.market.auction import auction_clock
-from thief.market.clock import seconds
+from thief.market.clock import in_utc, on_wall_clock, seconds
 from thief.market.columns import PRICE, RENEWABLES, WEATHER, column_named
 from thief.market.publication import longest_lead, published_at
 from thief.params import MarketParams
-from thief.support.arrays import Array
 from thief.support.errors import InputError
 
 _HOUR = 3600
@@ -28,30 +27,20 @@ def column_of(quantity: str) -> str:
     return RENEWABLES if quantity in (*_SUMMED, SOLAR_IN_TOTAL) else quantity
 
 
-def _wall(moments: Array, timezone: str) -> Array:
-    """Seconds in UTC, as those on a local clock."""
-    return seconds(as_times(moments).tz_localize("UTC").tz_convert(timezone).tz_localize(None))
-
-
-def _utc(wall: Array, timezone: str) -> Array:
-    summer = np.ones(len(wall), dtype=bool)
-    return seconds(as_times(wall).tz_localize(timezone, ambiguous=summer, nonexistent="shift_forward"))
-
-
 def _rows(reading: Reading, column: str, market: MarketParams) -> pd.DataFrame:
     """A reading's values, each with its time, its issue, and the longest lead at which it is seen."""
     rows = np.flatnonzero(reading.times.notna() & ~np.isnan(reading.values))
     times, clock = reading.times[rows], auction_clock(market)
-    moments = seconds(times) if times.tz else _utc(seconds(times), market.timezone)
-    local = _wall(moments, market.timezone) if times.tz else seconds(times)
+    moments = seconds(times) if times.tz else in_utc(seconds(times), market.timezone)
+    local = on_wall_clock(moments, market.timezone) if times.tz else seconds(times)
     if days_before := column_named(column).close_days_before:
         days = local // DAY + days_before
     else:
-        days = _wall(moments, clock) // DAY
+        days = on_wall_clock(moments, clock) // DAY
 
     if reading.issues is None:
         usual_time = pd.Timedelta(f"{published_at(market, column)}:00").seconds
-        issued, lines = _utc((days - 1) * DAY + usual_time, clock).astype(float), np.zeros(len(rows), dtype=int)
+        issued, lines = in_utc((days - 1) * DAY + usual_time, clock).astype(float), np.zeros(len(rows), dtype=int)
     else:
         issued, lines = reading.issues.moments[rows], reading.issues.lines[rows]
     if np.isnan(issued).any():
@@ -62,7 +51,7 @@ def _rows(reading: Reading, column: str, market: MarketParams) -> pd.DataFrame:
     issued = issued.astype(np.int64)
     about = {"row": rows, "line": lines, "value": reading.values[rows], "issued": issued}
     when = {"local": local, "moment": moments, "hour": local // _HOUR, "has_zone": times.tz is not None}
-    return pd.DataFrame(about | when | {"lead": longest_lead(market, _wall(issued, clock), days)})
+    return pd.DataFrame(about | when | {"lead": longest_lead(market, on_wall_clock(issued, clock), days)})
 
 
 class _Series:
@@ -87,8 +76,8 @@ class _Series:
 
     def _refuse_conflicts(self, rows: pd.DataFrame) -> None:
         """On a clock without offsets, the doubled autumn hour may have two values, and the skipped spring hour one."""
-        passes_twice = _wall(rows["moment"].to_numpy() + _HOUR, self._market.timezone) == rows["local"]
-        is_skipped = _wall(rows["moment"].to_numpy(), self._market.timezone) != rows["local"]
+        passes_twice = on_wall_clock(rows["moment"].to_numpy() + _HOUR, self._market.timezone) == rows["local"]
+        is_skipped = on_wall_clock(rows["moment"].to_numpy(), self._market.timezone) != rows["local"]
         rows = rows[rows["has_zone"] | ~(passes_twice | is_skipped)]
         alike = rows.groupby(["moment", "issued", "periods"])
         differs = (rows["value"] - alike["value"].transform("first")).abs() > rounding(self.quantity)
@@ -97,7 +86,9 @@ class _Series:
         second = rows[differs].iloc[0]
         first = alike.get_group(tuple(second[["moment", "issued", "periods"]])).iloc[0]
         places = [f"{self.readings[row['source']].path}, line {row['line']}" for row in (first, second)]
-        time, issued = as_times(np.append(second["local"], _wall(np.array([second["issued"]]), self._market.timezone)))
+        time, issued = as_times(
+            np.append(second["local"], on_wall_clock(np.array([second["issued"]]), self._market.timezone))
+        )
         raise InputError(
             f"{places[0]} and {places[1]} conflict: {self.quantity} at {time:%Y-%m-%d %H:%M}, issued "
             f"{issued:%Y-%m-%d %H:%M}, is both {first['value']:.10g} and {second['value']:.10g}. "

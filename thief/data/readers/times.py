@@ -26,7 +26,7 @@ from thief.data.readers.period_ends import AS_WRITTEN, marks_ends, names_an_end,
 from thief.data.readers.table import Table
 from thief.data.readers.words import has
 from thief.market.auction import auction_clock
-from thief.market.clock import doubled, seconds
+from thief.market.clock import doubled, in_utc, on_wall_clock, seconds
 from thief.params import MarketParams
 from thief.support.arrays import Array
 
@@ -182,11 +182,8 @@ def _check_offsets(table: Table, column: int, clock: Array, offset: Array, timez
 
 def _on_clocks(clock: Array, offset: Array, timezone: str, market: MarketParams) -> dict[str, Array]:
     """Times that are written in `timezone` or with offsets, as the seconds on each clock that a file may mean."""
-    summer = np.ones(len(clock), dtype=bool)
-    local = seconds(as_times(clock).tz_localize(timezone, ambiguous=summer, nonexistent="shift_forward"))
-    real = as_times(np.where(np.isnan(offset), local, clock - offset).astype(np.int64)).tz_localize("UTC")
-    zones = {market.timezone, auction_clock(market)}
-    return {AS_WRITTEN: clock} | {zone: seconds(real.tz_convert(zone).tz_localize(None)) for zone in zones}
+    real = np.where(np.isnan(offset), in_utc(clock, timezone), clock - offset).astype(np.int64)
+    return {AS_WRITTEN: clock} | {zone: on_wall_clock(real, zone) for zone in {market.timezone, auction_clock(market)}}
 
 
 def _period_column(table: Table) -> int | None:

@@ -2,11 +2,14 @@
 
 import csv
 import json
+import os
 import re
+import subprocess
 from collections import Counter
 from importlib import import_module
 from pathlib import Path
 
+import boto3
 import openpyxl
 import pandas as pd
 import pytest
@@ -192,3 +195,19 @@ def test_a_workbook_needs_a_battery(tmp_path, monkeypatch):
     monkeypatch.chdir(backtest(tmp_path / "project", "2025-10-01", "2025-10-02", {"battery.real": None}).folder)
     with pytest.raises(InputError, match="the backtest has no battery"):
         export("--format", "xlsx")
+
+
+@pytest.mark.slow
+def test_an_export_reaches_a_store(fleet, metrics, endpoint):
+    s3 = boto3.Session().client("s3", endpoint_url=endpoint)
+    s3.create_bucket(Bucket="owner")
+    for output in ("csv", "xlsx"):
+        command = ["thief", "export", "s3://owner/study", "--format", output, "--figures", "png"]
+        subprocess.run(command, env=os.environ | {"PATH": fleet.env["PATH"]}, check=True)
+    export("here")
+    export("here", "--format", "xlsx")
+
+    stored = {each["Key"] for each in s3.list_objects_v2(Bucket="owner")["Contents"]}
+    assert stored == {f"study/{file.relative_to('here')}" for file in Path("here").rglob("*.*")}
+    periods = s3.get_object(Bucket="owner", Key="study/periods.csv")["Body"].read()
+    assert periods == Path("here/periods.csv").read_bytes()

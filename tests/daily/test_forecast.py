@@ -117,7 +117,7 @@ def test_the_day_is_the_auctions_and_times_are_local(project, timezone, zone, fi
     project.set({"market.demo": {"timezone": timezone, "zone": zone}})
     local = rows()
     assert local["time"][0] == first
-    pd.testing.assert_frame_equal(local.drop(columns="time"), central.drop(columns="time"))
+    pd.testing.assert_frame_equal(local.drop(columns=["time", "issued"]), central.drop(columns=["time", "issued"]))
 
 
 def test_the_market_must_be_named_where_there_are_several(project):

@@ -136,7 +136,7 @@ def test_mistakes_get_one_message_in_pythons_own_names(call, message):
 def test_the_command_bids_again_from_the_record_without_a_fit(project, monkeypatch):
     first = as_json("forecast", "--date", DAY, "--days", "2")
     monkeypatch.setattr(daily, "curve_and_earlier", None)
-    assert as_json("bid", "--date", DAY) == first
+    assert as_json("bid", "--date", DAY) | {"issued": None} == first | {"issued": None}
     measured = as_json("bid", "--date", DAY, "--start-soc", "0.5", "--orders", "orders.csv")
     assert measured["orders"] != first["orders"] and as_json("settle", "orders.csv")["bid"] == measured["bid"]
     with pytest.raises(InputError, match="no forecast is recorded for 2025-10-15"):

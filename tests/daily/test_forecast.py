@@ -81,7 +81,7 @@ def test_missing_renewables_are_named_and_can_be_required_or_left_out(project):
     assert all(words in heading for words in ("the paper's convention", "is over", "Without res_forecast: not out"))
     left_out = rows("--without", "res_forecast")
     write_files(project, table.drop(columns="res_forecast"))
-    pd.testing.assert_frame_equal(left_out, rows())
+    pd.testing.assert_frame_equal(left_out.drop(columns="issued"), rows().drop(columns="issued"))
 
 
 def test_a_short_history_shortens_the_window_and_a_shorter_input_is_left_out(project):

@@ -3,6 +3,9 @@
 import os
 import socket
 
+import pytest
+
+from thief.support import now
 from thief.support.cores import collect_garbage_rarely
 
 pytest_plugins = ["tests.s3"]
@@ -17,6 +20,13 @@ for _provider in ("SMARD", "ENTSOE", "OMIE", "OPEN_METEO", "ENERGY_CHARTS", "REG
 for _key in ("ENTSOE_API_KEY", "OPEN_METEO_API_KEY"):
     os.environ.pop(_key, None)
 os.environ["no_proxy"] = "127.0.0.1,localhost"
+
+
+@pytest.fixture
+def stopped_clock(monkeypatch):
+    """Outputs carry their moment of issue, so two runs are equal only at the same moment."""
+    moment = now.now()
+    monkeypatch.setattr(now, "now", lambda: moment)
 
 
 def pytest_collection_modifyitems(items):

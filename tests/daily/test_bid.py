@@ -133,10 +133,11 @@ def test_mistakes_get_one_message_in_pythons_own_names(call, message):
     assert "params.yaml" not in str(error.value) and "--" not in str(error.value)
 
 
+@pytest.mark.usefixtures("stopped_clock")
 def test_the_command_bids_again_from_the_record_without_a_fit(project, monkeypatch):
     first = as_json("forecast", "--date", DAY, "--days", "2")
     monkeypatch.setattr(daily, "curve_and_earlier", None)
-    assert as_json("bid", "--date", DAY) | {"issued": None} == first | {"issued": None}
+    assert as_json("bid", "--date", DAY) == first
     measured = as_json("bid", "--date", DAY, "--start-soc", "0.5", "--orders", "orders.csv")
     assert measured["orders"] != first["orders"] and as_json("settle", "orders.csv")["bid"] == measured["bid"]
     with pytest.raises(InputError, match="no forecast is recorded for 2025-10-15"):

@@ -61,16 +61,18 @@ def test_it_equals_the_backtest_in_real_delivery_periods(project, model, resolut
     np.testing.assert_allclose(live["forecast"], expected[pd.to_datetime(live["time"].str[:16])], atol=1e-5)
 
 
+@pytest.mark.usefixtures("stopped_clock")
 def test_the_default_day_is_the_first_without_prices_and_later_data_changes_nothing(project):
     table = simulate(1, 60).table["2025-01-01":"2025-04-30"].copy()
     write_files(project, table)
-    with_hindsight = rows("--date", "2025-03-30").drop(columns="issued")
+    with_hindsight = rows("--date", "2025-03-30")
     table.loc["2025-03-30 01:00":, "price"] = np.nan
     write_files(project, table[:"2025-03-30"])
-    pd.testing.assert_frame_equal(rows().drop(columns="issued"), with_hindsight, check_exact=True)
+    pd.testing.assert_frame_equal(rows(), with_hindsight, check_exact=True)
     assert len(with_hindsight) == 23 and "simulated" not in with_hindsight
 
 
+@pytest.mark.usefixtures("stopped_clock")
 def test_missing_renewables_are_named_and_can_be_required_or_left_out(project):
     table = simulate(1, 60).table["2025-10-01":].copy()
     table.loc["2026-01-01", "res_forecast"] = np.nan
@@ -81,7 +83,7 @@ def test_missing_renewables_are_named_and_can_be_required_or_left_out(project):
     assert all(words in heading for words in ("the paper's convention", "is over", "Without res_forecast: not out"))
     left_out = rows("--without", "res_forecast")
     write_files(project, table.drop(columns="res_forecast"))
-    pd.testing.assert_frame_equal(left_out.drop(columns="issued"), rows().drop(columns="issued"))
+    pd.testing.assert_frame_equal(left_out, rows())
 
 
 def test_a_short_history_shortens_the_window_and_a_shorter_input_is_left_out(project):
@@ -109,6 +111,7 @@ def test_with_as_of_it_equals_the_backtest(project):
     ("timezone", "zone", "first"),
     [("Europe/Lisbon", "PT", "2025-06-10T23:00+01:00"), ("Europe/Helsinki", None, "2025-06-11T01:00+03:00")],
 )
+@pytest.mark.usefixtures("stopped_clock")
 def test_the_day_is_the_auctions_and_times_are_local(project, timezone, zone, first):
     table = simulate(1, 60).table["2025-04-01":"2025-06-11"].copy()
     table.loc["2025-06-11", "price"] = np.nan
@@ -117,7 +120,7 @@ def test_the_day_is_the_auctions_and_times_are_local(project, timezone, zone, fi
     project.set({"market.demo": {"timezone": timezone, "zone": zone}})
     local = rows()
     assert local["time"][0] == first
-    pd.testing.assert_frame_equal(local.drop(columns=["time", "issued"]), central.drop(columns=["time", "issued"]))
+    pd.testing.assert_frame_equal(local.drop(columns="time"), central.drop(columns="time"))
 
 
 def test_the_market_must_be_named_where_there_are_several(project):
